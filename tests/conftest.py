@@ -1,0 +1,37 @@
+import os
+import threading
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("quick", max_examples=30, deadline=None, derandomize=True, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """The folder of public recordings, which can't be shipped with the project."""
+    default = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("EEG_WORKBENCH_TEST_DATA", default))
+    if not folder.is_dir():
+        pytest.skip("the public recordings are absent: set EEG_WORKBENCH_TEST_DATA")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def private_home(tmp_path_factory, monkeypatch):
+    """Keep settings, logs and caches away from the user's own."""
+    home = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("EEG_WORKBENCH_HOME", str(home))
+    return home
+
+
+@pytest.fixture(autouse=True)
+def no_leaked_threads():
+    yield
+    ours = [thread for thread in threading.enumerate() if thread.name.startswith("workbench")]
+    for thread in ours:
+        thread.join(10)
+    assert not [thread.name for thread in ours if thread.is_alive()]

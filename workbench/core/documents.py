@@ -1,0 +1,53 @@
+"""The TOML files that hold protocols and recipes, built in or the user's own."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from workbench.core.errors import WorkbenchError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the resources inside the package; a checkout keeps them beside it.
+RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
+
+
+def built_in(kind: str) -> dict[str, Path]:
+    """List the shipped files of a kind, such as "protocol", by name."""
+    return {path.stem: path for path in sorted((RESOURCES / f"{kind}s").glob("*.toml"))}
+
+
+def locate(kind: str, name: str | Path) -> Path:
+    """Find a built-in file by name, or the user's by path."""
+    shipped = built_in(kind)
+    if isinstance(name, str) and name in shipped:
+        return shipped[name]
+    if Path(name).is_file():
+        return Path(name)
+    raise WorkbenchError(
+        f"There is no {kind} '{name}'. Give a TOML file or one of: {', '.join(shipped)}."
+    )
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Read TOML as any editor saves it, with or without a byte-order mark."""
+    raw = path.read_bytes()
+    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+    try:
+        return tomllib.loads(raw.decode(encoding))
+    except UnicodeDecodeError:
+        raise WorkbenchError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    except tomllib.TOMLDecodeError as error:
+        raise WorkbenchError(f"{path.name} is not valid TOML: {error}.") from None
+
+
+def check_format(document: Mapping[str, Any], newest: int, what: str) -> int:
+    """Return a stored document's format version, refusing one from a later release."""
+    version = document.get("format", 1)
+    if not isinstance(version, int) or version < 1:
+        raise WorkbenchError(f"{what} has the format {version!r}, which is no version number.")
+    if version > newest:
+        raise WorkbenchError(
+            f"{what} was made by a newer EEG Workbench (format {version}). Upgrade to open it."
+        )
+    return version

@@ -1,0 +1,40 @@
+"""Failures that are explained to the user in one line, with no traceback."""
+
+from collections.abc import Sequence
+
+
+class WorkbenchError(Exception):
+    """Something the user can act on. The message says what happened and what to do next."""
+
+
+class CancelledError(WorkbenchError):
+    """The user stopped a piece of long work."""
+
+    def __init__(self, message: str = "Cancelled.") -> None:
+        super().__init__(message)
+
+
+class UnsettledError(WorkbenchError):
+    """A file leaves something open that only the user knows.
+
+    `option` names the read option that settles it. The window asks for it, and the command line
+    names the flag of the same name.
+    """
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+def explain(error: BaseException) -> str:
+    """Return the cause of any failure as one line."""
+    if isinstance(error, WorkbenchError):
+        text = str(error)
+    elif isinstance(error, OSError) and error.strerror:
+        text = f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    elif isinstance(error, MemoryError):
+        text = "There is not enough memory. Choose fewer recordings or channels."
+    else:
+        text = f"Unexpected {type(error).__name__}: {error}"
+    return " ".join(text.split())

@@ -1,0 +1,81 @@
+"""A stretch of EEG with what happened during it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.core.errors import WorkbenchError
+
+Array: TypeAlias = NDArray[np.floating[Any]]
+Indices: TypeAlias = NDArray[np.integer[Any]]
+
+
+@dataclass(frozen=True)
+class Event:
+    """A labelled trial or marker. Times are seconds of stored samples; a marker lasts 0 s.
+
+    A `rejected` trial is kept but never trained on. An event that `is_note` is a remark, with its
+    text in `label`, and is no trial.
+    """
+
+    onset: float
+    duration: float
+    label: str
+    ratings: Mapping[str, float] = field(default_factory=dict, hash=False)
+    rejected: bool = False
+    is_note: bool = False
+
+
+@dataclass(frozen=True)
+class Gap:
+    """`duration` seconds are missing just before the stored sample at `onset` seconds."""
+
+    onset: float
+    duration: float
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """EEG in µV as a read-only `(channels, samples)` array. Gaps are listed, never filled."""
+
+    data: Array
+    sample_rate: float
+    channels: list[str]
+    events: list[Event] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    bad_channels: list[str] = field(default_factory=list)
+    started: datetime | None = None
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        if self.data.ndim != 2 or len(self.data) != len(self.channels):
+            raise WorkbenchError(
+                f"{len(self.channels)} channel names don't fit data of shape {self.data.shape}."
+            )
+        if not 0 < self.sample_rate < np.inf:
+            raise WorkbenchError(f"The sample rate must be above 0 Hz, not {self.sample_rate:g}.")
+        view = self.data.view()
+        view.flags.writeable = False
+        object.__setattr__(self, "data", view)
+
+    @property
+    def duration(self) -> float:
+        """Seconds of stored samples, gaps not counted."""
+        return float(self.data.shape[1] / self.sample_rate)
+
+
+def find_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
+    """Return the rows of the wanted channels, whatever their letter case."""
+    rows = {name.casefold(): row for row, name in enumerate(available)}
+    rows |= {name: row for row, name in enumerate(available)}
+    missing = [name for name in wanted if name not in rows and name.casefold() not in rows]
+    if missing:
+        raise WorkbenchError(
+            f"There is no channel {', '.join(missing)}. The channels are {', '.join(available)}."
+        )
+    return [rows[name] if name in rows else rows[name.casefold()] for name in wanted]

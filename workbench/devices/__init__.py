@@ -1,0 +1,1 @@
+"""Live sources of EEG behind one interface."""

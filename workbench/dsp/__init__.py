@@ -1,0 +1,1 @@
+"""Filters, references and spectra on plain arrays."""

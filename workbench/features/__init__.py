@@ -1,0 +1,1 @@
+"""Numbers computed from windows of EEG, one module per family."""

@@ -1,0 +1,1 @@
+"""Recipes, classifiers, splits and scores."""

@@ -1,0 +1,1 @@
+"""EEG to tones, and audio output."""
