@@ -1,0 +1,39 @@
+"""Bounds far above real use, so that a wrong file is refused before it fills the memory."""
+
+from workbench.core.errors import WorkbenchError
+
+MAX_CHANNELS = 1024
+MAX_COLUMNS = 4096
+MAX_LINE = 2**17
+"""Characters in one line of text."""
+MAX_UNPACKED = 2**31
+"""Bytes that an archive, such as a workbook, may unpack to."""
+MIN_RATE = 10.0
+MAX_RATE = 100_000.0
+
+
+def check_channel_count(count: int) -> None:
+    """Refuse more channels than any amplifier has."""
+    if count > MAX_CHANNELS:
+        raise WorkbenchError(
+            f"It has {count:,} channels, and the limit is {MAX_CHANNELS:,}. "
+            "Each channel must be a column, and each sample a row."
+        )
+
+
+def check_column_count(count: int) -> None:
+    """Refuse a table that is too wide to hold one sample a row."""
+    if count > MAX_COLUMNS:
+        raise WorkbenchError(
+            f"It has {count:,} columns, and the limit is {MAX_COLUMNS:,}. "
+            "Each channel must be a column, and each sample a row."
+        )
+
+
+def check_rate(rate: float) -> None:
+    """Refuse a rate, in Hz, that raw EEG can't have."""
+    if not MIN_RATE <= rate <= MAX_RATE:
+        raise WorkbenchError(
+            f"Its rate is {rate:.4g} Hz, but raw EEG has {MIN_RATE:g} to {MAX_RATE:,g} Hz. "
+            "Export the raw samples, with their times."
+        )

@@ -1,0 +1,45 @@
+"""What the user can tell a reader where the file doesn't say, or says wrongly."""
+
+from dataclasses import dataclass
+
+from workbench.core.settings import setting
+from workbench.formats.limits import MAX_RATE, MIN_RATE
+from workbench.formats.units import MICROVOLTS_IN
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each option left empty is taken from the file."""
+
+    rate: float | None = setting(
+        None,
+        "Sample rate",
+        "Samples a second, in place of what the file gives.",
+        low=MIN_RATE,
+        high=MAX_RATE,
+        unit="Hz",
+    )
+    unit: str = setting(
+        "",
+        "Unit",
+        "The unit of the file's EEG values, in place of what the file gives.",
+        choices=("", *MICROVOLTS_IN),
+    )
+    channels: tuple[str, ...] = setting(
+        (), "EEG channels", "The columns that hold EEG, in place of those found by name."
+    )
+    stream: str = setting(
+        "", "Stream", "The sheet or stream to read, where a file has several.", advanced=True
+    )
+    label_column: str = setting(
+        "",
+        "Label column",
+        "The column that holds each sample's label, or the markers.",
+        advanced=True,
+    )
+    encoding: str = setting(
+        "",
+        "Text encoding",
+        "The encoding of a text file that isn't Unicode, such as cp1252.",
+        advanced=True,
+    )

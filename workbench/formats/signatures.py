@@ -1,0 +1,87 @@
+"""Telling formats apart by their first bytes, without loading any reader."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.core.errors import WorkbenchError
+
+_HEAD_BYTES = 2**16
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_FOREIGN = {
+    rb"%PDF": "a PDF document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
+    rb"RIFF|OggS|fLaC": "a sound or video file",
+    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a compressed archive",
+    rb"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
+    rb"0 {7}[ -~]{160}\d\d\.\d\d\.|\xffBIOSEMI|GDF \d": "an EDF, BDF or GDF recording",
+    rb"XDF:": "an XDF recording",
+    rb"MATLAB \d": "a MATLAB or EEGLAB file",
+    rb"(\xef\xbb\xbf)?Brain ?Vision": "part of a BrainVision recording",
+    rb"\s*<[?!a-zA-Z]": "a web page or XML",
+    rb'\s*\[?\s*\{\s*"': "JSON",
+    rb"version https://git-lfs": "a Git LFS pointer to a file",
+}
+_MUSE_HEADER = re.compile(r"^\W*timestamps\W+TP9\W+AF7\W+AF8\W+TP10\b", re.I | re.M)
+
+
+@dataclass(frozen=True)
+class Head:
+    """The start of a file. `text` is good enough to recognise it by, and empty if it is binary."""
+
+    path: Path
+    start: bytes
+    text: str
+
+
+def marked_encoding(start: bytes) -> str:
+    """Return the Unicode encoding that a byte-order mark or a pattern of zeros shows, or ""."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.01 * len(start):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return ""
+
+
+def head_of(path: Path) -> Head:
+    """Read the start of a file."""
+    if path.exists() and not path.is_file():
+        raise WorkbenchError("It is not a file. Choose the recordings themselves.")
+    with path.open("rb") as file:
+        start = file.read(_HEAD_BYTES)
+    text = start.decode(marked_encoding(start) or "utf-8", errors="replace")
+    if not text.strip():
+        raise WorkbenchError("The file is empty.")
+    # A crash can leave zeros at the end of a text file, and DOS programs an end mark.
+    text = text.rstrip("\0\x1a")
+    return Head(path, start, "" if re.search(r"[\x00-\x08\x0e-\x1f]", text[:4096]) else text)
+
+
+def foreign_kind(head: Head) -> str:
+    """Name a well-known kind of file that no reader takes, or return ""."""
+    return next((kind for magic, kind in _FOREIGN.items() if re.match(magic, head.start)), "")
+
+
+def is_text(head: Head) -> bool:
+    """Any text may hold a table."""
+    return bool(head.text)
+
+
+def is_workbook(head: Head) -> bool:
+    """A workbook is a zip archive; its reader tells it from other archives."""
+    return head.start.startswith(b"PK\x03\x04")
+
+
+def is_muse_lsl(head: Head) -> bool:
+    """muse-lsl always writes the same first five columns."""
+    return bool(_MUSE_HEADER.search(head.text[:2048]))
