@@ -1,0 +1,115 @@
+"""The tables that stand beside a recording in a BIDS folder."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Event
+
+MISSING = "n/a"
+_RATING = "rating_"
+_EVENT_COLUMNS = ("onset", "duration", "trial_type", "sample", "status")
+EVENT_COLUMN_HELP = {
+    "trial_type": "The label of the trial or marker, or the text of a note.",
+    "sample": "The onset, in stored samples from 0.",
+    "status": "good, bad (rejected or interrupted: never trained on) or note (no trial).",
+    "exact_label": "The label, percent-encoded, where trial_type can't hold it as it is.",
+}
+
+
+def sidecar(recording: Path, ending: str) -> Path:
+    """Return the file beside `sub-…_eeg.vhdr` that has another ending, such as `events.tsv`."""
+    return recording.with_name(f"{recording.name.rpartition('_')[0]}_{ending}")
+
+
+def plain_cell(text: str) -> str:
+    """Bend text so that every TSV reader takes it for one cell that holds something."""
+    cell = " ".join("".join(c if c.isprintable() else " " for c in text).split()).replace('"', "'")
+    return cell if cell and cell != MISSING else f"({cell})"
+
+
+def read_tsv(path: Path) -> list[dict[str, str]]:
+    """Read a table as one dictionary a row. A missing file is an empty table."""
+    if not path.is_file():
+        return []
+    try:
+        lines = path.read_text("utf-8-sig").split("\n")
+    except UnicodeDecodeError:
+        raise WorkbenchError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    rows = [[cell.strip() for cell in line.split("\t")] for line in lines if line.strip()]
+    return [dict(zip(rows[0], row, strict=False)) for row in rows[1:]]
+
+
+def tsv_text(rows: Iterable[Mapping[str, str]], columns: Sequence[str]) -> str:
+    """Lay out a table that starts with `columns` and goes on with any others in the rows."""
+    table = list(rows)
+    names = list(dict.fromkeys([*columns, *(name for row in table for name in row)]))
+    lines = [names, *([row.get(name, MISSING) for name in names] for row in table)]
+    return "".join("\t".join(line) + "\n" for line in lines)
+
+
+def events_text(events: Iterable[Event], sample_rate: float) -> str:
+    """Lay out `events.tsv`."""
+    rows = []
+    for event in sorted(events, key=lambda event: event.onset):
+        row = {
+            "onset": repr(float(event.onset)),
+            "duration": repr(float(event.duration)),
+            "trial_type": plain_cell(event.label),
+            "sample": str(round(event.onset * sample_rate)),
+            "status": "note" if event.is_note else "bad" if event.rejected else "good",
+        }
+        if row["trial_type"] != event.label:
+            row["exact_label"] = quote(event.label, safe="") or "%"
+        row |= {_RATING + name: repr(float(value)) for name, value in event.ratings.items()}
+        rows.append(row)
+    return tsv_text(rows, _EVENT_COLUMNS)
+
+
+def read_events(path: Path) -> list[Event]:
+    """Read `events.tsv`, ours or anybody's. Rows without an onset are left out."""
+    events = []
+    for number, row in enumerate(read_tsv(path), start=2):
+        try:
+            if row["onset"] != MISSING:
+                events.append(_event(row))
+        except (KeyError, ValueError):
+            raise WorkbenchError(
+                f"Row {number} of {path.name} needs numbers for its onset and duration."
+            ) from None
+    return events
+
+
+def _event(row: Mapping[str, str]) -> Event:
+    cells = {name: cell for name, cell in row.items() if cell not in (MISSING, "")}
+    label = cells.get("trial_type") or cells.get("value") or "event"
+    if "exact_label" in cells:
+        exact = "" if cells["exact_label"] == "%" else unquote(cells["exact_label"])
+        # Someone who edits trial_type in a spreadsheet means the edit.
+        label = exact if plain_cell(exact) == label else label
+    onset, duration = float(cells["onset"]), float(cells.get("duration", 0))
+    if not math.isfinite(onset + duration):
+        raise ValueError(onset)
+    ratings = {
+        name.removeprefix(_RATING): float(cell)
+        for name, cell in cells.items()
+        if name.startswith(_RATING) and cell.replace(".", "", 1).lstrip("-").isdigit()
+    }
+    status = cells.get("status")
+    return Event(onset, duration, label, ratings, status == "bad", status == "note")
+
+
+def channels_text(channels: Sequence[str], bad: Sequence[str]) -> str:
+    """Lay out `channels.tsv`."""
+    rows = (
+        {"name": name, "type": "EEG", "units": "µV", "status": "bad" if name in bad else "good"}
+        for name in channels
+    )
+    return tsv_text(rows, ())
+
+
+def read_bad_channels(path: Path) -> list[str]:
+    """List the channels that `channels.tsv` marks as bad."""
+    return [row.get("name", "") for row in read_tsv(path) if row.get("status") == "bad"]

@@ -1,0 +1,192 @@
+"""A study: one BIDS folder of participants, sessions and recordings."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Self
+
+from workbench.core.documents import check_format
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.files import write_text
+from workbench.core.version import VERSION
+from workbench.formats import bids
+from workbench.study.stored import StoredRecording, open_stored
+from workbench.study.writer import RecordingWriter
+
+FORMAT = 1
+_DERIVATIVES = Path("derivatives", "eeg-workbench")
+_INDEX = _DERIVATIVES / "study.json"
+
+
+class Study:
+    """A study folder. Nothing is cached, so another program's additions show at once."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path).absolute()
+        self.problems: list[str] = []
+        """Why recordings were left out of the last listing."""
+        if not is_study(self.path):
+            what = "is not a study" if self.path.exists() else "does not exist"
+            raise WorkbenchError(f"{path} {what}. Record or import into a folder to make one.")
+        self._read_index()
+
+    @classmethod
+    def create(cls, path: str | Path) -> Self:
+        """Open the study at `path`, making it first if there is none."""
+        path = Path(path).absolute()
+        if path.is_file():
+            raise WorkbenchError(f"{path} is a file. A study is a folder.")
+        with _locked(path, new=not is_study(path)):
+            if not is_study(path):
+                _lay_out(path)
+        return cls(path)
+
+    @property
+    def derivatives(self) -> Path:
+        """The folder for all that is computed from the recordings."""
+        return self.path / _DERIVATIVES
+
+    def recordings(self) -> list[StoredRecording]:
+        """List the recordings by participant, session and run."""
+        found, problems = [], []
+        for header in self.path.glob("sub-*/ses-*/eeg/sub-*_eeg.vhdr"):
+            try:
+                found.append(open_stored(header))
+            except (WorkbenchError, OSError) as error:
+                problems.append(explain(error))
+        self.problems = problems
+        return sorted(found, key=lambda r: (natural(r.participant), natural(r.session), r.run))
+
+    def new_recording(
+        self,
+        *,
+        participant: str,
+        session: str,
+        task: str,
+        sample_rate: float,
+        channels: Sequence[str],
+        simulated: bool = False,
+        started: datetime | None = None,
+        details: Mapping[str, Any] | None = None,
+    ) -> RecordingWriter:
+        """Reserve the session's next run number and open its files."""
+        participant, session = participant.strip(), session.strip()
+        if not participant or not session:
+            raise WorkbenchError("A recording needs a participant and a session. Name both.")
+        names = [bids.plain_cell(name) for name in channels]
+        if len(set(names)) < len(names):
+            raise WorkbenchError("Two channels have the same name. Rename one of them.")
+        with _locked(self.path):
+            subject, visit = self._register(participant, session)
+            folder = self.path / subject / visit / "eeg"
+            folder.mkdir(parents=True, exist_ok=True)
+            taken = re.findall(r"_run-(\d+)_", " ".join(path.name for path in folder.iterdir()))
+            run = max(map(int, taken), default=0) + 1
+            header = folder / f"{subject}_{visit}_task-{_slug(task)}_run-{run:02}_eeg.vhdr"
+            stored = StoredRecording(
+                header,
+                participant,
+                session,
+                task,
+                run,
+                float(sample_rate),
+                names,
+                started=started,
+                simulated=simulated,
+                details=dict(details or {}),
+            )
+            return RecordingWriter(stored)
+
+    def _read_index(self) -> dict[str, Any]:
+        try:
+            index = dict(json.loads((self.path / _INDEX).read_bytes()))
+        except (TypeError, ValueError):
+            raise WorkbenchError(
+                f"{self.path / _INDEX} is damaged. Restore it, or import the recordings into a "
+                "new study."
+            ) from None
+        check_format(index, FORMAT, "This study")
+        return index
+
+    def _register(self, participant: str, session: str) -> tuple[str, str]:
+        """Return the folder names, which BIDS limits to ASCII letters and digits."""
+        index = self._read_index()
+        before = json.dumps(index, indent=2)
+        subject = "sub-" + _identifier(participant, index.setdefault("participants", {}))
+        visit = "ses-" + _identifier(session, index.setdefault("sessions", {}))
+        if (after := json.dumps(index, indent=2)) != before:
+            write_text(self.path / _INDEX, after + "\n")
+        table = self.path / "participants.tsv"
+        rows = bids.read_tsv(table)
+        if all(row.get("participant_id") != subject for row in rows):
+            rows.append({"participant_id": subject, "name": bids.plain_cell(participant)})
+            write_text(table, bids.tsv_text(rows, ["participant_id"]))
+        return subject, visit
+
+
+def is_study(path: Path) -> bool:
+    """Tell whether `path` is a study folder."""
+    return (path / _INDEX).is_file()
+
+
+def natural(text: str) -> list[tuple[int, str]]:
+    """Return a sort key under which "p2" comes before "p10"."""
+    parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", text)
+    return [(int(number), number) if number else (-1, word.casefold()) for number, word in parts]
+
+
+@contextmanager
+def _locked(path: Path, new: bool = False) -> Iterator[None]:
+    """Keep other instances out while names are handed out."""
+    from filelock import FileLock, Timeout
+
+    if new and (path / "dataset_description.json").exists() and not (path / _DERIVATIVES).exists():
+        raise WorkbenchError(
+            f"{path} is another program's BIDS folder. Import it into a new study instead."
+        )
+    if not new and not is_study(path):
+        raise WorkbenchError(f"The study folder {path} is gone. Choose another folder.")
+    (path / _DERIVATIVES).mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(path / _DERIVATIVES / ".lock", timeout=20):
+            yield
+    except Timeout:
+        raise WorkbenchError("Another EEG Workbench is busy with this study. Try again.") from None
+
+
+def _lay_out(path: Path) -> None:
+    about = {
+        "Name": path.name,
+        "BIDSVersion": "1.9.0",
+        "GeneratedBy": [{"Name": "EEG Workbench", "Version": VERSION}],
+    }
+    files: dict[str | Path, dict[str, Any]] = {
+        "dataset_description.json": about | {"DatasetType": "raw"},
+        "participants.json": {"name": {"Description": "The name or code given to the program."}},
+        "events.json": {name: {"Description": x} for name, x in bids.EVENT_COLUMN_HELP.items()},
+        _DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
+        _INDEX: {"format": FORMAT},
+    }
+    for name, content in files.items():
+        if not (path / name).exists():
+            write_text(path / name, json.dumps(content, indent=2) + "\n")
+
+
+def _slug(text: str) -> str:
+    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", text))[:24] or "x"
+
+
+def _identifier(name: str, known: dict[str, str]) -> str:
+    """Give `name` an identifier that differs from all others even where case doesn't count."""
+    if name not in known:
+        taken = {identifier.casefold() for identifier in known.values()}
+        identifier, number = _slug(name), 1
+        while identifier.casefold() in taken:
+            number += 1
+            identifier = f"{_slug(name)}x{number}"
+        known[name] = identifier
+    return known[name]

@@ -1,0 +1,94 @@
+"""Writing a recording straight into its final files."""
+
+import os
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from workbench.core.files import write_text
+from workbench.core.recording import Array, Event, Gap
+from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE, header_text
+from workbench.study.stored import StoredRecording
+
+_SYNC_SECONDS = 1.0
+
+
+class RecordingWriter:
+    """Appends samples, and replaces the small files around them in one step each.
+
+    The header is written last, at the first flush, so a recording that can be seen is whole.
+    """
+
+    def __init__(self, stored: StoredRecording) -> None:
+        self.path = stored.path
+        self.details: dict[str, Any] = dict(stored.details)
+        self.samples = 0
+        self._stored = stored
+        self._written: StoredRecording | None = None
+        self._synced = 0.0
+        # Unbuffered, so that a killed process loses nothing that it was given.
+        self._file = stored.path.with_suffix(".eeg").open("x+b", buffering=0)
+
+    def append(self, data: Array) -> None:
+        """Add `(channels, samples)` µV. If that fails, none of them is added."""
+        frames = np.ascontiguousarray(data.T, dtype=SAMPLE_TYPE)
+        remaining = memoryview(frames.tobytes())
+        try:
+            while remaining:
+                remaining = remaining[self._file.write(remaining) :]
+        except OSError:
+            with suppress(OSError):
+                size = self.samples * len(self._stored.channels) * SAMPLE_BYTES
+                self._file.truncate(self._file.seek(size))
+            raise
+        self.samples += len(frames)
+
+    def annotate(self, events: Sequence[Event], gaps: Sequence[Gap]) -> None:
+        """Set all events and gaps. They reach the disk at the next flush."""
+        self._stored = replace(self._stored, events=list(events), gaps=list(gaps))
+
+    def flush(self) -> None:
+        """Bring the files up to date with what has been appended."""
+        if not self.samples:
+            return
+        if time.monotonic() - self._synced >= _SYNC_SECONDS:
+            os.fsync(self._file.fileno())
+            self._synced = time.monotonic()
+        end = self.samples / self._stored.sample_rate
+        events = [
+            replace(event, duration=end - event.onset)
+            if event.onset + event.duration > end + 1e-9
+            else event
+            for event in self._stored.events
+            if 0 <= event.onset < end
+        ]
+        stored = replace(self._stored, events=events, details=deepcopy(self.details))
+        if stored != self._written:
+            stored.write_sidecars()
+            if self._written is None:
+                header = header_text(self.path.stem, stored.sample_rate, stored.channels)
+                write_text(self.path, header)
+            self._written = stored
+
+    def close(self) -> StoredRecording | None:
+        """Finish the recording. One without samples leaves no file, and gives `None`."""
+        if not self.samples:
+            self.discard()
+            return None
+        if not self._file.closed:
+            self._synced = 0.0
+            with self._file:
+                self.flush()
+        return self._written and replace(self._written, samples=self.samples)
+
+    def discard(self) -> None:
+        """Remove all that this writer made."""
+        self._file.close()
+        self.path.unlink(missing_ok=True)
+        for path in self.path.parent.glob(f"{self._stored.name}_*"):
+            path.unlink()
