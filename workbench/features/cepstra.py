@@ -1,0 +1,213 @@
+"""Mel-frequency cepstral coefficients (MFCCs), of the EEG and of its tones.
+
+Whole frames are tapered with a symmetric Hamming window and padded to a power of two, at least 256.
+Their power passes through triangular filters of height 1 on the HTK mel scale, is taken in decibels
+with a floor at −100, and goes through an orthonormal DCT-II. Coefficient 0 is kept. Each
+coefficient, or its delta, is summed up over time by maximum, minimum, mean and standard deviation.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array, Indices
+from workbench.core.settings import setting
+from workbench.features.channelwise import each_channel, require_samples
+from workbench.sound.samples import centred
+from workbench.sound.tones import ToneSettings, pick_peaks, synthesise
+
+# Each series as its mark in column names and the reach k of the deltas that make it.
+_SERIES = {"plain": ("c", ()), "delta": ("d", (2,)), "double-delta": ("dd", (2, 1))}
+_STATISTICS = ("max", "min", "mean", "std")
+_POWER_FLOOR = 1e-10
+_VALUES_AT_ONCE = 1 << 18
+
+
+def _coefficients(default: int) -> int:
+    return setting(default, "Coefficients", "How many MFCCs are kept.", low=1, high=128)
+
+
+def _series(default: str) -> str:
+    text = "Whether the MFCCs, their change or the change of that is summed up."
+    return setting(default, "Series", text, choices=tuple(_SERIES))
+
+
+def _seconds(default: float, label: str, text: str) -> float:
+    return setting(default, label, text, low=0.001, high=10, unit="s", advanced=True)
+
+
+def _filters(default: int) -> int:
+    text = "How many bands the spectrum is gathered into."
+    return setting(default, "Mel filters", text, low=1, high=128, advanced=True)
+
+
+def _mel_range(low: float, high: float) -> tuple[float, float]:
+    text = "The frequencies that the filters cover, up to half the sample rate at most."
+    return setting((low, high), "Mel range", text, high=24000, unit="Hz", advanced=True)
+
+
+@dataclass(frozen=True)
+class MfccSettings:
+    """MFCCs of the EEG itself."""
+
+    coefficients: int = _coefficients(12)
+    series: str = _series("plain")
+    frame_length: float = _seconds(0.5, "Frame length", "The time that one spectrum covers.")
+    frame_step: float = _seconds(0.125, "Frame step", "The time from one frame to the next.")
+    mel_filters: int = _filters(16)
+    mel_range: tuple[float, float] = _mel_range(1.0, 45.0)
+
+
+@dataclass(frozen=True)
+class SonifiedMfccSettings(ToneSettings):
+    """The tones, and the MFCCs of their audio."""
+
+    coefficients: int = _coefficients(23)
+    series: str = _series("double-delta")
+    frame_length: float = _seconds(0.02, "Frame length", "The audio that one spectrum covers.")
+    frame_step: float = _seconds(0.01, "Frame step", "The time from one frame to the next.")
+    mel_filters: int = _filters(26)
+    mel_range: tuple[float, float] = _mel_range(50.0, 5000.0)
+
+
+def mfcc(
+    windows: Array, rate: float, channels: Sequence[str], settings: MfccSettings
+) -> tuple[Array, list[str]]:
+    """MFCC statistics of each channel less its mean. A flat channel lies on the power floor."""
+    plan = _plan(settings, rate)
+    require_samples(windows, len(plan.taper), rate, "mfcc")
+
+    def summarise(signal: Array) -> Array:
+        return _summary(lambda start, stop: signal[start:stop], len(signal), plan)
+
+    def measure(signals: Array) -> Array:
+        return np.array([summarise(signal) for signal in centred(signals)])
+
+    return each_channel(measure, windows, channels, _parts("mfcc", settings))
+
+
+def sonified_mfcc(
+    windows: Array, rate: float, channels: Sequence[str], settings: SonifiedMfccSettings
+) -> tuple[Array, list[str]]:
+    """MFCC statistics of each channel's audio. A flat channel sounds the lowest tones."""
+    plan, size = _plan(settings, settings.audio_rate), settings.tone_samples
+    length, step = settings.framing(rate)
+    require_samples(windows, length + (len(plan.taper) - 1) // size * step, rate, "sonified_mfcc")
+
+    def audio(peaks: Indices, start: int, stop: int) -> Array:
+        first, skip = divmod(start, size)
+        return synthesise(peaks[first : (stop - 1) // size + 1], settings)[skip:][: stop - start]
+
+    def measure(signals: Array) -> Array:
+        peaks = pick_peaks(signals, rate, settings)
+        return np.array([_summary(partial(audio, row), len(row) * size, plan) for row in peaks])
+
+    return each_channel(measure, windows, channels, _parts("sonified_mfcc", settings))
+
+
+def delta(series: Array, reach: int) -> Array:
+    """Return `Σ j·x[t+j] / Σ j²` for j from −reach to reach along axis 0, with edges repeated."""
+    padded = np.concatenate([series[:1]] * reach + [series] + [series[-1:]] * reach)
+    count, lags = len(series), range(1, reach + 1)
+    slope = np.zeros_like(series)
+    for lag in lags:
+        slope += lag * (padded[reach + lag :][:count] - padded[reach - lag :][:count])
+    return slope / (2 * sum(lag**2 for lag in lags))
+
+
+def _parts(feature: str, settings: MfccSettings | SonifiedMfccSettings) -> list[str]:
+    mark = _SERIES[settings.series][0]
+    numbers = range(settings.coefficients)
+    return [f"{feature}_{mark}{number}_{name}" for number in numbers for name in _STATISTICS]
+
+
+class _Plan(NamedTuple):
+    """All that depends only on the settings and the rate."""
+
+    taper: Array
+    step: int
+    fft_size: int
+    filters: Array
+    """`(bins, filters)`."""
+    cosines: Array
+    """`(filters, coefficients)`, from log10 of the power."""
+    reaches: tuple[int, ...]
+
+
+@lru_cache(maxsize=8)
+def _plan(settings: MfccSettings | SonifiedMfccSettings, rate: float) -> _Plan:
+    from scipy.fft import dct
+
+    length, step = round(settings.frame_length * rate), round(settings.frame_step * rate)
+    if length < 2 or step < 1:
+        raise WorkbenchError(f"The MFCC frame or its step is too short at {rate:g} Hz. Raise it.")
+    if settings.coefficients > settings.mel_filters:
+        raise WorkbenchError(
+            f"{settings.mel_filters} mel filters can't give {settings.coefficients} coefficients. "
+            "Use more filters or fewer coefficients."
+        )
+    fft_size = max(256, 1 << (length - 1).bit_length())
+    filters = _mel_filters(settings.mel_filters, settings.mel_range, fft_size, rate)
+    cosines = 10 * dct(np.eye(settings.mel_filters), norm="ortho")[:, : settings.coefficients]
+    return _Plan(np.hamming(length), step, fft_size, filters, cosines, _SERIES[settings.series][1])
+
+
+def _mel_filters(count: int, span: tuple[float, float], fft_size: int, rate: float) -> Array:
+    """Return `(bins, count)` triangles, evenly spaced in `mel = 2595 · log10(1 + f / 700)`."""
+    low, high = span[0], min(span[1], rate / 2)
+    if low >= high:
+        raise WorkbenchError(
+            f"The mel range starts at {low:g} Hz, but the signal ends at {high:g} Hz. Lower it."
+        )
+    corners = np.geomspace(700 + low, 700 + high, count + 2) - 700
+    bins = np.fft.rfftfreq(fft_size, 1 / rate)
+    filters = np.array([np.interp(bins, corners[i : i + 3], [0, 1, 0]) for i in range(count)]).T
+    if not filters.any(axis=0).all():
+        raise WorkbenchError(
+            f"{count} mel filters are too narrow for the spectrum of one frame. "
+            "Use fewer filters, a wider mel range or longer frames."
+        )
+    return filters
+
+
+def _cepstra(samples: Array, plan: _Plan) -> Array:
+    """Map `(samples,)` to `(frames, coefficients)`."""
+    from scipy.fft import rfft
+
+    frames = sliding_window_view(samples, len(plan.taper))[:: plan.step]
+    padded = np.zeros((len(frames), plan.fft_size))
+    np.multiply(frames, plan.taper, out=padded[:, : len(plan.taper)])
+    parts = rfft(padded).view(np.float64)
+    np.square(parts, out=parts)
+    power = (parts[:, ::2] + parts[:, 1::2]) @ plan.filters
+    cepstra: Array = np.log10(np.maximum(power, _POWER_FLOOR)) @ plan.cosines
+    return cepstra
+
+
+def _summary(read: Callable[[int, int], Array], length: int, plan: _Plan) -> Array:
+    """Sum up a signal of `length` samples, of which `read(start, stop)` gives a block at a time.
+
+    The result is `(coefficients × statistics,)`. An hour of EEG makes three hours of audio, so
+    neither the audio nor its frames are ever held whole.
+    """
+    count = (length - len(plan.taper)) // plan.step + 1
+    at_once = max(1, _VALUES_AT_ONCE // max(plan.fft_size, plan.step))
+    margin, sizes, blocks = sum(plan.reaches), [], []
+    for start in range(0, count, at_once):
+        first, stop = max(0, start - margin), min(count, start + at_once + margin)
+        series = _cepstra(read(first * plan.step, (stop - 1) * plan.step + len(plan.taper)), plan)
+        for reach in plan.reaches:
+            series = delta(series, reach)
+        rows = np.ascontiguousarray(series[start - first :][:at_once].T)
+        sizes.append(rows.shape[1])
+        blocks.append([rows.max(axis=1), rows.min(axis=1), rows.mean(axis=1), rows.var(axis=1)])
+    highest, lowest, means, variances = np.stack(blocks, axis=1)
+    weights = np.array(sizes) / count
+    mean = weights @ means
+    spread = np.sqrt(weights @ (variances + (means - mean) ** 2))
+    return np.column_stack([highest.max(axis=0), lowest.min(axis=0), mean, spread]).ravel()

@@ -1,0 +1,176 @@
+"""Relative wavelet energy, of the EEG and of its tones.
+
+A band's relative energy is the sum of its squared coefficients over that of all bands. Signals are
+extended symmetrically. Bands run from the finest detail, D1, to the last approximation.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array, Indices
+from workbench.core.settings import setting
+from workbench.features.channelwise import each_channel, require_samples
+from workbench.sound.samples import centred
+from workbench.sound.tones import ToneSettings, chords, pick_peaks, synthesise, tone_table
+
+_WAVELET_HELP = "A discrete wavelet by its PyWavelets name, such as db2, sym8 or coif3."
+_LEVELS_HELP = "How many times the lowest band is split in two."
+
+
+@dataclass(frozen=True)
+class DwtSettings:
+    """The wavelet transform of the EEG."""
+
+    wavelet: str = setting("db2", "Wavelet", _WAVELET_HELP)
+    levels: int = setting(5, "Levels", _LEVELS_HELP, low=1, high=12)
+    first_level: int = setting(
+        2,
+        "First level kept",
+        "Finer levels, which hold mostly hum and muscle, count only towards the total.",
+        low=1,
+        high=12,
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class SonifiedDwtSettings(ToneSettings):
+    """The tones, and the wavelet transform of their audio."""
+
+    wavelet: str = setting("db20", "Wavelet", _WAVELET_HELP)
+    levels: int = setting(6, "Levels", _LEVELS_HELP, low=1, high=12)
+
+
+def dwt_energy(
+    windows: Array, rate: float, channels: Sequence[str], settings: DwtSettings
+) -> tuple[Array, list[str]]:
+    """Relative wavelet energy of each channel less its mean. A flat channel gives zeros."""
+    if settings.first_level > settings.levels:
+        raise WorkbenchError(
+            f"The first level kept ({settings.first_level}) is beyond the last "
+            f"({settings.levels}). Lower it, or use more levels."
+        )
+    require_samples(windows, 2**settings.levels, rate, "dwt_energy")
+    kept = slice(settings.first_level - 1, None)
+
+    def measure(signals: Array) -> Array:
+        return _shares(_energies(centred(signals), settings.wavelet, settings.levels))[:, kept]
+
+    return each_channel(measure, windows, channels, _parts("dwt_energy", settings.levels)[kept])
+
+
+def sonified_dwt(
+    windows: Array, rate: float, channels: Sequence[str], settings: SonifiedDwtSettings
+) -> tuple[Array, list[str]]:
+    """Relative wavelet energy of each channel's audio. A flat channel sounds the lowest tones."""
+    require_samples(windows, settings.framing(rate)[0], rate, "sonified_dwt")
+    per_chord, rest = divmod(settings.tone_samples, 2**settings.levels)
+    # Then every chord meets the transform in the same phase, and no filter spans three chords.
+    aligned = rest == 0 and per_chord >= _wavelet(settings.wavelet).dec_len
+    energies = _energies_from_forms if aligned else _energies_from_audio
+
+    def measure(signals: Array) -> Array:
+        return _shares(energies(pick_peaks(signals, rate, settings), settings))
+
+    return each_channel(measure, windows, channels, _parts("sonified_dwt", settings.levels))
+
+
+def _parts(feature: str, levels: int) -> list[str]:
+    return [f"{feature}_D{level + 1}" for level in range(levels)] + [f"{feature}_A{levels}"]
+
+
+@lru_cache(maxsize=16)
+def _wavelet(name: str) -> Any:
+    import pywt
+
+    if name not in pywt.wavelist(kind="discrete"):
+        raise WorkbenchError(f"There is no discrete wavelet '{name}'. Try db2, sym8 or coif3.")
+    return pywt.Wavelet(name)
+
+
+def _bands(signals: Array, wavelet: str, levels: int) -> Iterator[Array]:
+    import pywt
+
+    # Level by level, since `wavedec` warns about the short trials that the method is meant for.
+    for _ in range(levels):
+        signals, detail = pywt.dwt(signals, _wavelet(wavelet), mode="symmetric")
+        yield detail
+    yield signals
+
+
+def _energies(signals: Array, wavelet: str, levels: int) -> Array:
+    """Map `(..., samples)` to `(..., bands)`."""
+    return np.stack([np.vecdot(band, band) for band in _bands(signals, wavelet, levels)], axis=-1)
+
+
+def _shares(energies: Array) -> Array:
+    total = energies.sum(axis=-1, keepdims=True)
+    shares: Array = energies / np.where(total > 0, total, 1)
+    return shares
+
+
+def _energies_from_audio(peaks: Indices, settings: SonifiedDwtSettings) -> Array:
+    """Map `(signals, windows, tones)` to `(signals, bands)`, with one signal's audio at a time."""
+    return np.array(
+        [_energies(synthesise(row, settings), settings.wavelet, settings.levels) for row in peaks]
+    )
+
+
+class _Forms(NamedTuple):
+    """Four quadratic forms, each `(bands, pitches, pitches)`."""
+
+    within: Array
+    between: Array
+    first: Array
+    last: Array
+
+
+@lru_cache(maxsize=8)
+def _forms(settings: SonifiedDwtSettings) -> _Forms:
+    """Find what each pair of tones adds to each band's energy.
+
+    The transform is linear, so the coefficients under chord `c[w]` are `c[w]·own + c[w−1]·spill`.
+    Under the first chord they are `c[0]·head`, and past the end `c[−1]·tail`. The four matrices are
+    read off the transforms of a tone before silence and of a tone after it.
+    """
+    table = tone_table(settings)
+    silence = np.zeros_like(table)
+    pairs = np.array([np.hstack([table, silence]), np.hstack([silence, table])])
+    forms = []
+    for index, (before, after) in enumerate(_bands(pairs, settings.wavelet, settings.levels)):
+        size = settings.tone_samples >> min(index + 1, settings.levels)
+        head, spill, _ = np.hsplit(before, [size, 2 * size])
+        _, own, tail = np.hsplit(after, [size, 2 * size])
+        owned, spilt = own @ own.T, spill @ spill.T
+        forms.append(
+            [owned + spilt, 2 * spill @ own.T, head @ head.T - owned, tail @ tail.T - spilt]
+        )
+    return _Forms(*np.stack(forms, axis=1))
+
+
+def _energies_from_forms(peaks: Indices, settings: SonifiedDwtSettings) -> Array:
+    """Give the same as `_energies_from_audio`, without making the audio."""
+    forms, sounding = _forms(settings), chords(peaks, settings)
+
+    def total(form: Array, left: Array, right: Array) -> Array:
+        """Sum `left[w] · form · right[w]` over the windows."""
+        together = left.mT @ right
+        return together.reshape(len(peaks), -1) @ form.reshape(len(form), -1).T
+
+    def at(form: Array, chord: Array) -> Array:
+        energy: Array = np.vecdot(chord @ form, chord).T
+        return energy
+
+    energies = (
+        total(forms.within, sounding, sounding)
+        + total(forms.between, sounding[:, :-1], sounding[:, 1:])
+        + at(forms.first, sounding[:, 0])
+        + at(forms.last, sounding[:, -1])
+    )
+    # Rounding can take an empty band just below zero.
+    return np.maximum(energies, 0.0)

@@ -1,0 +1,77 @@
+"""Checks and scaling that EEG and audio share."""
+
+from numbers import Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array
+
+# Far beyond any signal, yet small enough that no sum of squares overflows.
+_LARGEST = 1e100
+
+
+def check_rate(rate: object) -> float:
+    """Return a sample rate in Hz, or say why it is none."""
+    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 < float(rate) < 1e9:
+        raise WorkbenchError(f"The sample rate must be a number above 0 Hz, not {rate}.")
+    return float(rate)
+
+
+def as_numbers(values: ArrayLike, what: str) -> Array:
+    """Return `values` as an array of real numbers, in their own precision and without a copy."""
+    refusal = WorkbenchError(f"The {what} must be an array of real numbers.")
+    try:
+        array = np.asarray(values)
+    except (TypeError, ValueError):
+        raise refusal from None
+    if array.dtype.kind not in "fiu":
+        raise refusal
+    return array
+
+
+def peak_of(samples: Array) -> float:
+    """Return the largest magnitude (NaN if any is), without the copy that `abs` would make."""
+    return max(float(samples.max(initial=0)), -float(samples.min(initial=0)))
+
+
+def is_usable(samples: Array) -> bool:
+    """Tell whether every value is a number that can be computed with."""
+    return peak_of(samples) < _LARGEST
+
+
+def as_samples(values: ArrayLike, what: str) -> Array:
+    """Return `values` as finite float64. `what` names them in the error."""
+    samples = as_numbers(values, what).astype(np.float64, copy=False)
+    if not is_usable(samples):
+        raise WorkbenchError(
+            f"The {what} has missing or infinite values. Choose a stretch without them."
+        )
+    return samples
+
+
+def centred(samples: Array) -> Array:
+    """Subtract the mean along the last axis. A flat signal becomes exactly zero."""
+    # The mean of equal numbers can be off by a rounding error; the mean of zeros can't.
+    shifted: Array = samples - samples[..., :1]
+    shifted -= shifted.mean(axis=-1, keepdims=True)
+    return shifted
+
+
+def as_audio(audio: ArrayLike, rate: float) -> tuple[Array, int]:
+    """Check mono `(samples,)` or stereo `(2, samples)` audio; return `(samples, channels)`."""
+    samples = as_samples(audio, "audio")
+    if not samples.size:
+        raise WorkbenchError("The audio is empty. Choose a longer stretch.")
+    if samples.ndim != 1 and (samples.ndim != 2 or len(samples) > 2):
+        raise WorkbenchError(f"Audio must be (samples,) or (2, samples), not {samples.shape}.")
+    if not check_rate(rate).is_integer():
+        raise WorkbenchError(f"The audio rate must be a whole number of hertz, not {rate}.")
+    return np.atleast_2d(samples).T, int(rate)
+
+
+def gain_for(audio: Array, level: float) -> float:
+    """Return the factor that brings the audio's peak to `level`. Silence stays silent."""
+    peak = peak_of(audio)
+    return level / peak if peak > 1 / _LARGEST else 0.0
