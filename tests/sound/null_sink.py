@@ -1,0 +1,97 @@
+"""A private PulseAudio server whose only output can be listened to.
+
+PortAudio lists its devices once, on import. So code under test runs in a new process, with the
+environment `sink.env` or `without_audio(folder)`.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+RATE = 44100
+
+
+def wait_until(condition, what, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.01)
+
+
+def without_audio(folder):
+    """Return an environment in which PortAudio finds no device."""
+    if sys.platform != "linux":
+        pytest.skip("audio devices can be hidden only on Linux")
+    # PortAudio aborts on a configuration with no device section at all.
+    (folder / "alsa.conf").write_text("pcm { }\n")
+    return os.environ | {
+        "ALSA_CONFIG_PATH": str(folder / "alsa.conf"),
+        "PULSE_SERVER": f"unix:{folder}/socket",
+        "XDG_RUNTIME_DIR": str(folder),
+    }
+
+
+class NullSink:
+    """`with NullSink() as sink:` play under `sink.env`, then look at `sink.heard()`."""
+
+    def __enter__(self):
+        if not (shutil.which("pulseaudio") and shutil.which("parec")):
+            pytest.skip("PulseAudio is not installed")
+        with ExitStack() as stack:
+            # Not pytest's folder, whose path can be too long for a socket.
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+            self.env = without_audio(folder)
+            (folder / "alsa.conf").write_text("pcm.default { type pulse }\n")
+            self._capture = folder / "heard.raw"
+            self._tool_env = self.env | {"HOME": str(folder), "XDG_CONFIG_HOME": str(folder)}
+            self._tool_env["DBUS_SESSION_BUS_ADDRESS"] = f"unix:path={folder}/no-bus"
+            server = ["pulseaudio", "-n", "--exit-idle-time=-1", "--use-pid-file=no"]
+            server += ["-L", f"module-null-sink sink_name=t rate={RATE} format=float32le"]
+            server += ["-L", f"module-native-protocol-unix socket={folder}/socket auth-anonymous=1"]
+            self._server = stack.enter_context(self._running(server, subprocess.DEVNULL))
+            wait_until((folder / "socket").exists, "PulseAudio")
+            listener = ["parec", "-d", "t.monitor", "--format=float32le", "--channels=2"]
+            listener += [f"--rate={RATE}", "--latency-msec=20"]
+            stack.enter_context(
+                self._running(listener, stack.enter_context(self._capture.open("wb")))
+            )
+            wait_until(self._count, "the first captured samples")
+            self._start = 0
+            self._cleanup = stack.pop_all()
+        return self
+
+    def __exit__(self, *_):
+        self._cleanup.close()
+
+    def heard(self):
+        """Return what was played since the last call, as `(2, samples)` at `RATE`."""
+        stop = self._count() + RATE // 5
+        wait_until(lambda: self._count() >= stop, "the capture to catch up")
+        start, self._start = self._start, stop
+        samples = np.fromfile(self._capture, "<f4", 2 * (stop - start), offset=8 * start)
+        return samples.reshape(-1, 2).T
+
+    def unplug(self):
+        """Take the output away, as pulling out a USB headset does."""
+        self._server.kill()
+
+    def _count(self):
+        return self._capture.stat().st_size // 8
+
+    @contextmanager
+    def _running(self, command, output):
+        with subprocess.Popen(
+            command, env=self._tool_env, stdout=output, stderr=subprocess.DEVNULL
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.terminate()
