@@ -1,0 +1,148 @@
+"""One recording under way: its samples, and its events placed among them."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from workbench.acquisition.clock import MEMORY
+from workbench.acquisition.timeline import Timeline
+from workbench.core.recording import Array, Event
+from workbench.study.writer import RecordingWriter
+
+_SLIGHT_LOSS = 0.02
+
+
+@dataclass(frozen=True)
+class Span:
+    """A trial from sample `start` up to `stop`, numbered as in the live buffer."""
+
+    start: int
+    stop: int
+    label: str
+    rejected: bool = False
+
+
+@dataclass
+class Entry:
+    """An event at `time` on the source's clock, `samples` long. It is `over` once acted out."""
+
+    time: float
+    samples: int
+    label: str
+    over: bool = False
+    start: int = 0
+    stop: int = 0
+    index: int | None = None
+
+
+class Recorder:
+    """Stores a stream from its next sample on, up to `limit` samples."""
+
+    def __init__(
+        self, writer: RecordingWriter, timeline: Timeline, sample_rate: float, limit: int | None
+    ) -> None:
+        self._writer, self._timeline, self._rate = writer, timeline, sample_rate
+        self._limit = math.inf if limit is None else limit
+        self._first = self._end = timeline.received
+        self._recent: list[Entry] = []
+        self._settled: list[Span] = []
+        self._settled_done: Counter[str] = Counter()
+
+    @property
+    def samples(self) -> int:
+        return self._end - self._first
+
+    @property
+    def seconds(self) -> float:
+        return self.samples / self._rate
+
+    @property
+    def lost(self) -> int:
+        return self._timeline.lost_within(self._first, self._end)
+
+    @property
+    def full(self) -> bool:
+        return self.samples >= self._limit
+
+    @property
+    def caught_up(self) -> bool:
+        """Whether the samples of every event so far have been stored."""
+        return all(entry.stop <= self._end for entry in self._recent)
+
+    def note(self, time: float, seconds: float, label: str, *, over: bool = False) -> Entry:
+        """Enter an event. It is stored as rejected until it is `over` and its samples are in."""
+        samples = max(1, round(seconds * self._rate)) if seconds else 0
+        entry = Entry(time, samples, label, over, self._end, self._end + samples)
+        self._recent.append(entry)
+        return entry
+
+    def append(self, data: Array) -> None:
+        """Store samples that the timeline has taken in, and place recent events afresh."""
+        kept = data[:, : int(min(data.shape[1], self._limit - self.samples))]
+        if kept.shape[1]:
+            self._writer.append(kept)
+            self._end += kept.shape[1]
+        if not self._timeline.clock.ready:
+            return
+        for entry in self._recent:
+            self._place(entry)
+        while self._recent and self._is_settled(self._recent[0]):
+            span = self._span(self._recent.pop(0))
+            self._settled.append(span)
+            self._settled_done[span.label] += not span.rejected
+
+    def _place(self, entry: Entry) -> None:
+        timeline = self._timeline
+        # The fit is at its best in the middle of its span, so an onset stays as it was there.
+        if entry.index is None or self._end - entry.start < MEMORY / 2 * self._rate:
+            entry.index = timeline.index_at(entry.time)
+        start = timeline.position_of(entry.index)
+        length = timeline.position_of(entry.index + entry.samples) - start
+        # Trials stay equally long, unless a loss would push one well into what follows it.
+        if length >= (1 - _SLIGHT_LOSS) * entry.samples:
+            length = entry.samples
+        entry.start = max(start, self._first)
+        entry.stop = entry.start + length
+
+    def _is_settled(self, entry: Entry) -> bool:
+        return entry.over and self._end - entry.stop > MEMORY / 2 * self._rate
+
+    def _span(self, entry: Entry) -> Span:
+        all_lost = entry.samples > 0 and entry.stop == entry.start
+        whole = entry.over and entry.stop <= self._end and not all_lost
+        return Span(entry.start, min(entry.stop, self._end), entry.label, not whole)
+
+    def _recent_spans(self) -> list[Span]:
+        return [self._span(entry) for entry in self._recent if entry.start < self._end]
+
+    def spans(self, count: int) -> list[Span]:
+        """Return the last `count` events that have begun."""
+        return (self._settled[-count:] + self._recent_spans())[-count:]
+
+    def done(self) -> Counter[str]:
+        """Count the completed events of each label."""
+        recent = (span.label for span in self._recent_spans() if not span.rejected)
+        return self._settled_done + Counter(recent)
+
+    def flush(self) -> None:
+        self._annotate()
+        self._writer.flush()
+
+    def close(self) -> Path | None:
+        """Finish the files, and return their path unless no sample came."""
+        self._annotate()
+        stored = self._writer.close()
+        return stored.path if stored else None
+
+    def _annotate(self) -> None:
+        events = [
+            Event(
+                (span.start - self._first) / self._rate,
+                (span.stop - span.start) / self._rate,
+                span.label,
+                rejected=span.rejected,
+            )
+            for span in sorted(self._settled + self._recent_spans(), key=lambda span: span.start)
+        ]
+        self._writer.annotate(events, self._timeline.gaps(self._first, self._end))

@@ -1,0 +1,55 @@
+"""The devices that can be recorded from."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from workbench.core.registry import choose
+from workbench.core.settings import changed
+from workbench.devices.boards import BOARDS, Board, SerialSettings
+from workbench.devices.brainflow_board import BrainFlowSource
+from workbench.devices.simulated import SimulatedSettings, SimulatedSource
+from workbench.devices.source import Source
+
+
+@dataclass(frozen=True)
+class Device:
+    """`settings` holds the defaults of the device's options; `make` takes a changed copy."""
+
+    title: str
+    help: str
+    settings: Any
+    make: Callable[[Any], Source]
+
+
+def _board_help(board: Board) -> str:
+    if board.driver == "SYNTHETIC_BOARD":
+        return "Sine waves and noise from the real driver, with no headset."
+    if isinstance(board.settings, SerialSettings):
+        return "Plug in the dongle or cable, switch the board on and give its port."
+    return "Switch the device on, and close any other program that uses it."
+
+
+def devices() -> dict[str, Device]:
+    """List the devices by their command-line names, the default first."""
+    return {
+        "simulated": Device(
+            "Simulated participant",
+            "Fourteen channels of made-up EEG that respond to the cues, with no headset.",
+            SimulatedSettings(),
+            SimulatedSource,
+        ),
+        **{
+            name: Device(
+                board.title, _board_help(board), board.settings, partial(BrainFlowSource, board)
+            )
+            for name, board in BOARDS.items()
+        },
+    }
+
+
+def make_source(name: str, values: Mapping[str, Any] | None = None) -> Source:
+    """Check a device's settings and return its source, not yet open."""
+    device = choose(devices(), name, "device")
+    return device.make(changed(device.settings, values or {}))

@@ -1,0 +1,225 @@
+"""A simulated participant wearing a 14-channel headset, who responds to cues."""
+
+import math
+import secrets
+import zlib
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from workbench.core.recording import Array
+from workbench.core.settings import setting, values_of
+from workbench.devices.source import Chunk, Source, StreamInfo, host_time
+
+RATE = 128.0
+CHANNELS = (
+    "AF3", "F7", "F3", "FC5", "T7", "P7", "O1", "O2", "P8", "T8", "FC6", "F4", "F8", "AF4",
+)  # fmt: skip
+
+
+def _mirrored(*left: float) -> Array:
+    """Weights for all channels from those of the left side, AF3 to O1."""
+    return np.array([*left, *reversed(left)])
+
+
+_FRONT = _mirrored(1.0, 0.6, 0.8, 0.4, 0.1, 0.0, 0.0)
+_BACK = _mirrored(0.15, 0.15, 0.2, 0.25, 0.4, 0.75, 1.0)
+_EYES = _mirrored(1.0, 0.55, 0.45, 0.2, 0.08, 0.03, 0.02)
+_LEFT_MOTOR = np.array([0.1, 0.3, 0.5, 1.0, 0.6, 0.2, *[0.0] * 8])
+_RIGHT_MOTOR = _LEFT_MOTOR[::-1]
+
+
+@dataclass(frozen=True)
+class SimulatedSettings:
+    effect: float = setting(
+        1.0, "Effect", "How strongly a cue changes the signal; 0 is a null control.", high=10
+    )
+    speed: float = setting(
+        1.0,
+        "Speed",
+        "How many times faster than real time to run; 0 is as fast as possible.",
+        high=100_000,
+        unit="×",
+        advanced=True,
+    )
+    seed: int | None = setting(
+        None,
+        "Seed",
+        "Repeats the same signal; without one it is new each time.",
+        high=2**31 - 1,
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Response:
+    """What a task does at effect 1: gains on the resting activity, and added rhythms.
+
+    A rhythm is a frequency in Hz with an amplitude in µV for each channel.
+    """
+
+    alpha: float = 1.0
+    left_mu: float = 1.0
+    right_mu: float = 1.0
+    blinks: float = 1.0
+    rhythms: tuple[tuple[float, Array], ...] = ()
+
+
+_STATES = {
+    "neutral": _Response(),
+    "rest": _Response(),
+    "relaxed": _Response(alpha=1.6),
+    "concentrating": _Response(alpha=0.65, rhythms=((6.0, 4 * _FRONT), (21.0, 5 * _FRONT))),
+    "eyesopen": _Response(),
+    "eyesclosed": _Response(alpha=2.5, blinks=0.0),
+}
+
+
+@lru_cache(maxsize=256)
+def _response(label: str | None) -> _Response:
+    if label is None:
+        return _Response()
+    key = "".join(filter(str.isalnum, label.casefold())) or label
+    if key in _STATES:
+        return _STATES[key]
+    # Unlike hash(), a checksum gives a label the same pattern in every run of the program.
+    rng = np.random.default_rng(zlib.crc32(key.encode("utf-8", "replace")))
+    rhythms = tuple(
+        (rng.uniform(low, high), 4.5 * rng.uniform(-1, 1, len(CHANNELS)))
+        for low, high in ((5, 15), (17, 30))
+    )
+    # Imagining one hand weakens the mu rhythm over the other hemisphere.
+    return _Response(
+        left_mu=0.5 if key in ("right", "righthand") else 1.0,
+        right_mu=0.5 if key in ("left", "lefthand") else 1.0,
+        rhythms=rhythms,
+    )
+
+
+class _Filter:
+    """A causal filter over `(rows, samples)` with unit output variance for unit white noise."""
+
+    def __init__(self, b: list[float], a: list[float], rows: int) -> None:
+        from scipy.signal import lfilter
+
+        self._lfilter = lfilter
+        impulse_response = lfilter(b, a, np.eye(1, 4096)[0])
+        self.gain = float(np.linalg.norm(impulse_response))
+        self._b, self._a = np.array(b) / self.gain, np.array(a)
+        self._state = np.zeros((rows, max(len(a), len(b)) - 1))
+
+    def __call__(self, values: Array) -> Array:
+        out: Array
+        out, self._state = self._lfilter(self._b, self._a, values, zi=self._state)
+        return out
+
+
+def _resonator(frequency: float, width: float, rows: int) -> _Filter:
+    radius = math.exp(-math.pi * width / RATE)
+    poles = [1.0, -2 * radius * math.cos(2 * math.pi * frequency / RATE), radius**2]
+    return _Filter([1.0, 0.0, -1.0], poles, rows)
+
+
+class Brain:
+    """1/f background, alpha, mu, blinks and 50 Hz hum, plus the response to a task.
+
+    The signal is the same however it is cut into chunks, and no random draw depends on the task.
+    """
+
+    def __init__(self, seed: int, effect: float) -> None:
+        count = len(CHANNELS)
+        self._rng = np.random.default_rng(seed)
+        self._effect = effect
+        self._index = 0
+        # Three interleaved poles and zeros give a slope close to 1/f.
+        self._pink = _Filter(
+            np.poly([0.9, 0.55, -0.1]).tolist(), np.poly([0.97, 0.78, 0.2]).tolist(), count
+        )
+        self._alpha = _resonator(self._rng.uniform(9.5, 10.5), 1.0, 2)
+        self._mu = _resonator(11.5, 1.5, 2)
+        self._slow = _Filter([1.0], np.poly([0.985, 0.985]).tolist(), 2)
+        self._blink = _Filter(np.hanning(round(0.3 * RATE)).tolist(), [1.0, 0.0], 1)
+        self._hum = self._rng.uniform(0.5, 2.0, count)
+        # The channels run round the head, so neighbours in the list share background activity.
+        apart = np.abs(np.arange(count)[:, None] - np.arange(count))
+        spread = 0.35 ** np.minimum(apart, count - apart)
+        self._spread = spread / np.linalg.norm(spread, axis=1, keepdims=True)
+        self._sides = np.repeat([[0.9, 0.4], [0.4, 0.9]], count // 2, axis=0) * _BACK[:, None]
+
+    def generate(self, samples: int, label: str | None) -> Array:
+        """Return the next `(channels, samples)` in µV."""
+        count = len(CHANNELS)
+        noise = self._rng.standard_normal((samples, count + 7)).T
+        background, alpha, mu, slow, eyes = np.split(noise, count + np.array([0, 2, 4, 6]))
+        seconds = (self._index + np.arange(samples)) / RATE
+        self._index += samples
+        task, effect = _response(label), self._effect
+
+        data: Array = 10 * self._spread @ self._pink(background)
+        data += 7 * task.alpha**effect * self._sides @ self._alpha(alpha)
+        left, right = 4 * self._mu(mu)
+        data += np.outer(_LEFT_MOTOR, task.left_mu**effect * left)
+        data += np.outer(_RIGHT_MOTOR, task.right_mu**effect * right)
+        # A draw above 3.1 comes about every 8 s.
+        blinks = self._blink((eyes > 3.1) * task.blinks**effect) * self._blink.gain
+        data += np.outer(90 * _EYES, blinks[0])
+        data += np.outer(self._hum, np.sin(2 * np.pi * 50 * seconds))
+        # Attention and phase wander, so that no two trials are alike.
+        attention, wander = self._slow(slow)
+        for frequency, amplitudes in task.rhythms:
+            wave = np.exp(0.35 * attention) * np.sin(2 * np.pi * frequency * seconds + 2 * wander)
+            data += np.outer(effect * amplitudes, wave)
+        return data
+
+
+class SimulatedSource(Source):
+    """Streams a `Brain`. At any speed but 1 the clock is virtual, and counts the samples read."""
+
+    def __init__(self, settings: SimulatedSettings) -> None:
+        self._seed = secrets.randbits(31) if settings.seed is None else settings.seed
+        self._settings = replace(settings, seed=self._seed)
+        self._real_time = settings.speed == 1
+        self._brain: Brain | None = None
+        self._label: str | None = None
+        self._opened = 0.0
+        self._sent = 0
+
+    def open(self) -> StreamInfo:
+        self._brain = Brain(self._seed, self._settings.effect)
+        self._opened, self._sent = host_time(), 0
+        return StreamInfo(
+            "Simulated participant",
+            RATE,
+            CHANNELS,
+            simulated=True,
+            real_time=self._real_time,
+            settings=values_of(self._settings),
+        )
+
+    def read(self, until: float = math.inf) -> Chunk:
+        count = self._due(until)
+        if self._brain is None or count <= 0:
+            return Chunk.empty(len(CHANNELS))
+        times = (self._sent + np.arange(count)) / RATE + (self._opened if self._real_time else 0)
+        self._sent += count
+        return Chunk(self._brain.generate(count, self._label), times)
+
+    def _due(self, until: float) -> int:
+        speed = self._settings.speed
+        waiting = math.floor((host_time() - self._opened) * speed * RATE) + 1 - self._sent
+        if self._real_time:
+            return waiting
+        # Blocks don't depend on the host's timing, so a seed gives the same recording every time.
+        block = RATE if speed == 0 else min(RATE, 0.02 * speed * RATE)
+        count = max(1, math.ceil(min(block, until * RATE - self._sent)))
+        return count if speed == 0 or count <= waiting else 0
+
+    def now(self) -> float:
+        return host_time() if self._real_time else self._sent / RATE
+
+    def cue(self, label: str | None) -> None:
+        self._label = label
+
+    def close(self) -> None:
+        self._brain = None

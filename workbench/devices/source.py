@@ -1,0 +1,109 @@
+"""What every live source of EEG offers."""
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from workbench.core.recording import Array, Indices
+
+
+def host_time() -> float:
+    """Seconds on the computer's monotonic clock, which every real-time stamp uses."""
+    # On Windows before Python 3.13, time.monotonic ticks only every 16 ms.
+    return time.perf_counter()
+
+
+@dataclass(frozen=True)
+class PacketCounter:
+    """A counter that rises by `step` every `repeats` samples, and wraps at `modulus`."""
+
+    modulus: int
+    step: int = 1
+    repeats: int = 1
+
+    @property
+    def cycle(self) -> int:
+        """Samples in one wrap, which is the loss that the counter alone can't show."""
+        return self.modulus // self.step * self.repeats
+
+
+@dataclass(frozen=True)
+class StreamInfo:
+    """What an open source delivers.
+
+    `rail` is the magnitude in µV at which the amplifier clips, where known. A source that is not
+    `real_time` keeps a virtual clock. `latency` is the constant delay in seconds from a sample
+    being taken to its arrival. `settings` are plain values, stored with each recording.
+    """
+
+    name: str
+    sample_rate: float
+    channels: tuple[str, ...]
+    simulated: bool = False
+    rail: float | None = None
+    counter: PacketCounter | None = None
+    real_time: bool = True
+    latency: float = 0.0
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Marker:
+    """An event that comes with the stream, at `time` seconds on the source's clock."""
+
+    time: float
+    label: str
+    duration: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Chunk:
+    """The samples since the last read, possibly none.
+
+    `data` is `(channels, samples)` in µV. `times` holds each sample's arrival on the source's
+    clock, and `counter` its packet number if the stream has a `PacketCounter`.
+    """
+
+    data: Array
+    times: Array
+    counter: Indices | None = None
+    markers: tuple[Marker, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    @classmethod
+    def empty(cls, channels: int) -> "Chunk":
+        return cls(np.empty((channels, 0)), np.empty(0))
+
+
+class Source(ABC):
+    """A device. Making one touches no hardware, and one thread makes all the calls."""
+
+    @abstractmethod
+    def open(self) -> StreamInfo:
+        """Connect and start streaming, or raise `WorkbenchError` with the cause and remedy."""
+
+    @abstractmethod
+    def read(self, until: float = math.inf) -> Chunk:
+        """Return what has arrived, without waiting.
+
+        A virtual clock stops at the first sample at or after `until`, so that no cue is late
+        however fast it runs. Real-time sources ignore it.
+        """
+
+    def now(self) -> float:
+        """Seconds on the clock of `Chunk.times`: `host_time` unless the clock is virtual."""
+        return host_time()
+
+    def cue(self, label: str | None) -> None:  # noqa: B027 (only a simulation responds)
+        """Hear which task the participant is doing from now on, if any."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Release the device. Safe to repeat, and after a failed `open`."""
