@@ -1,0 +1,66 @@
+"""The public functions. Import them from `workbench`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array, Recording
+from workbench.core.settings import changed
+from workbench.features.registry import extract
+from workbench.formats.options import ReadOptions
+from workbench.learning import evaluation
+from workbench.learning.recipe import load_recipe
+from workbench.learning.windows import Selection
+from workbench.sound import tones
+from workbench.sound.presets import load_preset
+from workbench.study.importing import read_any
+from workbench.study.study import Study
+
+__all__ = ["WorkbenchError", "evaluate", "extract", "open_study", "read", "sonify"]
+
+
+def read(path: str | Path, **options: Any) -> Recording:
+    """Read the EEG in a file, as `(channels, samples)` µV.
+
+    `options` settle what the file leaves open. They are the flags of `eeg-workbench info`, such as
+    `rate=250` or `unit="mV"`.
+    """
+    recording = read_any(Path(path), changed(ReadOptions(), options))
+    return replace(recording, data=np.asarray(recording.data, dtype=np.float64))
+
+
+def sonify(signal: ArrayLike, sample_rate: float, preset: str = "paper") -> tuple[Array, int]:
+    """Turn one channel into tones. Returns the audio, unscaled, and its rate in Hz."""
+    return tones.sonify(np.asarray(signal), sample_rate, load_preset(preset))
+
+
+def open_study(path: str | Path) -> Study:
+    """Open a study folder. `.recordings()` lists its recordings, and each has `.load()`."""
+    return Study(path)
+
+
+def evaluate(
+    study: Study | str | Path,
+    recipe: str | Path,
+    *,
+    classifier: str | None = None,
+    split: str | None = None,
+    participants: Sequence[str] = (),
+    labels: Sequence[str] = (),
+    channels: Sequence[str] | None = None,
+    span: tuple[float, float] | None = None,
+    window: float | None = None,
+) -> dict[str, Any]:
+    """Score a recipe on a study. Returns what `eeg-workbench evaluate --json` prints."""
+    chosen = load_recipe(recipe)
+    chosen = chosen.with_classifier(classifier or chosen.classifier.name)
+    windows = {"channels": channels, "span": span, "length": window}
+    chosen = chosen.with_values("windows", {k: v for k, v in windows.items() if v is not None})
+    opened = study if isinstance(study, Study) else Study(study)
+    selection = Selection(tuple(participants), tuple(labels))
+    return evaluation.evaluate(opened, chosen, selection, split).to_json()

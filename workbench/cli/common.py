@@ -1,0 +1,82 @@
+"""What several commands share: progress, JSON output and the flags for reading files."""
+
+import argparse
+import json
+import sys
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, silent
+from workbench.core.settings import changed, settings_of
+from workbench.formats.options import ReadOptions
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """Show progress on a terminal, and nothing where standard error goes to a file."""
+    if not sys.stderr.isatty():
+        yield silent
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=1.0, leave=False, bar_format="{percentage:3.0f}% |{bar:20}| {desc}") as bar:
+
+        def report(done: float, message: str) -> None:
+            bar.set_description_str(message, refresh=False)
+            bar.update(min(done, 1.0) - bar.n)
+
+        yield report
+
+
+def print_json(document: dict[str, Any]) -> None:
+    """Print one strict JSON object."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def warn(lines: Iterable[str]) -> None:
+    """Tell the user something without disturbing standard output."""
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Parse `a,b,c`."""
+    return tuple(name.strip() for name in text.split(",") if name.strip())
+
+
+def pair(text: str, flag: str) -> tuple[str, str]:
+    """Parse `NAME=VALUE`."""
+    name, equals, value = text.partition("=")
+    if not (name and equals and value):
+        raise WorkbenchError(f"{flag} takes NAME=VALUE, not '{text}'.")
+    return name, value
+
+
+def literal(text: str) -> Any:
+    """Parse a number, `true`, `false` or `[a, list]` as TOML does. All else is text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """Add one flag for each read option."""
+    group = parser.add_argument_group("where a file leaves something open")
+    types: dict[str, Any] = {"float": float, "int": int, "names": names}
+    for option in settings_of(ReadOptions):
+        group.add_argument(
+            f"--{option.name.replace('_', '-')}",
+            type=types.get(option.kind, str),
+            metavar=option.unit.upper() or None,
+            help=option.help.replace("%", "%%"),
+        )
+
+
+def reading(args: argparse.Namespace) -> ReadOptions:
+    """Collect the flags of `add_reading`."""
+    given = {option.name: getattr(args, option.name) for option in settings_of(ReadOptions)}
+    return changed(ReadOptions(), {k: value for k, value in given.items() if value is not None})

@@ -1,0 +1,56 @@
+"""`eeg-workbench import`."""
+
+import argparse
+import glob
+from pathlib import Path
+
+from workbench.cli.common import add_reading, pair, progress_bar, reading, warn
+from workbench.cli.main import cause
+from workbench.core.errors import WorkbenchError
+from workbench.core.text import counted
+from workbench.study.importing import ImportOptions, import_files
+from workbench.study.overview import one_line
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add = parser.add_argument
+    add("study", type=Path, metavar="STUDY", help="made if it doesn't exist")
+    add("files", nargs="+", metavar="FILE")
+    add("--pattern", default="", help="how names are built: '{participant}-{label}-{session}'")
+    add("--participant", default="", metavar="ID")
+    add("--session", default="", metavar="ID")
+    add("--rename", action="append", default=[], metavar="OLD=NEW", help="rename a label")
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Import every file that can be, then fail if any couldn't."""
+    rename = dict(pair(text, "--rename") for text in args.rename)
+    options = ImportOptions(args.pattern, args.participant, args.session, rename, reading(args))
+    paths = [path for name in args.files for path in _expand(name)]
+    with progress_bar() as progress:
+        outcomes = import_files(Study.create(args.study), paths, options, progress)
+    failures = []
+    for outcome in outcomes:
+        name = outcome.path.name
+        if outcome.stored:
+            print(f"{name}: {outcome.stored.title}: {one_line(outcome.stored)}")
+            warn(f"{name}: {line}" for line in outcome.stored.details["warnings"])
+        elif outcome.same_as:
+            print(f"{name}: skipped, already imported as {outcome.same_as.title}")
+        elif outcome.error:
+            reason = cause(outcome.error)
+            failures.append(reason if name in reason else f"{name}: {reason}")
+    if len(failures) > 1:
+        warn(failures)
+        raise WorkbenchError(f"{len(failures)} of {counted(len(paths), 'file')} failed.")
+    if failures:
+        raise WorkbenchError(failures[0])
+
+
+def _expand(name: str) -> list[Path]:
+    """Expand wildcards, which Windows shells leave to the program."""
+    matches = [] if Path(name).exists() else sorted(glob.glob(name))  # noqa: PTH207
+    return [Path(match) for match in matches or [name]]

@@ -1,0 +1,41 @@
+"""`eeg-workbench info`."""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+
+from workbench.cli.common import add_reading, print_json, progress_bar, reading
+from workbench.core.text import counted
+from workbench.study.importing import read_any
+from workbench.study.overview import describe_recording, describe_study, label_counts, one_line
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    parser.add_argument("path", type=Path, metavar="FILE|STUDY")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Describe the file or the study."""
+    if args.path.is_dir():
+        study = Study(args.path)
+        facts = describe_study(study)
+        people = counted(len(facts["participants"]), "participant")
+        lines = [f"{study.path.name}: {people}, {counted(facts['n_recordings'], 'recording')}"]
+        lines += [f"  {stored.title}: {one_line(stored)}" for stored in study.recordings()]
+    else:
+        with progress_bar() as progress:
+            recording = read_any(args.path, reading(args), progress)
+        facts = describe_recording(recording)
+        lines = [f"{args.path.name}: {one_line(recording)}"]
+        lines.append(f"Channels: {', '.join(recording.channels)}")
+        lines += [f"Gap of {gap.duration:.3f} s at {gap.onset:.3f} s" for gap in recording.gaps]
+    if args.json:
+        print_json(facts)
+        return
+    if facts["labels"]:
+        lines.append(f"Trials: {label_counts(Counter(facts['labels']))}")
+    print("\n".join(lines + [f"Warning: {line}" for line in facts["warnings"]]))

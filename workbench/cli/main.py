@@ -1,0 +1,94 @@
+"""The `eeg-workbench` command: picks a subcommand, or opens the window."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError, explain
+from workbench.core.version import VERSION
+
+# Name: (module with `add_arguments` and `run`, help). Only the chosen module is imported.
+COMMANDS = {
+    "record": ("record", "record from a device into a study"),
+    "import": ("import_files", "add files to a study"),
+    "info": ("info", "describe a file or a study"),
+    "sonify": ("sonify", "turn EEG into tones"),
+    "features": ("features", "write a study's feature table as CSV"),
+    "evaluate": ("evaluate", "score a recipe on a study"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See '{self.prog} --help'.\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. Any failure is one line on standard error."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        if words and words[0] in COMMANDS:
+            _run_command(words[0], words[1:])
+            sys.stdout.flush()
+            return 0
+        return _open_window(words)
+    except (KeyboardInterrupt, CancelledError):
+        print("eeg-workbench: Cancelled.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if os.environ.get("EEG_WORKBENCH_DEBUG"):
+            raise
+        print(f"eeg-workbench: {cause(error)}", file=sys.stderr)
+        return 1
+
+
+def cause(error: BaseException) -> str:
+    """Explain a failure, naming the flag that would settle it."""
+    if isinstance(error, UnsettledError) and error.option:
+        among = f" (one of: {', '.join(error.choices)})" if error.choices else ""
+        return f"{explain(error)} Pass --{error.option.replace('_', '-')}{among}."
+    return explain(error)
+
+
+def _run_command(name: str, words: list[str]) -> None:
+    module_name, summary = COMMANDS[name]
+    module = importlib.import_module(f"workbench.cli.{module_name}")
+    parser = _Parser(prog=f"eeg-workbench {name}", description=summary.capitalize() + ".")
+    module.add_arguments(parser)
+    module.run(parser.parse_intermixed_args(words))
+
+
+def _open_window(words: list[str]) -> int:
+    commands = "\n".join(f"  {name:<10}{summary}" for name, (_, summary) in COMMANDS.items())
+    parser = _Parser(
+        prog="eeg-workbench",
+        usage="%(prog)s [STUDY | FILE]\n       %(prog)s COMMAND ...",
+        description="Record, watch, hear and classify EEG. With no command, opens the window.",
+        epilog=f"commands (each takes --help):\n{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("path", nargs="?", type=Path, help="a study or a file to open")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    known, rest = parser.parse_known_args(words)
+    if known.path and not known.path.exists():
+        raise WorkbenchError(
+            f"'{known.path}' is no file, study or command. The commands are: {', '.join(COMMANDS)}."
+        )
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        raise WorkbenchError("There is no display for the window. See --help for the commands.")
+    from workbench.ui.application import run
+
+    return run(known.path)

@@ -1,0 +1,22 @@
+"""Small helpers for the sentences that users read."""
+
+from collections.abc import Sequence
+
+
+def counted(number: int, noun: str, rest: str = "") -> str:
+    """Give "1 trial" or "1,200 trials", followed by `rest`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'} {rest}".rstrip()
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Join names with commas, cutting a long list short."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def clock(seconds: float) -> str:
+    """Give a duration as 4:05 or 1:04:05."""
+    minutes, rest = divmod(round(seconds), 60)
+    return (
+        f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+    )

@@ -1,0 +1,160 @@
+"""A recipe: the whole way from trials to a score, as data. It never names code to import."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.core.errors import WorkbenchError
+from workbench.core.registry import choose
+from workbench.core.settings import changed, setting, values_of
+from workbench.dsp.preprocessing import Preprocessing
+from workbench.features.registry import FEATURES
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.splits import Splitting
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Windowing:
+    """Which samples of each trial become rows of the feature table."""
+
+    length: float | None = setting(
+        None,
+        "Window",
+        "Cut each trial into windows of this length. Unset, a trial is one window.",
+        low=0.01,
+        high=3600,
+        unit="s",
+    )
+    span: tuple[float, float] | None = setting(
+        None,
+        "Span",
+        "Use this stretch, counted from each trial's onset. Unset, the whole trial is used.",
+        low=-3600,
+        high=86400,
+        unit="s",
+    )
+    channels: tuple[str, ...] = setting(
+        (), "Channels", "The channels that features are taken from. Empty means all good ones."
+    )
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """What is learned from the training rows before the classifier sees them."""
+
+    scaling: str = setting(
+        "auto",
+        "Scaling",
+        "Brings features to one range. 'auto' is what suits the classifier.",
+        choices=("auto", "none", "standard", "0-1"),
+    )
+
+
+@dataclass(frozen=True)
+class Step:
+    """A registry entry with its settings. A feature may keep to some of the `channels`."""
+
+    name: str
+    settings: Any
+    channels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Each field below `classifier` is a table of the same name in the file."""
+
+    name: str
+    title: str
+    description: str
+    features: tuple[Step, ...]
+    classifier: Step
+    windows: Windowing = field(default_factory=Windowing)
+    preprocessing: Preprocessing = field(default_factory=Preprocessing)
+    fitting: Fitting = field(default_factory=Fitting)
+    split: Splitting = field(default_factory=Splitting)
+
+    def with_classifier(self, name: str) -> "Recipe":
+        """Swap the classifier. Naming the recipe's own keeps its settings."""
+        if name == self.classifier.name:
+            return self
+        return replace(self, classifier=_step(CLASSIFIERS, {"name": name}, "classifier"))
+
+    def with_values(self, section: str, values: Mapping[str, Any]) -> "Recipe":
+        """Change settings of a section, of the classifier, or of the feature called `section`."""
+        if section in SECTIONS:
+            return replace(self, **{section: changed(getattr(self, section), values)})
+        steps = {step.name: step for step in self.features} | {"classifier": self.classifier}
+        step = choose({**dict.fromkeys(SECTIONS, self.classifier), **steps}, section, "part")
+        new = replace(step, settings=changed(step.settings, values))
+        if section == "classifier":
+            return replace(self, classifier=new)
+        return replace(self, features=tuple(new if s is step else s for s in self.features))
+
+    def to_document(self) -> dict[str, Any]:
+        """Return the content of its file, with every default spelled out."""
+        return {
+            "format": FORMAT,
+            "title": self.title,
+            "description": self.description,
+            **{section: values_of(getattr(self, section)) for section in SECTIONS},
+            "features": [_step_document(step) for step in self.features],
+            "classifier": _step_document(self.classifier),
+        }
+
+
+SECTIONS = ("windows", "preprocessing", "fitting", "split")
+_KEYS = ("format", "title", "description", "features", "classifier", *SECTIONS)
+
+
+def load_recipe(name: str | Path) -> Recipe:
+    """Load a built-in recipe by name, or the user's by path."""
+    path = locate("recipe", name)
+    document = read_toml(path)
+    try:
+        return from_document(document, path.stem)
+    except WorkbenchError as error:
+        raise WorkbenchError(f"{path.name}: {error}") from None
+
+
+def built_in_recipes() -> dict[str, Recipe]:
+    """Load the recipes that come with the program."""
+    return {name: load_recipe(name) for name in built_in("recipe")}
+
+
+def from_document(document: Mapping[str, Any], name: str) -> Recipe:
+    """Check and build a recipe from the content of its file."""
+    check_format(document, FORMAT, "This recipe")
+    if unknown := [key for key in document if key not in _KEYS]:
+        raise WorkbenchError(f"A recipe has no '{unknown[0]}'. Its parts are: {', '.join(_KEYS)}.")
+    features = document.get("features")
+    if not features or not isinstance(features, list):
+        raise WorkbenchError("A recipe needs at least one [[features]] table.")
+    recipe = Recipe(
+        name,
+        str(document.get("title", name)),
+        str(document.get("description", "")),
+        tuple(_step(FEATURES, table, "feature") for table in features),
+        _step(CLASSIFIERS, document.get("classifier", "random-forest"), "classifier"),
+    )
+    for section in SECTIONS:
+        recipe = recipe.with_values(section, document.get(section, {}))
+    return recipe
+
+
+def _step(registry: Mapping[str, Any], table: Any, kind: str) -> Step:
+    values = dict(table) if isinstance(table, dict) else {"name": table}
+    name = values.pop("name", None)
+    if not isinstance(name, str):
+        raise WorkbenchError(f"Each {kind} needs a name, one of: {', '.join(registry)}.")
+    only = {"channels": values.pop("channels", ())} if kind == "feature" else {}
+    settings = changed(choose(registry, name, kind).settings, values)
+    return Step(name, settings, changed(Windowing(), only).channels)
+
+
+def _step_document(step: Step) -> dict[str, Any]:
+    only = {"channels": list(step.channels)} if step.channels else {}
+    return {"name": step.name, **only, **values_of(step.settings)}

@@ -1,0 +1,42 @@
+"""Where each row of a feature table came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One entry a row in each array.
+
+    `trial` numbers the trials of the whole table, rising with time within each participant.
+    `onset` and `duration` place the window in its recording, in seconds.
+    """
+
+    label: NDArray[Any]
+    participant: NDArray[np.str_]
+    session: NDArray[np.str_]
+    recording: NDArray[np.str_]
+    trial: NDArray[np.int64]
+    onset: NDArray[np.float64]
+    duration: NDArray[np.float64]
+
+    def __len__(self) -> int:
+        return len(self.label)
+
+    def take(self, index: NDArray[Any]) -> Self:
+        """Keep the rows that an index or a mask picks."""
+        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        """Put tables one below the other."""
+        names = [field.name for field in fields(cls)]
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+    def to_document(self) -> dict[str, list[Any]]:
+        """Return the columns as lists."""
+        return {field.name: getattr(self, field.name).tolist() for field in fields(self)}

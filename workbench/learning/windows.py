@@ -1,0 +1,185 @@
+"""Choosing the windows of a study that a recipe asks for, without reading a sample."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Event, Gap, Indices
+from workbench.core.text import counted, listed
+from workbench.learning.recipe import Recipe, Windowing
+from workbench.learning.rows import Rows
+from workbench.study.stored import StoredRecording
+from workbench.study.study import Study, natural
+
+MOST_MISSING = 0.02
+_RATE_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The part of a study to use. Empty means all."""
+
+    participants: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    """The windows of one recording: `(windows, 2)` first and one-past-last samples."""
+
+    recording: StoredRecording
+    bounds: Indices
+    rows: Rows
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All windows, and the `channels` that are good in every recording."""
+
+    cuts: list[Cuts]
+    channels: list[str]
+    sample_rate: float
+    notes: list[str]
+
+
+def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
+    """Work out the windows, and say what had to be left out."""
+    recordings = _in_time_order(_select(study.recordings(), selection))
+    notes = [f"A recording was left out: {problem}" for problem in study.problems]
+    left_out: Counter[str] = Counter()
+    cuts, first_trial = [], 0
+    for recording in recordings:
+        trials = [t for t in recording.trials if _wanted(t, selection)]
+        bad = {name.casefold() for name in recording.bad_channels}
+        if bad & {name.casefold() for name in recipe.windows.channels}:
+            notes.append(f"{recording.title} was left out: a chosen channel is marked bad in it.")
+            continue
+        cuts.append(_cut(recording, trials, first_trial, recipe.windows, left_out))
+        first_trial += len(trials)
+    notes += [f"Left out: {counted(n, *why.split(' ', 1))}." for why, n in left_out.items()]
+    cuts = [cut for cut in cuts if len(cut.rows)]
+    if not cuts:
+        raise WorkbenchError(" ".join(["No window is left to work on.", *notes]))
+    used = [cut.recording for cut in cuts]
+    return Plan(cuts, _shared_channels(used, notes), _shared_rate(used), notes)
+
+
+def misses_too_much(start: int, stop: int, gaps: Sequence[Gap], rate: float) -> bool:
+    """Tell whether gaps take over 2% of the time that the samples `start` to `stop` span."""
+    missing = sum(gap.duration for gap in gaps if start < round(gap.onset * rate) < stop)
+    return missing > MOST_MISSING * (missing + (stop - start) / rate)
+
+
+def _wanted(trial: Event, selection: Selection) -> bool:
+    return not selection.labels or trial.label in selection.labels
+
+
+def _select(recordings: list[StoredRecording], selection: Selection) -> list[StoredRecording]:
+    if not recordings:
+        raise WorkbenchError("The study has no recordings yet. Record or import some first.")
+    _check_known(selection.participants, [r.participant for r in recordings], "participant")
+    if selection.participants:
+        recordings = [r for r in recordings if r.participant in selection.participants]
+    labels = [trial.label for recording in recordings for trial in recording.trials]
+    if not labels:
+        raise WorkbenchError(
+            "These recordings have no labelled trials. Record with a protocol, or import with "
+            "labels from the file names."
+        )
+    _check_known(selection.labels, labels, "label")
+    return [r for r in recordings if any(_wanted(trial, selection) for trial in r.trials)]
+
+
+def _check_known(wanted: Sequence[str], known: Sequence[str], kind: str) -> None:
+    names = sorted(set(known), key=natural)
+    if missing := [name for name in wanted if name not in names]:
+        raise WorkbenchError(f"There is no {kind} '{missing[0]}'. There are: {listed(names, 30)}.")
+
+
+def _in_time_order(recordings: list[StoredRecording]) -> list[StoredRecording]:
+    """Go by the clock where all of a participant's recordings have one, else by session and run."""
+    undated = {r.participant for r in recordings if r.started is None}
+
+    def start(recording: StoredRecording) -> float:
+        dated = recording.participant not in undated
+        return recording.started.timestamp() if recording.started and dated else 0.0
+
+    return sorted(recordings, key=lambda r: (natural(r.participant), r.participant, start(r)))
+
+
+def _cut(
+    recording: StoredRecording,
+    trials: list[Event],
+    first_trial: int,
+    windowing: Windowing,
+    left_out: Counter[str],
+) -> Cuts:
+    trials = sorted(trials, key=lambda trial: trial.onset)
+    found = [
+        (number, start, stop)
+        for number, trial in enumerate(trials)
+        for start, stop in _trial_windows(recording, trial, windowing, left_out)
+    ]
+    table = np.array(found, dtype=np.int64).reshape(-1, 3)
+    count, rate = len(table), recording.sample_rate
+    rows = Rows(
+        np.array([trial.label for trial in trials], dtype=str)[table[:, 0]],
+        np.full(count, recording.participant),
+        np.full(count, recording.session),
+        np.full(count, recording.name),
+        first_trial + table[:, 0],
+        table[:, 1] / rate,
+        (table[:, 2] - table[:, 1]) / rate,
+    )
+    return Cuts(recording, table[:, 1:], rows)
+
+
+def _trial_windows(
+    recording: StoredRecording, trial: Event, windowing: Windowing, left_out: Counter[str]
+) -> Iterator[tuple[int, int]]:
+    rate = recording.sample_rate
+    begin, end = windowing.span or (0.0, trial.duration)
+    first, total = round((trial.onset + begin) * rate), round((end - begin) * rate)
+    size = max(1, round(windowing.length * rate)) if windowing.length else total
+    if not total:
+        left_out["marker with no duration (give a span to use markers)"] += 1
+    elif size > total:
+        left_out["trial shorter than the window"] += 1
+    else:
+        for start in range(first, first + total - size + 1, size):
+            if start < 0 or start + size > recording.samples:
+                left_out["window reaching outside the recording"] += 1
+            elif misses_too_much(start, start + size, recording.gaps, rate):
+                left_out["window with over 2% of the time missing"] += 1
+            else:
+                yield start, start + size
+
+
+def _shared_channels(recordings: list[StoredRecording], notes: list[str]) -> list[str]:
+    everywhere = set.intersection(*({c.casefold() for c in r.channels} for r in recordings))
+    bad = {name.casefold() for recording in recordings for name in recording.bad_channels}
+    seen = {name.casefold(): name for recording in recordings for name in recording.channels}
+    shared = [name for name in recordings[0].channels if name.casefold() in everywhere - bad]
+    if not shared:
+        raise WorkbenchError(
+            "These recordings have no good channel in common. Choose participants who wore the "
+            "same headset."
+        )
+    if partial := [name for key, name in seen.items() if key not in everywhere]:
+        notes.append(f"Left out, since some recordings lack them: {listed(partial)}.")
+    if marked := [name for key, name in seen.items() if key in everywhere & bad]:
+        notes.append(f"Left out, since they are marked bad: {listed(marked)}.")
+    return shared
+
+
+def _shared_rate(recordings: list[StoredRecording]) -> float:
+    rates = sorted({recording.sample_rate for recording in recordings})
+    if rates[-1] > rates[0] * (1 + _RATE_TOLERANCE):
+        raise WorkbenchError(
+            f"The recordings have mixed sample rates ({listed([f'{r:g} Hz' for r in rates])}). "
+            "Choose participants recorded at one rate."
+        )
+    return recordings[0].sample_rate

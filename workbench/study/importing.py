@@ -1,0 +1,154 @@
+"""Bringing files into a study."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.progress import Progress, part, silent
+from workbench.core.recording import Array, Event, Recording
+from workbench.formats.brainvision_writer import SAMPLE_TYPE
+from workbench.formats.options import ReadOptions
+from workbench.formats.registry import read
+from workbench.study.names import parse_name
+from workbench.study.stored import StoredRecording, is_stored, open_stored
+from workbench.study.study import Study
+
+_BLOCK_VALUES = 1 << 22
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """How files are read and labelled. A participant or session given here beats the pattern's."""
+
+    pattern: str = ""
+    participant: str = ""
+    session: str = ""
+    rename: Mapping[str, str] = field(default_factory=dict)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """A recording as it will be stored."""
+
+    path: Path
+    participant: str
+    session: str
+    recording: Recording
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one file: it was `stored`, is the `same_as` another, or met an `error`."""
+
+    path: Path
+    stored: StoredRecording | None = None
+    same_as: StoredRecording | None = None
+    error: Exception | None = None
+
+
+def read_any(
+    path: Path, options: ReadOptions | None = None, progress: Progress = silent
+) -> Recording:
+    """Read a study's own recording, or a file of any known format."""
+    if is_stored(path):
+        return open_stored(path).load()
+    return read(path, options or ReadOptions(), progress)
+
+
+def prepare(path: Path, options: ImportOptions, progress: Progress = silent) -> Incoming:
+    """Read and label one file without touching any study."""
+    named = parse_name(path, options.pattern)
+    return label(path, read_any(path, options.reading, progress), options, named)
+
+
+def label(
+    path: Path, recording: Recording, options: ImportOptions, named: Mapping[str, str]
+) -> Incoming:
+    """Give a recording its participant, session and labels. `named` is what its name says."""
+    events = recording.events
+    if "label" in named:
+        # The file's own markers stay in sight, but mustn't become classes beside its label.
+        events = [replace(event, is_note=True) for event in events]
+        events.insert(0, Event(0.0, recording.duration, named["label"]))
+    events = [replace(e, label=options.rename.get(e.label, e.label)) for e in events]
+    return Incoming(
+        path,
+        options.participant or named.get("participant", "01"),
+        options.session or named.get("session", "1"),
+        replace(recording, events=events),
+    )
+
+
+def import_files(
+    study: Study, paths: Sequence[Path], options: ImportOptions, progress: Progress = silent
+) -> list[Outcome]:
+    """Import each file whole or not at all. One that fails doesn't stop the others."""
+    known = {stored.details.get("fingerprint"): stored for stored in study.recordings()}
+    outcomes = []
+    for number, path in enumerate(paths):
+        step = part(progress, number / len(paths), (number + 1) / len(paths))
+        step(0, f"Reading {path.name}")
+        try:
+            incoming = prepare(path, options, part(step, 0, 0.8))
+            mark = _fingerprint(incoming.recording)
+            if mark in known:
+                outcomes.append(Outcome(path, same_as=known[mark]))
+            else:
+                known[mark] = _store(study, incoming, mark, part(step, 0.8, 1))
+                outcomes.append(Outcome(path, stored=known[mark]))
+        except CancelledError:
+            raise
+        except (WorkbenchError, OSError, MemoryError) as error:
+            # The traceback would keep the file's samples in memory.
+            outcomes.append(Outcome(path, error=error.with_traceback(None)))
+    return outcomes
+
+
+def _blocks(recording: Recording) -> Iterator[Array]:
+    step = max(1, _BLOCK_VALUES // len(recording.channels))
+    for start in range(0, recording.data.shape[1], step):
+        yield recording.data[:, start : start + step]
+
+
+def _fingerprint(recording: Recording) -> str:
+    digest = hashlib.sha256(str(recording.data.shape).encode())
+    for block in _blocks(recording):
+        digest.update(np.ascontiguousarray(block.T, dtype=SAMPLE_TYPE).data)
+    return digest.hexdigest()
+
+
+def _store(study: Study, incoming: Incoming, mark: str, progress: Progress) -> StoredRecording:
+    recording = incoming.recording
+    warnings = list(recording.warnings)
+    if outside := sum(not 0 <= event.onset < recording.duration for event in recording.events):
+        warnings.append(f"{outside} of the events lie outside the samples and were left out.")
+    writer = study.new_recording(
+        participant=incoming.participant,
+        session=incoming.session,
+        task="imported",
+        sample_rate=recording.sample_rate,
+        channels=recording.channels,
+        simulated=recording.simulated,
+        started=recording.started,
+        details={"source": incoming.path.name, "fingerprint": mark, "warnings": warnings},
+    )
+    try:
+        for block in _blocks(recording):
+            progress(writer.samples / recording.data.shape[1], f"Storing {incoming.path.name}")
+            writer.append(block)
+        writer.annotate(recording.events, recording.gaps)
+        stored = writer.close()
+        if stored is None:
+            raise WorkbenchError(f"{incoming.path.name} holds no samples.")
+        if recording.bad_channels:
+            stored = replace(stored, bad_channels=recording.bad_channels)
+            stored.write_marks()
+    except BaseException:
+        writer.discard()
+        raise
+    return stored

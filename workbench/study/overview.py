@@ -1,0 +1,65 @@
+"""Recordings and studies described in a few figures."""
+
+from collections import Counter
+from typing import Any
+
+from workbench.core.recording import Recording
+from workbench.core.text import clock, counted
+from workbench.study.stored import StoredRecording
+from workbench.study.study import Study, natural
+
+
+def one_line(recording: Recording | StoredRecording) -> str:
+    """Give rate, channels, length, events and gaps."""
+    parts = [
+        f"{recording.sample_rate:g} Hz",
+        counted(len(recording.channels), "channel"),
+        clock(recording.duration),
+        counted(len(recording.events), "event"),
+    ]
+    parts += [counted(len(recording.gaps), "gap")] * bool(recording.gaps)
+    return ", ".join(parts + ["simulated"] * recording.simulated)
+
+
+def label_counts(counts: Counter[str]) -> str:
+    """Give "down 12, up 11"."""
+    return ", ".join(f"{label} {counts[label]}" for label in sorted(counts, key=natural))
+
+
+def describe_recording(recording: Recording) -> dict[str, Any]:
+    """Return what `info --json` prints for a file."""
+    trials = [event for event in recording.events if not (event.rejected or event.is_note)]
+    return {
+        "sample_rate": recording.sample_rate,
+        "channels": recording.channels,
+        "n_channels": len(recording.channels),
+        "n_samples": recording.data.shape[1],
+        "duration": recording.duration,
+        "n_events": len(recording.events),
+        "labels": dict(Counter(trial.label for trial in trials)),
+        "gaps": [{"onset": gap.onset, "duration": gap.duration} for gap in recording.gaps],
+        "simulated": recording.simulated,
+        "warnings": recording.warnings,
+    }
+
+
+def describe_study(study: Study) -> dict[str, Any]:
+    """Return what `info --json` prints for a study."""
+    recordings = study.recordings()
+    return {
+        "participants": list(dict.fromkeys(stored.participant for stored in recordings)),
+        "labels": dict(sum((stored.trial_counts() for stored in recordings), Counter[str]())),
+        "n_recordings": len(recordings),
+        "n_gaps": sum(len(stored.gaps) for stored in recordings),
+        "recordings": [
+            {
+                "path": stored.path.relative_to(study.path).as_posix(),
+                "participant": stored.participant,
+                "session": stored.session,
+                "run": stored.run,
+                **describe_recording(stored.load()),
+            }
+            for stored in recordings
+        ],
+        "warnings": study.problems,
+    }
