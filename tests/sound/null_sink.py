@@ -30,8 +30,8 @@ def without_audio(folder):
     """Return an environment in which PortAudio finds no device."""
     if sys.platform != "linux":
         pytest.skip("audio devices can be hidden only on Linux")
-    # PortAudio aborts on a configuration with no device section at all.
-    (folder / "alsa.conf").write_text("pcm { }\n")
+    # The only device leads to a socket that no server is on, until `NullSink` starts one.
+    (folder / "alsa.conf").write_text("pcm.default { type pulse }\n")
     return os.environ | {
         "ALSA_CONFIG_PATH": str(folder / "alsa.conf"),
         "PULSE_SERVER": f"unix:{folder}/socket",
@@ -49,7 +49,6 @@ class NullSink:
             # Not pytest's folder, whose path can be too long for a socket.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             self.env = without_audio(folder)
-            (folder / "alsa.conf").write_text("pcm.default { type pulse }\n")
             self._capture = folder / "heard.raw"
             self._tool_env = self.env | {"HOME": str(folder), "XDG_CONFIG_HOME": str(folder)}
             self._tool_env["DBUS_SESSION_BUS_ADDRESS"] = f"unix:path={folder}/no-bus"
