@@ -1,0 +1,200 @@
+"""What each column of a table is: EEG, time, labels, markers or something to leave out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from workbench.core.electrodes import position, tidy_name
+from workbench.core.errors import UnsettledError, WorkbenchError
+from workbench.formats.options import ReadOptions
+from workbench.formats.table import Column, Table
+from workbench.formats.timestamps import CLOCK
+from workbench.formats.units import voltage_unit
+
+# These are matched against a name's words, in lower case and with digits set apart.
+_TIME = re.compile(
+    r"(\w+ )?(time ?stamps?|times?|date ?time|zeit|temps|tiempo|tempo)( .*)?"
+    r"|t|ts|date|clock|secs?|seconds|ms|millis(econds)?|elapsed( .*)?|unix( .*)?"
+)
+_LABEL = re.compile(r"(\w+ )?(labels?|class|condition|state|target|word|task|category)( name| id)?")
+_MARKER = re.compile(
+    r"(markers?|events?|triggers?|trig|stim|stimulus|annotations?|elements)"
+    r"( \d+| id| code| channel| name| value)?"
+)
+_TRIAL = re.compile(r"(trial|epoch)( id| number| index| no)?")
+_NOT_EEG = re.compile(
+    r"\b(aux|[hv]?eog[hvlr]?|ecg|ekg|emg|ppg|gsr|eda|resp|temp|temperature|acc[xyz]?|accel\w*"
+    r"|gyro\w*|mag[xyz]?|magnetometer|mot|motion|quaternion|counter|count|index|idx|samples?"
+    r"|packet|package|sequence|frame|row|id|unnamed|cq|eq|hsi|quality|impedance|battery|status"
+    r"|validation|interpolated|pow|pm|delta|theta|alpha|beta|gamma|other|analog|digital|not used"
+    r"|marker|event|trigger|subject|participant|session|run|trial|epoch|rate|fs|sfreq|srate)\b"
+    r"|^(ref( \d)?|cms|drl|gnd|#|n|)$"
+)
+_CHANNEL = re.compile(r"((eeg|exg|raw|ch|chan|channel|electrode) ?)+\d*|[a-z]{1,3} (\d+( h)?)")
+_ROWS_JUDGED = 20_000
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that matter. A change in `trial` parts two trials with the same label."""
+
+    eeg: list[Column]
+    time: Column | None = None
+    label: Column | None = None
+    marker: Column | None = None
+    trial: Column | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def find_roles(table: Table, options: ReadOptions, eeg: Sequence[str] = ()) -> Roles:
+    """Tell the columns apart by name, and by content where names don't say.
+
+    `eeg` names the channels if the format fixes them. The user's options come first.
+    """
+    chosen = [find_column(table, name, "channels") for name in options.channels or eeg]
+    if len(set(chosen)) < len(chosen):
+        raise WorkbenchError("A channel is named twice. Name each one once.")
+    label = None
+    if options.label_column:
+        label = find_column(table, options.label_column, "label_column")
+    free = [column for column in table.columns if column not in (*chosen, label)]
+    free = [column for column in free if not _is_empty(column) or _is_channel(column, table)]
+
+    times = _named(free, _TIME) or [c for c in free if _looks_like_time(c, table.has_header)]
+    markers = sorted(_named(free, _MARKER), key=_words)
+    labels = _named(free, _LABEL)
+    if not table.has_header:
+        labels = [c for c in free if c not in times and _is_text(c)]
+    rest = [column for column in free if column not in (*times, *markers, *labels)]
+    marker = None
+    if label is None:
+        label, marker = _only_label(labels), next(iter(markers), None)
+    elif _MARKER.fullmatch(_words(label)):
+        label, marker = None, label
+
+    warnings: list[str] = []
+    return Roles(
+        eeg=chosen or _find_eeg(rest, table, warnings),
+        time=max(times, key=_distinct, default=None),
+        label=label,
+        marker=marker,
+        trial=next(iter(_named(free, _TRIAL)), None),
+        warnings=warnings,
+    )
+
+
+def find_column(table: Table, name: str, option: str) -> Column:
+    """Return the column called `name`, as written or as tidied, in any letter case."""
+    exact = [column for column in table.columns if column.title == name]
+    wanted = tidy_name(name).casefold()
+    for column in exact or table.columns:
+        if wanted in (tidy_name(column.title).casefold(), tidy_name(column.name).casefold()):
+            return column
+    titles = [column.title for column in table.columns if column.title]
+    raise UnsettledError(f"There is no column '{name}' among {_listed(titles)}.", option, titles)
+
+
+def _listed(titles: list[str]) -> str:
+    return ", ".join(titles[:20]) + (f" and {len(titles) - 20} more" if len(titles) > 20 else "")
+
+
+def _words(column: Column) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.name)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+|#", spaced.casefold()))
+
+
+def _named(columns: list[Column], pattern: re.Pattern[str]) -> list[Column]:
+    return [column for column in columns if pattern.fullmatch(_words(column))]
+
+
+def _is_empty(column: Column) -> bool:
+    return bool(np.isnan(column.numbers).all()) and column.first_word() is None
+
+
+def _is_text(column: Column) -> bool:
+    if column.words is None or column.first_word() is None:
+        return False
+    return bool(np.mean(np.isfinite(column.numbers)) < 0.05)
+
+
+def _sampled(column: Column) -> np.typing.NDArray[np.float64]:
+    numbers = column.numbers[:_ROWS_JUDGED]
+    return np.asarray(numbers[np.isfinite(numbers)], dtype=float)
+
+
+def _distinct(column: Column) -> int:
+    words = () if column.words is None else column.words[:_ROWS_JUDGED]
+    return len(np.unique(_sampled(column))) + len(set(words))
+
+
+def _is_counter(column: Column) -> bool:
+    """Whether the column counts up in ones, or in any whole step while it wraps round."""
+    steps = np.diff(_sampled(column))
+    step = np.median(steps) if len(steps) > 3 else 0
+    regular = step >= 1 and step % 1 == 0 and np.mean(steps == step) > 0.9
+    return bool(regular and column.numbers[0] < 1e9 and (step == 1 or (steps < 0).any()))
+
+
+def _looks_like_time(column: Column, has_header: bool) -> bool:
+    if has_header and column.name:
+        return False
+    if column.words is not None and (row := column.first_word()) is not None:
+        return bool(CLOCK.search(column.words[row]))
+    numbers = _sampled(column)
+    if len(numbers) < 8 or _is_counter(column) or numbers[-1] <= numbers[0]:
+        return False
+    steps = np.diff(numbers)
+    return bool(numbers[0] > 6e8 or (steps.min() >= 0 and np.mean(steps > 0) > 0.02))
+
+
+def _is_channel(column: Column, table: Table) -> bool:
+    """Whether the header calls the column an electrode, a pair of them, or a numbered channel."""
+    if not table.has_header:
+        return False
+    name = tidy_name(column.name)
+    pair = all(position(part) for part in name.split("-"))
+    numbered = _CHANNEL.fullmatch(_words(column)) and not _NOT_EEG.search(_words(column))
+    return bool(position(name) or pair or numbered)
+
+
+def _only_label(labels: list[Column]) -> Column | None:
+    labels = [column for column in labels if _words(column) in ("label", "labels")] or labels
+    if len(labels) > 1:
+        titles = [column.title for column in labels]
+        raise UnsettledError(
+            f"Several columns may hold the labels: {_listed(titles)}.", "label_column", titles
+        )
+    return next(iter(labels), None)
+
+
+def _find_eeg(columns: list[Column], table: Table, warnings: list[str]) -> list[Column]:
+    named = [column for column in columns if _is_channel(column, table)]
+    others = [c for c in columns if c not in named and not _NOT_EEG.search(_words(c))]
+    others = [column for column in others if not _is_counter(column)]
+    # Flags, ratings and class numbers take a handful of values, and signals many.
+    few = min(12, len(table.lines) // 4)
+    signals = [c for c in others if not _is_text(c) and _distinct(c) > few]
+    if not table.has_header:
+        unclear = [column for column in others if column not in signals]
+        if unclear:
+            raise UnsettledError(
+                "There is no header to say which columns are EEG, and these don't look like it: "
+                f"{_listed([column.title for column in unclear])}.",
+                "channels",
+                [column.title for column in others],
+            )
+        warnings.append(f"There is no header. Taken as EEG: {_listed([c.title for c in signals])}.")
+    if named:
+        signals = [column for column in signals if voltage_unit(column.unit)]
+    found = [column for column in columns if column in named or column in signals]
+    if unknown := [column.title for column in others if column not in found]:
+        warnings.append(f"Left out, as not known to be EEG or labels: {_listed(unknown)}.")
+    if empty := [column for column in found if _is_empty(column)]:
+        warnings.append(f"Left out, as empty: {_listed([column.title for column in empty])}.")
+    found = [column for column in found if column not in empty]
+    if not found:
+        titles = [column.title for column in table.columns if column.title and column.is_numeric]
+        raise UnsettledError("No column looks like raw EEG.", "channels", titles)
+    return found

@@ -1,0 +1,56 @@
+"""Trials and markers from a column that has one cell a sample."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from workbench.core.recording import Event, Indices
+from workbench.formats.table import Column
+
+
+def events_in(
+    column: Column, stored: Indices, rate: float, *, markers: bool, trial: Column | None = None
+) -> list[Event]:
+    """Make one event of each run of equal cells; a run of one row is a marker, and lasts 0 s.
+
+    `stored[row]` counts the stored samples before a row, and has one more item for the end. Empty
+    cells are no event. Nor is 0 among `markers`, or where all other values stand alone.
+    """
+    numbers = np.nan_to_num(column.numbers, nan=np.inf)
+    changes = numbers[1:] != numbers[:-1]
+    if column.words is not None:
+        changes |= column.words[1:] != column.words[:-1]
+    if trial is not None:
+        trials = np.nan_to_num(trial.numbers, nan=np.inf)
+        changes |= trials[1:] != trials[:-1]
+    edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(numbers)]
+    runs: list[tuple[int, int, str]] = []
+    for start, end in pairwise(edges):
+        label = _label(column, start)
+        if not label and stored[start] == stored[end]:
+            continue
+        # A damaged row has lost its label too, which must not cut its trial in two.
+        if runs and runs[-1][2] == label and runs[-1][1] < start and not markers:
+            start = runs.pop()[0]
+        runs.append((start, end, label))
+    runs = [run for run in runs if run[2]]
+    lone = [end - start == 1 for start, end, label in runs if label != "0"]
+    if markers or (lone and all(lone)):
+        runs = [run for run in runs if run[2] != "0"]
+    last = int(stored[-1]) - 1
+    return [
+        Event(
+            onset=min(int(stored[start]), last) / rate,
+            duration=0.0 if end - start == 1 else int(stored[end] - stored[start]) / rate,
+            label=label,
+        )
+        for start, end, label in runs
+    ]
+
+
+def _label(column: Column, row: int) -> str:
+    """A cell as text, with 1 and 1.000 spelt alike."""
+    number = column.numbers[row]
+    if np.isnan(number):
+        return "" if column.words is None else " ".join(column.words[row].split())
+    return f"{number + 0.0:.15g}"

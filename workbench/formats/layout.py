@@ -1,0 +1,169 @@
+"""How a table is laid out, judged from its first lines: separator, decimal mark and header."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+from workbench.core.electrodes import position
+from workbench.core.errors import WorkbenchError
+from workbench.formats.limits import check_column_count
+from workbench.formats.units import voltage_unit
+
+LINES_JUDGED = 300
+SPACES = " "
+"""The separator of tables that are lined up with any number of spaces."""
+MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|null|none|-+|\?|#[a-z/0!?]+", re.I)
+# In order of preference: a comma may also be a decimal mark, and a space part of a date.
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_NUMBER = re.compile(r"[+−-]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][+−-]?\d+)?")
+_UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s(ec(onds?)?)?|hz|g|%|-|a\.?u\.?|units?|", re.I)
+_NO_TABLE = "It holds no table of numbers. Each channel must be a column, and each sample a row."
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`first` lines precede the samples, and a whole sample has at least `least` cells.
+
+    `names` is empty where there is no header. `units` has one cell for each name.
+    """
+
+    separator: str
+    decimal: str
+    first: int
+    width: int
+    least: int
+    names: list[str]
+    units: list[str]
+    preamble: list[str]
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """Split one line into trimmed, unquoted cells."""
+    if '"' in line:
+        line = line.strip() if separator == SPACES else line
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(None if separator == SPACES else separator)
+    return [cell.strip() for cell in cells]
+
+
+def _is_number(cell: str) -> bool:
+    return len(cell) < 400 and bool(_NUMBER.fullmatch(cell))
+
+
+def _separator(lines: Sequence[str]) -> str:
+    def numbers_in_a_row(separator: str) -> float:
+        return median(sum(map(_is_number, cells_of(line, separator))) for line in lines)
+
+    return max(_SEPARATORS, key=numbers_in_a_row)
+
+
+def _counts_columns(row: list[str], following: list[str]) -> bool:
+    """Whether a row of numbers is a header such as `0,1,2` or `time,1,2`."""
+    numbers = [cell for cell in row if _is_number(cell)]
+    counted = any(numbers == [str(n + k) for k in range(len(numbers))] for n in (0, 1))
+    fractions = any(_is_number(cell) and not cell.lstrip("+-").isdigit() for cell in following)
+    return counted and (len(numbers) > 3 or (len(numbers) > 1 and fractions))
+
+
+def _first_sample(rows: list[list[str]], numeric: list[int]) -> int:
+    """Find the first run of samples, then take in the rows before it that hold no words."""
+
+    def cells(row: list[str]) -> list[str]:
+        return [row[column] for column in numeric if column < len(row)]
+
+    def is_sample(row: list[str]) -> bool:
+        return 2 * sum(map(_is_number, cells(row))) > len(numeric)
+
+    def is_blank_sample(row: list[str]) -> bool:
+        plain = all(_is_number(cell) or MISSING.fullmatch(cell) for cell in cells(row))
+        return plain and len(row) > numeric[-1] and not set("".join(row)) <= {"-"}
+
+    runs = (at for at in range(len(rows)) if all(map(is_sample, rows[at : at + 3])))
+    first = next(runs, next((at for at, row in enumerate(rows) if is_sample(row)), None))
+    if first is None:
+        raise WorkbenchError(_NO_TABLE)
+    while first and (is_sample(rows[first - 1]) or is_blank_sample(rows[first - 1])):
+        first -= 1
+    if first + 1 < len(rows) and _counts_columns(rows[first], rows[first + 1]):
+        return first + 1
+    return first
+
+
+def _header(above: list[list[str]], least: int) -> tuple[list[str], list[str]]:
+    """Return the names and the units among the rows above the samples."""
+    above = [row for row in above if not set("".join(row)) <= set("-=:`")]
+    if not above:
+        return [], []
+    names, units = above[-1], []
+    if len(above) > 1 and len(above[-2]) >= least:
+        only_units = all(voltage_unit(cell) or _UNIT.fullmatch(cell) for cell in names)
+        if only_units or (any(map(position, above[-2])) and not any(map(position, names))):
+            names, units = above[-2], names
+    remark = names[0].startswith(("#", "%"))
+    if remark and len(names[0]) > 1:
+        names = [names[0].lstrip("#% "), *names[1:]]
+    elif remark and len(names) > least:
+        names = names[1:]
+    named = sum(map(bool, names))
+    if (named == 1 and least > 2) or (len(names) < least and (remark or named == 1)):
+        return [], []
+    if len(names) < least:
+        raise WorkbenchError(
+            f"The header has {len(names)} names, but the rows have {least} numbers. "
+            "Name every column, and don't use the comma as both separator and decimal mark."
+        )
+    return names, units
+
+
+def find_layout(lines: Sequence[str]) -> Layout:
+    """Judge a table by its first lines, passing over titles, remarks and empty rows."""
+    filled: list[int] = []
+    for number, line in enumerate(lines):
+        if line.strip(' \t,;|"') and len(filled) < LINES_JUDGED:
+            filled.append(number)
+    body = [lines[number] for number in filled if re.search(r"(?<![^\W_])\d", lines[number])]
+    if not body:
+        raise WorkbenchError("It holds no samples. Check that it was saved or copied in full.")
+    # The later half is past any titles, and the very last line may be cut short.
+    body = body[len(body) // 2 : -1] if len(body) > 4 else body[-1:]
+    check_column_count(max(body[0].count(mark) + 1 for mark in "\t;"))
+    separator = _separator(body[:15])
+    if separator == "," and "," not in lines[filled[0]] and _is_one_column(lines[filled[0]], body):
+        separator = ";"
+    check_column_count(len(cells_of(body[0], separator)))
+    typical = [cells_of(line, separator) for line in body]
+    counts = Counter(at for row in typical for at, cell in enumerate(row) if _is_number(cell))
+    numeric = sorted(at for at, count in counts.items() if 2 * count > len(typical))
+    if not numeric:
+        raise WorkbenchError(_NO_TABLE)
+
+    rows = [cells_of(lines[number], separator) for number in filled]
+    first = _first_sample(rows, numeric)
+    least = numeric[-1] + 1
+    names, units = _header(rows[:first], least)
+    if separator == SPACES and len(names) > max(map(len, typical)):
+        names, units = [], []
+    width = len(names) or max(map(len, rows[first:]))
+    check_column_count(width)
+    numbers = [cell for row in typical for cell in row if _is_number(cell)]
+    commas = sum(cell.rfind(",") > cell.rfind(".") for cell in numbers)
+    points = sum(cell.rfind(".") > cell.rfind(",") for cell in numbers)
+    return Layout(
+        separator=separator,
+        decimal="," if commas > points else ".",
+        first=filled[first],
+        width=width,
+        least=least,
+        names=names,
+        units=(units + [""] * width)[: len(names)],
+        preamble=[lines[number] for number in filled[:first]],
+    )
+
+
+def _is_one_column(header: str, body: list[str]) -> bool:
+    """Whether lines such as `12,5` under a single name hold one number each."""
+    return len(header.split()) <= 2 and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in body)

@@ -1,0 +1,189 @@
+"""Any table with one channel a column and one sample a row.
+
+A vendor's text format is such a table plus what its reader knows: see `to_recording`.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.electrodes import tidy_name
+from workbench.core.errors import UnsettledError, WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Array, Event, Gap, Indices, Recording
+from workbench.formats.columns import Roles, find_roles
+from workbench.formats.labels import events_in
+from workbench.formats.limits import MIN_RATE, check_channel_count, check_rate
+from workbench.formats.options import ReadOptions
+from workbench.formats.table import Column, Table, read_table
+from workbench.formats.timestamps import Times, read_times
+from workbench.formats.timing import measure, nominal_rate
+from workbench.formats.units import MICROVOLTS_IN, scale_warnings, voltage_unit
+
+_STATED_RATE = re.compile(
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|sfreq)\b(?: ?[(\[]hz[)\]])?"
+    r'[\s:=,;"]+(\d+(?:\.\d+)?) ?(k?)',
+    re.I,
+)
+_LARGEST_VALUE = 1e30
+"""Anything larger would overflow the 32-bit numbers in which a study stores samples."""
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read a CSV, TSV or other text table."""
+    table = read_table(path, options.encoding, progress)
+    return to_recording(table, find_roles(table, options), options, rate=stated_rate(table))
+
+
+def stated_rate(table: Table) -> float | None:
+    """Return the rate in a line such as `Sample rate = 250 Hz` above the samples, if any."""
+    found = next(filter(None, map(_STATED_RATE.search, table.preamble)), None)
+    return (float(found[1]) * (1000 if found[2] else 1) or None) if found else None
+
+
+def to_recording(
+    table: Table,
+    roles: Roles,
+    options: ReadOptions,
+    *,
+    rate: float | None = None,
+    usual_rates: Sequence[float] = (),
+) -> Recording:
+    """Make a recording of a table whose columns have their roles.
+
+    `rate` is one that the file or its format states, and `usual_rates` those that the device
+    offers. A row that lacks an EEG value is left out and listed as a gap.
+    """
+    check_channel_count(len(roles.eeg))
+    warnings = [*table.warnings, *roles.warnings]
+    data = np.stack([_microvolts(column, table, options.unit) for column in roles.eeg])
+    known = np.abs(data) < _LARGEST_VALUE
+    whole = known.all(axis=0)
+    if whole.sum() < max(2, known.any(axis=0).sum() / 2):
+        _refuse_sparse(roles, known)
+    rows = np.flatnonzero(known.any(axis=0) | _is_lost_sample(roles, len(whole)))
+    lost = rows[~whole[rows]]
+    if len(lost):
+        warnings.append(
+            f"Left out {len(lost)} row(s) with missing values, the first at line "
+            f"{table.lines[lost[0]]}."
+        )
+
+    rate = options.rate or rate
+    times = read_times(roles.time, rows, table.lines, rate) if roles.time else None
+    rate, missing = _rate_and_gaps(times, roles.time, rate, usual_rates, warnings)
+    stored = np.concatenate([[0], np.cumsum(whole)])
+    losses = [(rows[at], seconds) for at, seconds in missing.items()]
+    gaps = _gaps([*losses, *((row, 1 / rate) for row in lost)], stored, rate)
+
+    events: list[Event] = []
+    if roles.label:
+        events += events_in(roles.label, stored, rate, markers=False, trial=roles.trial)
+    if roles.marker:
+        events += events_in(roles.marker, stored, rate, markers=True)
+    channels = _distinct_names([tidy_name(column.name) for column in roles.eeg])
+    texts = [*channels, *(event.label for event in events)]
+    if table.assumed_encoding and (example := next((t for t in texts if not t.isascii()), "")):
+        warnings.append(
+            f"The text isn't Unicode, and was read as {table.assumed_encoding}. "
+            f"If '{example}' is misspelt, set the encoding."
+        )
+    data = data if whole.all() else data[:, whole]
+    return Recording(
+        data,
+        rate,
+        channels,
+        events=sorted(events, key=lambda event: event.onset),
+        gaps=gaps,
+        warnings=warnings + scale_warnings(data),
+        started=times.started if times else None,
+    )
+
+
+def _microvolts(column: Column, table: Table, unit: str) -> Array:
+    if column.words is not None and (row := column.first_word()) is not None:
+        raise WorkbenchError(
+            f"Line {table.lines[row]} has '{column.words[row][:40]}' under {column.title}, "
+            "which is no plain number. Mend or delete that line."
+        )
+    scale = MICROVOLTS_IN[unit or voltage_unit(column.unit) or "uV"]
+    return np.asarray(np.clip(column.numbers, -_LARGEST_VALUE, _LARGEST_VALUE) * scale)
+
+
+def _refuse_sparse(roles: Roles, known: np.typing.NDArray[np.bool_]) -> None:
+    counts = known.sum(axis=1)
+    if counts.max() < 2:
+        raise WorkbenchError("It holds fewer than two samples. Check that it was saved in full.")
+    raise UnsettledError(
+        f"Most rows lack a value, above all under {roles.eeg[counts.argmin()].title}. "
+        "Choose the channels that are filled in.",
+        "channels",
+        [column.title for column in roles.eeg],
+    )
+
+
+def _is_lost_sample(roles: Roles, rows: int) -> np.typing.NDArray[np.bool_]:
+    """Whether each row, if it has no EEG, stands for a sample rather than only for an event."""
+
+    def filled(column: Column) -> np.typing.NDArray[np.bool_]:
+        numbers = np.isfinite(column.numbers) & ((column.numbers != 0) | (column is roles.time))
+        return np.asarray(numbers if column.words is None else numbers | (column.words != ""))
+
+    sample = filled(roles.time) if roles.time else np.ones(rows, dtype=bool)
+    return sample & ~filled(roles.marker) if roles.marker else sample
+
+
+def _rate_and_gaps(
+    times: Times | None,
+    column: Column | None,
+    rate: float | None,
+    usual_rates: Sequence[float],
+    warnings: list[str],
+) -> tuple[float, dict[int, float]]:
+    """Return the rate, and the seconds missing before samples. A given `rate` is kept."""
+    timing = measure(times.seconds) if times else None
+    if times is None or timing is None or timing.doubt == np.inf:
+        cause = f"The times under '{column.title}' are unclear" if column else "There are no times"
+        if rate is None:
+            raise UnsettledError(f"{cause}, so the sample rate is unknown.", "rate")
+        if column:
+            warnings.append(f"{cause}, so gaps can't be found.")
+        return rate, {}
+    if rate is None:
+        if timing.rate < MIN_RATE / 2:
+            check_rate(timing.rate)
+        rate = nominal_rate(timing, usual_rates)
+    if abs(timing.rate / rate - 1) > 0.01:
+        warnings.append(f"Read at {rate:g} Hz, though the timestamps give {timing.rate:.5g} Hz.")
+    if timing.restarts:
+        warnings.append(
+            f"The clock jumps back {len(timing.restarts)} time(s), first at "
+            f"{timing.restarts[0] / rate:.2f} s. The signal may not be continuous there."
+        )
+    if times.warning:
+        warnings.append(times.warning)
+    return rate, timing.missing
+
+
+def _gaps(losses: list[tuple[int, float]], stored: Indices, rate: float) -> list[Gap]:
+    """Add up the seconds lost before each stored sample. Losses at either end are no gap."""
+    seconds: dict[int, float] = {}
+    for row, duration in losses:
+        seconds[int(stored[row])] = seconds.get(int(stored[row]), 0.0) + duration
+    return [Gap(at / rate, seconds[at]) for at in sorted(seconds) if 0 < at < stored[-1]]
+
+
+def _distinct_names(names: list[str]) -> list[str]:
+    """Number repeated names, so that the second Cz is Cz-2."""
+    taken: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        while taken[name.casefold()]:
+            taken[name.casefold()] += 1
+            name = f"{name}-{taken[name.casefold()]}"
+        taken[name.casefold()] = 1
+        distinct.append(name)
+    return distinct

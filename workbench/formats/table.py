@@ -1,0 +1,240 @@
+"""Text as columns of numbers and words. Nothing here knows what the columns mean."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from workbench.core.errors import UnsettledError, WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Array, Indices
+from workbench.formats.layout import MISSING, SPACES, Layout, cells_of, find_layout
+from workbench.formats.text import CODE_PAGES, encodings_for, line_blocks
+from workbench.formats.units import voltage_unit
+
+_NAME_AND_UNIT = re.compile(r"(.+?)[ _]?(?:[(\[]([^()\[\]]*)[)\]]|[_ /]([mµμun]?[VvSs]))")
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`numbers` has NaN for each cell that is no number. If the cell holds text, that is in
+    `words`, whose other items are ""; a column without any text has no `words`.
+
+    `title` is the header as written, which is split into `name` and `unit`.
+    """
+
+    title: str
+    name: str
+    unit: str
+    numbers: Array
+    words: NDArray[np.object_] | None = None
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether most cells are numbers."""
+        return bool(2 * np.isfinite(self.numbers).sum() > len(self.numbers))
+
+    def first_word(self) -> int | None:
+        """Return the first row with text other than a sign for a missing value."""
+        if self.words is None:
+            return None
+        rows = np.flatnonzero(self.words != "")
+        return next((int(row) for row in rows if not MISSING.fullmatch(self.words[row])), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. `lines` gives each row's line number in the file, and `preamble`
+    the lines above the first row. Without a header, the columns are called Ch1, Ch2 and so on.
+    """
+
+    columns: list[Column]
+    lines: Indices
+    has_header: bool
+    preamble: list[str]
+    warnings: list[str] = field(default_factory=list)
+    assumed_encoding: str = ""
+
+
+def read_table(path: Path, encoding: str, progress: Progress) -> Table:
+    """Read a text file as a table. An empty `encoding` is taken from the file."""
+    encodings = encodings_for(path, encoding)
+    for candidate in encodings:
+        try:
+            assumed = candidate if candidate != encodings[0] else ""
+            return parse_table(line_blocks(path, candidate, progress), assumed)
+        except UnicodeError:
+            continue
+    raise UnsettledError(
+        f"Its text is not {' or '.join(encodings)}: it is damaged, or has another encoding.",
+        "encoding",
+        CODE_PAGES,
+    )
+
+
+def parse_table(blocks: Iterable[list[str]], assumed_encoding: str = "") -> Table:
+    """Parse blocks of lines, the very last of which is "" unless it lacks a line end."""
+    layout = None
+    parts: list[list[tuple[Array, NDArray[np.object_] | None]]] = []
+    numbers: list[Indices] = []
+    remarks: list[int] = []
+    warnings = []
+    passed = 0
+    recent: list[str] = []
+    for block in blocks:
+        try:
+            layout = layout or find_layout(block)
+            skip = max(layout.first - passed, 0)
+            rows, line_numbers = _rows(block[skip:], passed + skip + 1, layout, remarks)
+        except csv.Error as error:
+            raise WorkbenchError(f"It is no well-formed table: {error}.") from error
+        if rows:
+            parts.append(_parse_rows(rows, line_numbers, layout))
+            numbers.append(np.array(line_numbers))
+        passed += len(block)
+        recent = (recent + block[skip:][-100:])[-100:]
+    if layout is None or not parts:
+        raise WorkbenchError("It holds no samples. Check that it was saved or copied in full.")
+
+    lines = np.concatenate(numbers)
+    if lines[-1] == passed and _is_cut_short(recent, layout):
+        lines = lines[:-1]
+        warnings.append(f"The last line, {passed}, is cut short and was left out.")
+    if remarks:
+        warnings.append(f"Left out {len(remarks)} line(s) of text, the first at line {remarks[0]}.")
+    columns = [
+        _join([part.pop(0) for part in parts], len(lines), at, layout) for at in range(layout.width)
+    ]
+    return Table(columns, lines, bool(layout.names), layout.preamble, warnings, assumed_encoding)
+
+
+def _rows(
+    lines: list[str], start: int, layout: Layout, remarks: list[int]
+) -> tuple[list[str], list[int]]:
+    """Return the rows among `lines` with their line numbers, adding other text to `remarks`."""
+    separator, least = layout.separator, layout.least - 1
+    nothing = separator + ' \t"\xa0'
+    rows, numbers = [], []
+    for number, line in enumerate(lines, start):
+        if not line.strip(nothing):
+            continue
+        if separator == SPACES:
+            line = " ".join(line.split())
+        short = line.count(separator) < least
+        if short and not re.match(r'[\s"]*[-+.\d−]', line):
+            remarks.append(number)
+            continue
+        # A row with too few cells may have them in the wrong columns, so it counts as lost.
+        rows.append("" if short else line)
+        numbers.append(number)
+    if rows and rows[-1].count('"') % 2 and numbers[-1] == start + len(lines) - 1:
+        rows[-1] = ""
+    return rows, numbers
+
+
+def _parse_rows(
+    rows: list[str], lines: list[int], layout: Layout
+) -> list[tuple[Array, NDArray[np.object_] | None]]:
+    # A leading row with spare cells makes pandas take trailing separators, and show surplus cells.
+    spare = max(rows[0].count(layout.separator) + 1 - layout.width, 0) + 1
+    leading = layout.separator.join(["nan"] * (layout.width + spare))
+    text = "\n".join([leading, *rows, ""]).replace("−", "-")
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text.encode()),
+            engine="c",
+            sep=layout.separator,
+            decimal=layout.decimal,
+            header=None,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            na_values=["", "nan", "NaN"],
+            low_memory=False,
+        ).iloc[1:]
+    except pd.errors.ParserError as error:
+        if found := re.search(r"fields in line (\d+)", str(error)):
+            raise _too_many_cells(lines[int(found[1]) - 2], layout) from error
+        frame = None
+    if frame is None or len(frame) != len(rows):
+        line = next((n for n, row in zip(lines, rows, strict=True) if row.count('"') % 2), lines[0])
+        raise WorkbenchError(f"A quoted cell doesn't end on line {line}. Put each row on one line.")
+    surplus = frame.iloc[:, layout.width :].notna().any(axis=1).to_numpy()
+    if surplus.any():
+        raise _too_many_cells(lines[surplus.argmax()], layout)
+    return [_split_cells(frame[at], layout.decimal) for at in range(layout.width)]
+
+
+def _too_many_cells(line: int, layout: Layout) -> WorkbenchError:
+    return WorkbenchError(
+        f"Line {line} has more cells than the table's {layout.width} columns. "
+        "Mend or delete that line, or name every column."
+    )
+
+
+def _split_cells(cells: Any, decimal: str) -> tuple[Array, NDArray[np.object_] | None]:
+    """Split a pandas column into numbers and words, converting each distinct text once."""
+    if cells.dtype.kind in "fiu":
+        numbers, words = cells.to_numpy(dtype=float, copy=True), None
+    else:
+        codes, distinct = pd.factorize(cells)
+        # The code of an empty cell is −1, which picks the "" at the end.
+        texts = np.array([*(str(cell).strip() for cell in distinct), ""], dtype=object)
+        plain = [text.replace(decimal, ".") for text in texts]
+        values = np.asarray(pd.to_numeric(plain, errors="coerce"), dtype=float)
+        numbers, words = values[codes], np.where(np.isnan(values), texts, "")[codes]
+    numbers[np.isinf(numbers)] = np.nan
+    return numbers, words
+
+
+def _is_cut_short(recent: list[str], layout: Layout) -> bool:
+    """Whether a last line without a line end stops earlier than those before it would."""
+    *before, last = (cells_of(line, layout.separator) for line in recent if line.strip())
+    before = [row for row in before if len(row) >= layout.least]
+    if not before:
+        return False
+    if len(last) < min(map(len, before)) or recent[-1].count('"') % 2:
+        return True
+    cell, others = last[-1], [row[len(last) - 1] for row in before if len(row) >= len(last)]
+    if not others or not all(others):
+        return False
+    if not re.fullmatch(r"[-+\d.,eE]+", others[-1]):
+        return others[-1].startswith(cell) and cell not in others
+
+    def decimals(text: str) -> int:
+        return len(text.partition(layout.decimal)[2])
+
+    def digits(text: str) -> int:
+        return sum(map(str.isdigit, text))
+
+    fewest = min(map(decimals, others))
+    if len(others) < 10 and len(set(map(decimals, others))) > 1:
+        return not digits(cell)
+    return decimals(cell) < fewest or (not fewest and digits(cell) < min(map(digits, others)))
+
+
+def _join(
+    parts: list[tuple[Array, NDArray[np.object_] | None]], rows: int, at: int, layout: Layout
+) -> Column:
+    numbers = np.concatenate([values for values, _ in parts])[:rows]
+    words = None
+    if any(texts is not None for _, texts in parts):
+        filled = [np.full(len(v), "", dtype=object) if t is None else t for v, t in parts]
+        words = np.concatenate(filled)[:rows]
+    if not layout.names:
+        return Column(f"Ch{at + 1}", f"Ch{at + 1}", "", numbers, words)
+    title = " ".join(layout.names[at].split())[:_LONGEST_NAME]
+    name, unit = title, layout.units[at].strip("()[] ")
+    if found := _NAME_AND_UNIT.fullmatch(title):
+        written = (found[2] or found[3] or "").strip()
+        if voltage_unit(written) or re.fullmatch(r"(?i)[mµμun]?s(ec(onds?)?)?", written):
+            name, unit = found[1], written
+    return Column(title, name, unit, numbers, words)

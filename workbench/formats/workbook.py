@@ -1,0 +1,97 @@
+"""A table in an Excel workbook. Its rows are spelt out as text, so that one parser serves both."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any
+
+import openpyxl  # type: ignore[import-untyped,unused-ignore]
+
+from workbench.core.errors import UnsettledError, WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Recording
+from workbench.formats.columns import find_roles
+from workbench.formats.limits import MAX_UNPACKED, check_column_count
+from workbench.formats.options import ReadOptions
+from workbench.formats.plain_table import stated_rate, to_recording
+from workbench.formats.table import parse_table
+
+_BLOCK_ROWS = 5000
+_MOST_ROWS = 2**20
+"""Excel's own limit."""
+_DAMAGED = "The workbook is damaged or cut short. Save it again, or as CSV."
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the one sheet that has numbers, or the one that `options.stream` names."""
+    table = parse_table(_line_blocks(path, options.stream, progress))
+    return to_recording(table, find_roles(table, options), options, rate=stated_rate(table))
+
+
+def _line_blocks(path: Path, name: str, progress: Progress) -> Iterator[list[str]]:
+    try:
+        _check_archive(path)
+        # Given a path, openpyxl would judge the file by its extension.
+        with path.open("rb") as file:
+            with warnings.catch_warnings(action="ignore", category=UserWarning):
+                book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+            sheet = _choose_sheet(book.worksheets, name)
+            expected = sheet.max_row or _MOST_ROWS
+            # Some programs state a sheet's size wrongly, which would cut it short.
+            sheet.reset_dimensions()
+            lines: list[str] = []
+            for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+                if number > _MOST_ROWS:
+                    raise WorkbenchError(_DAMAGED)
+                check_column_count(len(row))
+                lines.append("\t".join(map(_spelt, row)))
+                if len(lines) == _BLOCK_ROWS:
+                    progress(min(number / expected, 1.0), f"Reading {path.name}")
+                    yield lines
+                    lines = []
+            progress(1.0, f"Reading {path.name}")
+            yield [*lines, ""]
+    except (WorkbenchError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise.
+        raise WorkbenchError(_DAMAGED) from error
+
+
+def _check_archive(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.infolist()
+    if not any(member.filename.startswith("xl/") for member in members):
+        raise WorkbenchError("It is a zip archive, but no Excel workbook. Unpack it first.")
+    if sum(member.file_size for member in members) > MAX_UNPACKED:
+        raise WorkbenchError(f"It unpacks to over {MAX_UNPACKED >> 30} GB. Save it as CSV.")
+
+
+def _choose_sheet(sheets: list[Any], name: str) -> Any:
+    names = [sheet.title for sheet in sheets]
+    if name:
+        found = [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]
+        if not found:
+            raise UnsettledError(f"There is no sheet '{name}'.", "stream", names)
+        return found[0]
+    found = [sheet for sheet in sheets if _has_samples(sheet)] or sheets[:1]
+    if len(found) > 1:
+        names = [sheet.title for sheet in found]
+        raise UnsettledError(f"Several sheets hold numbers: {', '.join(names)}.", "stream", names)
+    return found[0]
+
+
+def _has_samples(sheet: Any) -> bool:
+    rows = sheet.iter_rows(max_row=100, max_col=50, values_only=True)
+    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) >= 10
+
+
+def _spelt(cell: object) -> str:
+    if cell is None:
+        return ""
+    if isinstance(cell, datetime | time):
+        return cell.isoformat(timespec="microseconds")
+    if isinstance(cell, str):
+        return '"' + " ".join(cell.split()).replace('"', '""') + '"'
+    return str(cell)
