@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from workbench.acquisition.protocol import Label, Step, load_protocol, protocols, to_toml
+from workbench.acquisition.runner import Runner
+from workbench.core.errors import WorkbenchError
+
+WORDS = load_protocol("imagined-words")
+LABEL, TASK = '[[labels]]\nname = "a"\n', '[[phases]]\nkind = "task"\n'
+
+
+@given(st.integers(0, 2**31))
+def test_every_block_holds_each_word_once(seed):
+    steps = WORDS.schedule(seed)
+    order = [step.label for step in steps if step.kind == "task"]
+    assert len(order) == 165
+    for start in range(0, 165, 5):
+        assert set(order[start : start + 5]) == {"up", "down", "left", "right", "select"}
+    assert [step.kind for step in steps].count("break") == 2
+    assert steps == WORDS.schedule(seed) != WORDS.schedule(seed + 1)
+    assert all(0.75 <= step.seconds <= 1.25 for step in steps if step.kind == "fixation")
+
+
+@given(st.integers(1, 12), st.integers(0, 5))
+def test_the_duration_is_the_sum_of_the_steps(blocks, break_every):
+    protocol = replace(load_protocol("mental-states"), blocks=blocks, break_every=break_every)
+    assert protocol.duration == sum(step.seconds for step in protocol.schedule(0))
+
+
+@pytest.mark.parametrize(
+    "protocol", [*protocols().values(), replace(WORDS, labels=(Label("上", 'say\t"ue"\n'),))]
+)
+def test_a_saved_protocol_loads_unchanged(protocol, tmp_path):
+    path = tmp_path / "mine.toml"
+    path.write_text(to_toml(protocol), encoding="utf-8")
+    assert load_protocol(path) == protocol
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        (TASK, "one or more"),
+        (LABEL, "Exactly one"),
+        (LABEL * 2 + TASK, "same name"),
+        (LABEL + TASK + "jitter = 1", "equally long"),
+        (LABEL + TASK + "seconds = -1", "'seconds' must be"),
+        (LABEL + TASK + '[[phases]]\nkind = "rest"\njitter = 9', "more than its length"),
+        ("block = 3\n" + LABEL + TASK, "no setting 'block'"),
+        ('labels = ["a"]\n' + TASK, "Write each of the labels"),
+        ("format = 2\n" + LABEL + TASK, "newer"),
+    ],
+)
+def test_a_faulty_file_is_explained(text, complaint, tmp_path):
+    (tmp_path / "mine.toml").write_text(text)
+    with pytest.raises(WorkbenchError, match=f"mine.toml.*{complaint}"):
+        load_protocol(tmp_path / "mine.toml")
+
+
+def test_a_hold_up_skips_no_step_and_a_late_paint_shortens_none():
+    runner = Runner([Step("rest", 1, ""), Step("task", 2, "a", "a")])
+    assert runner.advance(10) and not runner.advance(10.9)
+    assert runner.advance(50) and runner.step.kind == "task"
+    assert runner.shown(50.5) and not runner.shown(51)
+    assert not runner.advance(52.4)
+    assert runner.advance(52.5) and runner.finished
+    assert not runner.advance(99)
