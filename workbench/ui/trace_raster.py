@@ -1,0 +1,77 @@
+"""Traces as pixels. The cost follows the size of the picture, however jagged the signal is."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.core.recording import Array
+
+_LEVELS = 255
+
+
+def envelope(data: Array, edges: Array) -> tuple[Array, Array]:
+    """Return the lowest and highest that each channel's line gets between neighbouring `edges`.
+
+    `data` is `(channels, samples)`, and `edges` are rising, fractional sample numbers within it.
+    Every sample counts, so no spike is hidden. Both results are `(channels, len(edges) - 1)`.
+    """
+    last = data.shape[1] - 1
+    before = edges.astype(np.intp)
+    share = (edges - before).astype(np.float32)
+    left, right = data[:, before], data[:, np.minimum(before + 1, last)]
+    with np.errstate(invalid="ignore", over="ignore"):
+        crossing = left + (right - left) * share
+    low = np.fmin(crossing[:, :-1], crossing[:, 1:])
+    high = np.fmax(crossing[:, :-1], crossing[:, 1:])
+    starts = np.ceil(edges).astype(np.intp)
+    filled = np.flatnonzero(np.diff(starts))
+    if len(filled):
+        inside, cuts = data[:, starts[0] : starts[-1]], starts[filled] - starts[0]
+        columns = slice(None) if len(filled) == low.shape[1] else filled
+        low[:, columns] = np.fmin(low[:, columns], np.fmin.reduceat(inside, cuts, axis=1))
+        high[:, columns] = np.fmax(high[:, columns], np.fmax.reduceat(inside, cuts, axis=1))
+    return low, high
+
+
+def coverage(top: Array, bottom: Array, strength: Array, height: int) -> NDArray[np.uint8]:
+    """Ink each column from `top` to `bottom`, both `(channels, columns)` in pixels.
+
+    Returns `(height, columns)` opacities. `strength` (0–1) is each channel's. Only the ends of
+    a stroke are entered, shared between two rows to smooth them; a running sum fills the rest.
+    """
+    width = top.shape[1]
+    ink = (strength[:, None] * _LEVELS).astype(np.int32) * (np.isfinite(top) & np.isfinite(bottom))
+    steps = np.zeros((height + 2, width), np.int32)
+    for ends, amount in ((top, ink), (bottom, -ink)):
+        within = np.fmin(np.fmax(ends, 0), height)
+        whole = np.floor(within)
+        late = ((within - whole) * amount.astype(np.float32)).astype(np.int32)
+        places = (whole.astype(np.intp) * width + np.arange(width)).ravel()
+        np.add.at(steps.ravel(), places, (amount - late).ravel())
+        np.add.at(steps.ravel()[width:], places, late.ravel())
+    # Adding whole rows is several times faster than cumsum down the columns.
+    for above, below in zip(steps[: height - 1], steps[1:height], strict=True):
+        below += above
+    return np.clip(steps[:height], 0, _LEVELS, out=steps[:height]).astype(np.uint8)
+
+
+def levels(data: Array) -> Array:
+    """Estimate each channel's resting level from a few hundred of its samples."""
+    some = np.sort(data[:, :: max(1, data.shape[1] // 256)], axis=1)
+    # Missing values sort to the end.
+    middle = np.count_nonzero(~np.isnan(some), axis=1) // 2
+    return np.nan_to_num(some[np.arange(len(some)), middle], posinf=0.0, neginf=0.0)
+
+
+def round_down(value: float) -> float:
+    """Return the largest of ..., 1, 2, 5, 10, 20, ... that is at most `value`."""
+    power = 10.0 ** np.floor(np.log10(value * 1.000001))
+    return float(max(step for step in (1, 2, 5) if step * power <= value * 1.00001) * power)
+
+
+def fitting_scale(data: Array) -> float:
+    """Propose the µV from one trace to the next, so that typical channels don't overlap."""
+    if not data.size:
+        return 100.0
+    spread = levels(np.abs(data - levels(data)[:, None]))
+    spread = spread[spread > 0]
+    return round_down(16 * float(np.median(spread))) if len(spread) else 100.0
