@@ -1,0 +1,35 @@
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtWidgets import QApplication, QDialog
+
+from tests.ui.driver import Driver
+from workbench.ui.application import start_qt
+from workbench.ui.window import MainWindow
+
+
+@pytest.fixture
+def open_window(qtbot):
+    """Opens the program's window, as often as a test likes."""
+    start_qt().setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    windows = []
+
+    def opened():
+        windows.append(MainWindow())
+        windows[-1].resize(1366, 740)
+        with qtbot.waitExposed(windows[-1]):
+            windows[-1].show()
+        return Driver(windows[-1], qtbot)
+
+    yield opened
+    for window in windows:
+        for dialog in window.findChildren(QDialog):
+            dialog.close()
+        window.close_now()
+        window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+@pytest.fixture
+def driver(open_window):
+    """A user at a fresh window."""
+    return open_window()

@@ -1,0 +1,160 @@
+"""A user with a mouse and a keyboard, who finds things by what they are called on the screen."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QTabBar,
+    QWidget,
+)
+
+LEFT = Qt.MouseButton.LeftButton
+PATIENCE = 90_000
+
+
+def plain(text):
+    return text.replace("&", "").removesuffix("…")
+
+
+class Driver:
+    def __init__(self, window, qtbot):
+        self.window, self.qtbot, self.workspace = window, qtbot, window.workspace
+        self.clicks = 0
+
+    @property
+    def front(self):
+        """The dialog on top, or else the window."""
+        return QApplication.activeModalWidget() or self.window
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def idle(self):
+        """Wait until no work is under way."""
+        QApplication.processEvents()
+        self.wait(lambda: not self.workspace.tasks.running)
+
+    def action(self, *path):
+        """Find a menu's action without clicking it."""
+        self.workspace.commands.refresh()
+        menu = self.window.menuBar()
+        for name in path:
+            (action,) = [a for a in menu.actions() if plain(a.text()) == plain(name)]
+            menu = action.menu()
+        return action
+
+    def menu(self, *path):
+        """Click through a menu, such as `menu("File", "Open files")`."""
+        assert self.front is self.window, f"a dialog is in the way: {self.text()}"
+        menu = self.window.menuBar()
+        for depth in range(len(path)):
+            action = self.action(*path[: depth + 1])
+            assert action.isEnabled(), f"{action.text()} is greyed out: {action.toolTip()}"
+            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            self.clicks += 1
+            if menu := action.menu():
+                self.wait(menu.isVisible)
+
+    def find(self, name, kind=QWidget, within=None):
+        """Find the visible widget with this text or accessible name."""
+        QApplication.processEvents()
+        visible = [w for w in (within or self.front).findChildren(kind) if w.isVisible()]
+        found = [w for w in visible if w.accessibleName() == name] or [
+            w for w in visible if isinstance(w, QAbstractButton) and plain(w.text()) == plain(name)
+        ]
+        assert found, f"there is no '{name}' in: {self.text(within)}"
+        return next((w for w in reversed(found) if w.isEnabled()), found[-1])
+
+    def click(self, name, within=None):
+        button = self.find(name, QAbstractButton, within)
+        assert button.isEnabled(), f"'{name}' is greyed out: {button.toolTip()}"
+        spot = button.rect().center()
+        if not button.hitButton(spot):
+            spot.setX(6)
+        QTest.mouseClick(button, LEFT, pos=spot)
+        self.clicks += 1
+
+    def tab(self, title):
+        """Click a page's tab, or any other."""
+        for bar in self.front.findChildren(QTabBar):
+            for index in range(bar.count()):
+                if bar.isVisible() and plain(bar.tabText(index)) == title:
+                    QTest.mouseClick(bar, LEFT, pos=bar.tabRect(index).center())
+                    self.clicks += 1
+                    return
+        raise AssertionError(f"there is no tab '{title}'")
+
+    def choose(self, name, text, within=None):
+        """Pick the entry of a drop-down list that begins with `text`, by the keyboard."""
+        box = self.find(name, QComboBox, within)
+        index = box.findText(text)
+        index = index if index >= 0 else box.findText(text, Qt.MatchFlag.MatchStartsWith)
+        assert index >= 0, f"no '{text}' among {[box.itemText(i) for i in range(box.count())]}"
+        if index != box.currentIndex():
+            box.showPopup()
+            box.view().setCurrentIndex(box.model().index(index, 0))
+            QTest.keyClick(box.view(), Qt.Key.Key_Return)
+            box.hidePopup()
+        self.clicks += 2
+
+    def tick(self, name, *texts):
+        """Toggle names in a list of ticks."""
+        names = self.find(name, QAbstractButton).names
+        for text in texts:
+            names.setCurrentItem(names.findItems(text, Qt.MatchFlag.MatchExactly)[0])
+            QTest.keyClick(names, Qt.Key.Key_Space)
+
+    def type(self, name, text, within=None):
+        """Replace what a field holds."""
+        field = self.find(name, within=within)
+        field = field if isinstance(field, QLineEdit) else field.findChild(QLineEdit)
+        field.setFocus()
+        field.selectAll()
+        QTest.keyClick(field, Qt.Key.Key_Delete)
+        field.insert(str(text))
+        QTest.keyClick(field, Qt.Key.Key_Tab)
+
+    def dialog(self, kind=QDialog):
+        """Wait for a dialog to come to the front."""
+        self.wait(lambda: isinstance(self.front, kind))
+        return self.front
+
+    def choose_files(self, *paths):
+        """Answer a file dialog."""
+        dialog = self.dialog(QFileDialog)
+        dialog.setDirectory(str(paths[0].parent))
+        names = paths[0].name if len(paths) == 1 else " ".join(f'"{p.name}"' for p in paths)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(names)
+        dialog.accept()
+
+    def message(self, answer="OK"):
+        """Read a message box and answer it."""
+        box = self.dialog(QMessageBox)
+        text = f"{box.text()} {box.informativeText()}".strip()
+        self.click(answer, box)
+        return text
+
+    def text(self, within=None):
+        """All the text in sight."""
+        labels = (within or self.front).findChildren(QLabel)
+        return "\n".join(label.text() for label in labels if label.isVisible())
+
+    def sees(self, text, within=None):
+        """Wait until `text` is in sight."""
+
+        def check():
+            assert text in self.text(within)
+
+        self.qtbot.waitUntil(check, timeout=PATIENCE)
+
+    def open_study(self, path):
+        self.menu("File", "Open study")
+        self.choose_files(path)
+        self.idle()

@@ -1,0 +1,53 @@
+"""The colours of the window, the figures and the report."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from workbench.study.study import natural
+
+
+@dataclass(frozen=True)
+class Colours:
+    """`base` lies behind data and `window` behind controls."""
+
+    window: str
+    base: str
+    button: str
+    text: str
+    muted: str
+    disabled: str
+    grid: str
+    trace: str
+    accent: str
+    good: str
+    warning: str
+    bad: str
+
+
+LIGHT = Colours(
+    "#f3f4f6", "#ffffff", "#fafafb", "#1c2026", "#59626e", "#9aa1ab", "#d8dce2", "#2b3440",
+    "#1766c2", "#1a7a48", "#9a5b00", "#c02b2b",
+)  # fmt: skip
+DARK = Colours(
+    "#25282d", "#191b1f", "#33373e", "#e7e9ed", "#a3abb6", "#6d747e", "#3b4048", "#ccd4df",
+    "#69aaf5", "#5cc68e", "#efb04b", "#f47c7c",
+)  # fmt: skip
+
+# Okabe and Ito's colours, which colour-blind users can tell apart, then three of Paul Tol's.
+_CLASSES = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#b8ad1e", "#8a8a8a",
+    "#882255", "#6a5acd", "#117733",
+)  # fmt: skip
+_given: dict[str, str] = {}
+
+
+def label_colour(label: str) -> str:
+    """Return a label's colour, which is the same in every plot."""
+    return _given.setdefault(label, _CLASSES[len(_given) % len(_CLASSES)])
+
+
+def colour_labels(labels: Iterable[str]) -> None:
+    """Hand out the colours afresh, so that a study's labels get the most distinct ones."""
+    _given.clear()
+    for label in sorted(set(labels), key=natural):
+        label_colour(label)

@@ -1,0 +1,93 @@
+"""Turning a drawing into a picture. The window and the report show the same drawings."""
+
+import io
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import replacing
+from workbench.reports.colours import LIGHT, Colours
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawing: TypeAlias = Callable[["Figure", Colours], None]
+"""Draws on an empty matplotlib figure."""
+
+PIXELS_PER_INCH = 96
+# matplotlib's settings and fonts are global, so only one thread may draw at a time.
+_TURN = threading.RLock()
+_OTHER_SCRIPTS = (
+    "Noto Sans CJK SC", "Noto Sans CJK JP", "Noto Sans Devanagari", "Noto Sans Thai",
+    "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS",
+)  # fmt: skip
+
+
+@cache
+def _fonts() -> list[str]:
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
+
+
+@contextmanager
+def styled(colours: Colours) -> Iterator[None]:
+    """Give whatever is drawn inside the program's look."""
+    with _TURN:
+        import matplotlib
+
+        warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
+        style: dict[Any, Any] = {
+            "font.family": _fonts(),
+            "font.size": 9,
+            # A label such as "$5 or $10" is no formula.
+            "text.parse_math": False,
+            "axes.titlesize": 10,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.axisbelow": True,
+            "legend.frameon": False,
+            "figure.constrained_layout.use": True,
+            "figure.constrained_layout.h_pad": 0.1,
+            "figure.constrained_layout.w_pad": 0.1,
+            "svg.hashsalt": "eeg-workbench",
+        }
+        style |= dict.fromkeys(("figure.facecolor", "axes.facecolor"), colours.base)
+        style |= dict.fromkeys(("text.color", "axes.labelcolor"), colours.text)
+        style |= dict.fromkeys(("xtick.labelcolor", "ytick.labelcolor"), colours.text)
+        style |= dict.fromkeys(("xtick.color", "ytick.color", "axes.edgecolor"), colours.disabled)
+        with matplotlib.rc_context(style | {"grid.color": colours.grid}):
+            yield
+
+
+def render(
+    drawing: Drawing,
+    size: tuple[int, int] = (720, 440),
+    kind: str = "png",
+    colours: Colours = LIGHT,
+    scale: float = 2.0,
+) -> bytes:
+    """Return a PNG or SVG file of `size` screen pixels, each `scale` dots wide."""
+    with styled(colours):
+        from matplotlib.figure import Figure
+
+        figure = Figure((size[0] / PIXELS_PER_INCH, size[1] / PIXELS_PER_INCH))
+        drawing(figure, colours)
+        picture = io.BytesIO()
+        figure.savefig(picture, format=kind, dpi=PIXELS_PER_INCH * scale)
+        return picture.getvalue()
+
+
+def save_drawing(drawing: Drawing, path: Path, size: tuple[int, int] = (720, 440)) -> None:
+    """Save on white, as PNG or SVG by the path's ending."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg"):
+        raise WorkbenchError(f"Can't save a plot as '{path.name}'. End the name in .png or .svg.")
+    with replacing(path) as partial:
+        partial.write_bytes(render(drawing, size, kind))

@@ -1,0 +1,1 @@
+"""Choosing and editing a recipe, for the Features and Classify pages."""

@@ -1,0 +1,69 @@
+"""Neutral greys and one accent colour, light or dark with the system."""
+
+from dataclasses import asdict
+
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from workbench.core.documents import RESOURCES
+from workbench.reports.colours import DARK, LIGHT, Colours, label_colour
+
+__all__ = ["CHOICES", "apply", "colours", "label_colour", "notifier"]
+
+CHOICES = {"system": "As the system", "light": "Light", "dark": "Dark"}
+
+
+class _Notifier(QObject):
+    changed = Signal()
+
+
+notifier = _Notifier()
+"""Whatever paints itself listens to `notifier.changed`."""
+_current = LIGHT
+_applied = False
+
+
+def colours() -> Colours:
+    """Return the colours now in use."""
+    return _current
+
+
+def apply(choice: str = "system") -> None:
+    """Restyle the whole program."""
+    global _current, _applied
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    wanted = DARK if choice == "dark" or (choice != "light" and system_dark) else LIGHT
+    if _applied and wanted is _current:
+        return
+    if not _applied:
+        application.setStyle("Fusion")
+    _current, _applied = wanted, True
+    application.setPalette(_palette(wanted))
+    sheet = (RESOURCES / "theme.qss").read_text(encoding="utf-8")
+    for name, value in asdict(wanted).items():
+        sheet = sheet.replace(f"@{name};", f"{value};")
+    application.setStyleSheet(sheet)
+    pg.setConfigOptions(background=wanted.base, foreground=wanted.muted)
+    notifier.changed.emit()
+
+
+def _palette(tones: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(tones.button), QColor(tones.window))
+    for roles, colour in (
+        ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), tones.text),
+        ((role.Base, role.ToolTipBase), tones.base),
+        ((role.AlternateBase,), tones.window),
+        ((role.PlaceholderText,), tones.muted),
+        ((role.Highlight, role.Link, role.Accent), tones.accent),
+        ((role.HighlightedText,), tones.base),
+    ):
+        for one in roles:
+            palette.setColor(one, QColor(colour))
+    for one in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(tones.disabled))
+    return palette
