@@ -1,6 +1,7 @@
 """The tables that stand beside a recording in a BIDS folder."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -10,6 +11,7 @@ from workbench.core.recording import Event
 
 MISSING = "n/a"
 _RATING = "rating_"
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EVENT_COLUMNS = ("onset", "duration", "trial_type", "sample", "status")
 EVENT_COLUMN_HELP = {
     "trial_type": "The label of the trial or marker, or the text of a note.",
@@ -95,7 +97,7 @@ def _event(row: Mapping[str, str]) -> Event:
     ratings = {
         name.removeprefix(_RATING): float(cell)
         for name, cell in cells.items()
-        if name.startswith(_RATING) and cell.replace(".", "", 1).lstrip("-").isdigit()
+        if name.startswith(_RATING) and _NUMBER.fullmatch(cell)
     }
     status = cells.get("status")
     return Event(onset, duration, label, ratings, status == "bad", status == "note")

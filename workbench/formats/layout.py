@@ -19,6 +19,7 @@ MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|null|none|-+|\?|#[a-z/0!?]+
 # In order of preference: a comma may also be a decimal mark, and a space part of a date.
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _NUMBER = re.compile(r"[+−-]?(\d+([.,]\d+)*[.,]?|[.,]\d+)([eE][+−-]?\d+)?")
+_FRACTION_WITHIN = re.compile(r"(?<![^\W_])\d+[.,．]\d")
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµμun]?s(ec(onds?)?)?|hz|g|%|-|a\.?u\.?|units?|", re.I)
 _NO_TABLE = "It holds no table of numbers. Each channel must be a column, and each sample a row."
 
@@ -82,11 +83,23 @@ def _first_sample(rows: list[list[str]], numeric: list[int]) -> int:
         plain = all(_is_number(cell) or MISSING.fullmatch(cell) for cell in cells(row))
         return plain and len(row) > numeric[-1] and not set("".join(row)) <= {"-"}
 
+    def is_damaged_sample(at: int) -> bool:
+        """Such a row must be reported like any later one, not be taken for the header."""
+        row = rows[at]
+        if len(row) <= numeric[-1]:
+            return len(numeric) > 1 and sum(map(_is_number, cells(rows[at - 1]))) == len(numeric)
+        return 2 * sum(bool(_FRACTION_WITHIN.search(cell)) for cell in cells(row)) > len(numeric)
+
+    def belongs(at: int) -> bool:
+        return (
+            is_sample(rows[at]) or is_blank_sample(rows[at]) or (at > 0 and is_damaged_sample(at))
+        )
+
     runs = (at for at in range(len(rows)) if all(map(is_sample, rows[at : at + 3])))
     first = next(runs, next((at for at, row in enumerate(rows) if is_sample(row)), None))
     if first is None:
         raise WorkbenchError(_NO_TABLE)
-    while first and (is_sample(rows[first - 1]) or is_blank_sample(rows[first - 1])):
+    while first and belongs(first - 1):
         first -= 1
     if first + 1 < len(rows) and _counts_columns(rows[first], rows[first + 1]):
         return first + 1

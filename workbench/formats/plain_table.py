@@ -61,7 +61,7 @@ def to_recording(
     warnings = [*table.warnings, *roles.warnings]
     data = np.stack([_microvolts(column, table, options.unit) for column in roles.eeg])
     known = np.abs(data) < _LARGEST_VALUE
-    whole = known.all(axis=0)
+    whole = np.asarray(known.all(axis=0))
     if whole.sum() < max(2, known.any(axis=0).sum() / 2):
         _refuse_sparse(roles, known)
     rows = np.flatnonzero(known.any(axis=0) | _is_lost_sample(roles, len(whole)))

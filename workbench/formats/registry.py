@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Recording
 from workbench.core.settings import changed, values_of
@@ -42,11 +42,11 @@ SUFFIXES = tuple(dict.fromkeys(suffix for kind in FORMATS.values() for suffix in
 def recognise(path: Path) -> Format:
     """Return the format of a file, or say why it has none."""
     head = signatures.head_of(path)
-    if kind := signatures.foreign_kind(head):
-        raise WorkbenchError(f"It is {kind}, which can't be read. Save the samples as CSV.")
     for candidate in FORMATS.values():
         if candidate.recognises(head):
             return candidate
+    if kind := signatures.foreign_kind(head):
+        raise WorkbenchError(f"It is {kind}, which can't be read. Save the samples as CSV.")
     titles = ", ".join(candidate.title for candidate in FORMATS.values())
     raise WorkbenchError(f"It is damaged, or in none of the formats that can be read: {titles}.")
 
@@ -65,6 +65,8 @@ def read(
         recording: Recording = reader.read(path, options, progress)
         check_channel_count(len(recording.channels))
         check_rate(recording.sample_rate)
+    except CancelledError:
+        raise
     except OSError as error:
         raise WorkbenchError(f"{path.name}: {error.strerror or error}.") from error
     except WorkbenchError as error:

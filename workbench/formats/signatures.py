@@ -68,13 +68,13 @@ def head_of(path: Path) -> Head:
 
 
 def foreign_kind(head: Head) -> str:
-    """Name a well-known kind of file that no reader takes, or return ""."""
+    """Name a well-known kind of file that is no table, or return ""."""
     return next((kind for magic, kind in _FOREIGN.items() if re.match(magic, head.start)), "")
 
 
 def is_text(head: Head) -> bool:
-    """Any text may hold a table."""
-    return bool(head.text)
+    """Any text of no other known kind may hold a table."""
+    return bool(head.text) and not foreign_kind(head)
 
 
 def is_workbook(head: Head) -> bool:

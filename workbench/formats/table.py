@@ -20,6 +20,7 @@ from workbench.formats.text import CODE_PAGES, encodings_for, line_blocks
 from workbench.formats.units import voltage_unit
 
 _NAME_AND_UNIT = re.compile(r"(.+?)[ _]?(?:[(\[]([^()\[\]]*)[)\]]|[_ /]([mµμun]?[VvSs]))")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,'’\s])\d{3}(?:\1\d{3})*([.,])\d+")
 _LONGEST_NAME = 200
 
 
@@ -128,7 +129,10 @@ def _rows(
             continue
         if separator == SPACES:
             line = " ".join(line.split())
-        short = line.count(separator) < least
+        separators = line.count(separator)
+        if separators >= layout.width:
+            line = line.rstrip(separator + " ")
+        short = separators < least
         if short and not re.match(r'[\s"]*[-+.\d−]', line):
             remarks.append(number)
             continue
@@ -188,11 +192,17 @@ def _split_cells(cells: Any, decimal: str) -> tuple[Array, NDArray[np.object_] |
         codes, distinct = pd.factorize(cells)
         # The code of an empty cell is −1, which picks the "" at the end.
         texts = np.array([*(str(cell).strip() for cell in distinct), ""], dtype=object)
-        plain = [text.replace(decimal, ".") for text in texts]
+        plain = [_ungrouped(text, decimal).replace(decimal, ".") for text in texts]
         values = np.asarray(pd.to_numeric(plain, errors="coerce"), dtype=float)
         numbers, words = values[codes], np.where(np.isnan(values), texts, "")[codes]
     numbers[np.isinf(numbers)] = np.nan
     return numbers, words
+
+
+def _ungrouped(text: str, decimal: str) -> str:
+    """Drop the marks between thousands, where a decimal mark after them leaves no doubt."""
+    found = _GROUPED.fullmatch(text)
+    return text.replace(found[1], "") if found and found[1] != found[2] == decimal else text
 
 
 def _is_cut_short(recent: list[str], layout: Layout) -> bool:

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -45,6 +46,8 @@ def line_blocks(path: Path, encoding: str, progress: Progress) -> Iterator[list[
             last = not file.peek(1)
             text = rest + line_ends.decode(characters.decode(block), final=last)
             text = text.rstrip("\0\x1a") if last else text
+            # macOS stores é as two characters, which would make two labels that look alike.
+            text = unicodedata.normalize("NFC", text)
             # The parser would take a zero byte for the end of its cell, and so shorten a number.
             lines = text.replace("\0", "\ufffd").replace("\ufeff", "").split("\n")
             if max(map(len, lines)) > MAX_LINE:

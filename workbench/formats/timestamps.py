@@ -87,7 +87,7 @@ def _from_numbers(values: Array, column: Column, rate: float | None) -> Times | 
     fitting = [
         unit
         for unit, size in _UNITS.items()
-        if (abs(np.log(rate * step * size)) < 2 if rate else MIN_RATE / 2 < 1 / (step * size))
+        if (abs(np.log(rate * step * size)) < 2 if rate else 1 / (step * size) > MIN_RATE / 2)
     ]
     if not stated and 1 / MAX_RATE < step * _DAY < 1 / MIN_RATE:
         seconds = (values - _SPREADSHEET_DAYS_TO_1970) * _DAY

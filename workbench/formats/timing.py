@@ -127,12 +127,15 @@ def _breaks_in_uneven_steps(times: Array) -> tuple[dict[int, float], list[int]]:
     width = int(np.clip(2 / period, 16, 4096))
     missing: dict[int, float] = {}
     restarts: list[int] = []
+    doubt = 0.0
     # The second pass uses a period that the gaps of the first no longer stretch.
     for _ in range(2):
         delay = times - period * np.arange(len(times))
         pieces = np.array_split(delay, max(2 * len(delay) // width, 3))
         jitter = float(np.median([np.ptp(piece) for piece in pieces if len(piece)]))
         least = max(1.5 * jitter, 2 * period)
+        # An error in the period tilts the delays, which would pass for a small lasting jump.
+        lasting = least + 2 * width * period * min(doubt, _WORST_DOUBT)
         jumps = [int(at) + 1 for at in np.flatnonzero(np.abs(steps - period) > least)]
         missing, restarts = {}, []
         edges = [0, *jumps, len(times)]
@@ -141,9 +144,9 @@ def _breaks_in_uneven_steps(times: Array) -> tuple[dict[int, float], list[int]]:
             after = delay[at : min(following, at + width)]
             if steps[at - 1] < -max(least, 0.25):
                 restarts.append(at)
-            elif steps[at - 1] > 0 and delay[at : at + width].min() - before.min() > least:
+            elif steps[at - 1] > 0 and delay[at : at + width].min() - before.min() > lasting:
                 missing[at] = max(float(np.median(after) - np.median(before)), least)
-        fitted, _ = _fit(times, sorted([*missing, *restarts]))
+        fitted, doubt = _fit(times, sorted([*missing, *restarts]))
         period = fitted if fitted > 0 else period
     return missing, restarts
 
