@@ -167,7 +167,7 @@ def load_protocol(name_or_path: str | Path) -> Protocol:
     document = read_toml(path)
     name = document.get("name", path.stem)
     try:
-        return from_document({"name": name, "title": name, **document})
+        return from_document({**document, "name": name, "title": document.get("title") or name})
     except WorkbenchError as error:
         raise WorkbenchError(f"{path.name}: {error}") from None
 

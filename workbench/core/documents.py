@@ -1,6 +1,8 @@
 """The TOML files that hold protocols and recipes, built in or the user's own."""
 
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -34,17 +36,22 @@ def read_toml(path: Path) -> dict[str, Any]:
     raw = path.read_bytes()
     encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
-        return tomllib.loads(raw.decode(encoding))
+        lines = re.split(r"\r\n?|\n", unicodedata.normalize("NFC", raw.decode(encoding)))
     except UnicodeDecodeError:
         raise WorkbenchError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    try:
+        return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
-        raise WorkbenchError(f"{path.name} is not valid TOML: {error}.") from None
+        # Quoted with escapes, so that a no-break space from a web page shows.
+        at = re.search(r"at line (\d+)", str(error))
+        quoted = f" That line reads {lines[int(at[1]) - 1][:60]!r}." if at else ""
+        raise WorkbenchError(f"{path.name} is not valid TOML: {error}.{quoted}") from None
 
 
 def check_format(document: Mapping[str, Any], newest: int, what: str) -> int:
     """Return a stored document's format version, refusing one from a later release."""
     version = document.get("format", 1)
-    if not isinstance(version, int) or version < 1:
+    if type(version) is not int or version < 1:
         raise WorkbenchError(f"{what} has the format {version!r}, which is no version number.")
     if version > newest:
         raise WorkbenchError(

@@ -66,7 +66,10 @@ class Setting:
     def _in_range(self, value: Any) -> bool:
         if isinstance(value, bool) or not isinstance(value, Real):
             return False
-        return math.isfinite(value) and self.low <= float(value) <= self.high
+        try:
+            return math.isfinite(value) and self.low <= float(value) <= self.high
+        except OverflowError:
+            return False
 
     def _allowed(self, value: Any) -> bool:
         return isinstance(value, str) and (not self.choices or value in self.choices)

@@ -1,0 +1,50 @@
+import re
+import unicodedata
+
+import pytest
+
+from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.core.errors import WorkbenchError
+
+TEXT = 'title = "Détente"\nblocks = 2\n'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_toml_reads_the_same_from_any_editor(tmp_path, encoding, end):
+    path = tmp_path / "mine.toml"
+    path.write_bytes(unicodedata.normalize("NFD", TEXT).replace("\n", end).encode(encoding))
+    assert read_toml(path) == {"title": "Détente", "blocks": 2}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (TEXT.encode("cp1252"), "Save it as UTF-8"),
+        (TEXT.replace("= 2", "=\xa02").encode(), r"reads 'blocks =\xa02'"),
+        (f"```toml\n{TEXT}```".encode(), "reads '```toml'"),
+        (b"blocks = [1,", "not valid TOML"),
+    ],
+)
+def test_unreadable_toml_names_the_file_and_the_cause(tmp_path, content, cause):
+    path = tmp_path / "mine.toml"
+    path.write_bytes(content)
+    with pytest.raises(WorkbenchError, match=f"^mine.toml .*{re.escape(cause)}"):
+        read_toml(path)
+
+
+def test_a_name_is_built_in_and_a_path_is_the_users(tmp_path):
+    (tmp_path / "dwt").touch()
+    assert locate("recipe", "dwt") == built_in("recipe")["dwt"]
+    assert locate("recipe", str(tmp_path / "dwt")) == tmp_path / "dwt"
+    with pytest.raises(WorkbenchError, match=r"no recipe 'wavelets'.*sonified-dwt"):
+        locate("recipe", "wavelets")
+
+
+def test_only_known_format_versions_pass():
+    assert [check_format(document, 2, "It") for document in ({}, {"format": 2})] == [1, 2]
+    with pytest.raises(WorkbenchError, match="Upgrade"):
+        check_format({"format": 3}, 2, "It")
+    for version in (0, "1", 1.5, True):
+        with pytest.raises(WorkbenchError, match="no version number"):
+            check_format({"format": version}, 2, "It")

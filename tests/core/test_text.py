@@ -1,0 +1,22 @@
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.text import clock, counted, listed
+
+
+def test_counts_agree_with_their_noun():
+    assert [counted(n, "trial") for n in (0, 1, 1200)] == ["0 trials", "1 trial", "1,200 trials"]
+    assert counted(2, "window", "left") == "2 windows left"
+
+
+def test_only_a_long_list_is_cut_short():
+    assert [listed(["a", "b", "c"], most) for most in (3, 2)] == ["a, b, c", "a, b and 1 more"]
+
+
+def test_durations_round_before_they_carry():
+    assert [*map(clock, (0, 59.6, 245, 3599.6))] == ["0:00", "1:00", "4:05", "1:00:00"]
+
+
+def test_any_failure_is_explained_in_one_line():
+    assert explain(WorkbenchError("One.\n  Two.")) == "One. Two."
+    assert explain(OSError(28, "No space left", "a.eeg")) == "No space left: a.eeg"
+    assert "fewer recordings" in explain(MemoryError())
+    assert explain(KeyError("x")) == "Unexpected KeyError: 'x'"
