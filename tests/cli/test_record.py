@@ -56,6 +56,14 @@ def test_a_failure_is_one_line(flags, cause, tmp_path, capsys):
     assert main(["record", str(tmp_path), *flags.split()]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_failed_connection_leaves_no_study(tmp_path, capsys):
+    flags = ["--device", "cyton", "--port", str(tmp_path / "unplugged")]
+    assert main(["record", str(tmp_path / "new" / "study"), *flags]) == 1
+    assert len(capsys.readouterr().err.splitlines()) == 1
+    assert not list(tmp_path.iterdir())
 
 
 @posix

@@ -10,7 +10,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
 from workbench.study.importing import ImportOptions, import_files
 from workbench.study.overview import one_line
-from workbench.study.study import Study
+from workbench.study.study import on_approval
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +30,8 @@ def run(args: argparse.Namespace) -> None:
     rename = dict(pair(text, "--rename") for text in args.rename)
     options = ImportOptions(args.pattern, args.participant, args.session, rename, reading(args))
     paths = [path for name in args.files for path in _expand(name)]
-    with progress_bar() as progress:
-        outcomes = import_files(Study.create(args.study), paths, options, progress)
+    with progress_bar() as progress, on_approval(args.study) as study:
+        outcomes = import_files(study, paths, options, progress)
     failures = []
     for outcome in outcomes:
         name = outcome.path.name

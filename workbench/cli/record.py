@@ -19,7 +19,7 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.registry import choose
 from workbench.core.settings import settings_of
 from workbench.devices.registry import devices, make_source
-from workbench.study.study import Study
+from workbench.study.study import on_approval
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,10 +50,11 @@ def run(args: argparse.Namespace) -> None:
     protocol = None if args.protocol is None else load_protocol(args.protocol)
     if values.get("speed") == 0 and protocol is None and args.seconds is None:
         raise WorkbenchError("At --speed 0 a free run would fill the disk. Give --seconds.")
-    study = Study.create(args.study)
     session = Session(source)
-    session.start(RunPlan(study, args.participant, args.session, protocol, args.seed, args.seconds))
-    with _stop_signals() as signals:
+    with _stop_signals() as signals, on_approval(args.study) as study:
+        session.start(
+            RunPlan(study, args.participant, args.session, protocol, args.seed, args.seconds)
+        )
         session.connect()
         try:
             _follow(session, signals)

@@ -13,7 +13,7 @@ from workbench.core.recording import Array, Event, Recording
 from workbench.formats.brainvision_writer import SAMPLE_TYPE
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
-from workbench.study.names import parse_name
+from workbench.study.names import check_pattern, parse_name
 from workbench.study.stored import StoredRecording, is_stored, open_stored
 from workbench.study.study import Study
 
@@ -88,6 +88,7 @@ def import_files(
     study: Study, paths: Sequence[Path], options: ImportOptions, progress: Progress = silent
 ) -> list[Outcome]:
     """Import each file whole or not at all. One that fails doesn't stop the others."""
+    check_pattern(options.pattern)
     known = {stored.details.get("fingerprint"): stored for stored in study.recordings()}
     outcomes = []
     for number, path in enumerate(paths):

@@ -1,6 +1,7 @@
 """Reading participant, session and label from a file's name."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -29,6 +30,11 @@ def _compile(pattern: str) -> re.Pattern[str]:
     return re.compile("".join(parts), re.IGNORECASE)
 
 
+def check_pattern(pattern: str) -> None:
+    """Refuse a pattern that no name could fit."""
+    _compile(pattern)
+
+
 def _stem(path: Path) -> str:
     return Path(path.stem).stem if path.suffix.lower() in _COMPRESSED else path.stem
 
@@ -39,8 +45,9 @@ def parse_name(path: Path, pattern: str) -> dict[str, str]:
         return {}
     depth = pattern.count("/")
     folders = path.absolute().parent.parts[-depth:] if depth else ()
-    name = "/".join([*folders, _stem(path)])
-    match = _compile(pattern).fullmatch(name)
+    # macOS stores é as two characters, which would make two labels that look alike.
+    name = unicodedata.normalize("NFC", "/".join([*folders, _stem(path)]))
+    match = _compile(unicodedata.normalize("NFC", pattern)).fullmatch(name)
     if not match:
         raise WorkbenchError(f"The name '{name}' doesn't fit the pattern '{pattern}'.")
     return match.groupdict()

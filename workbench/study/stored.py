@@ -134,12 +134,12 @@ def open_stored(path: Path) -> StoredRecording:
     """Read the description of the recording whose header is `path`."""
     try:
         description = json.loads(path.with_suffix(".json").read_bytes())
-        ours = description[_OURS]
+        ours = dict(description[_OURS])
         check_format(ours, FORMAT, path.name)
         stored = StoredRecording(
             path,
-            ours["participant"],
-            ours["session"],
+            ours["participant"].strip(),
+            ours["session"].strip(),
             description["TaskName"],
             int(ours["run"]),
             float(description["SamplingFrequency"]),
@@ -147,12 +147,14 @@ def open_stored(path: Path) -> StoredRecording:
             gaps=[Gap(*gap) for gap in ours["gaps"]],
             started=ours["started"] and datetime.fromisoformat(ours["started"]),
             simulated=ours["simulated"],
-            details=ours["details"],
+            details=dict(ours["details"]),
         )
+        if not (stored.channels and 0 < stored.sample_rate < np.inf):
+            raise ValueError(path)
         size = path.with_suffix(".eeg").stat().st_size
     except FileNotFoundError as error:
         raise WorkbenchError(f"{Path(error.filename).name} is missing.") from None
-    except (KeyError, TypeError, ValueError):
+    except (AttributeError, KeyError, TypeError, ValueError):
         raise WorkbenchError(
             f"{path.stem}.json is damaged or was written by another program. "
             f"Import {path.name} to use its samples."

@@ -4,7 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -20,6 +20,7 @@ from workbench.study.writer import RecordingWriter
 FORMAT = 1
 _DERIVATIVES = Path("derivatives", "eeg-workbench")
 _INDEX = _DERIVATIVES / "study.json"
+_LOCK = _DERIVATIVES / ".lock"
 
 
 class Study:
@@ -133,6 +134,39 @@ def is_study(path: Path) -> bool:
     return (path / _INDEX).is_file()
 
 
+@contextmanager
+def on_approval(path: str | Path) -> Iterator[Study]:
+    """Open or make a study. One that was made here is removed again if nothing is stored in it."""
+    path = Path(path).absolute()
+    if is_study(path):
+        yield Study(path)
+        return
+    files = [path / name for name in (*_layout(path), "participants.tsv", _LOCK)]
+    folders = [path / _DERIVATIVES, *(path / _DERIVATIVES).parents]
+    # The folder may hold the user's own things, so only what is new is ever removed.
+    files, folders = ([p for p in paths if not p.exists()] for paths in (files, folders))
+    theirs = set(path.glob("sub-*"))
+    study = Study.create(path)
+    try:
+        yield study
+    finally:
+        with suppress(OSError, WorkbenchError):
+            _take_back(path, files, folders, theirs)
+
+
+def _take_back(path: Path, files: list[Path], folders: list[Path], theirs: set[Path]) -> None:
+    with _locked(path):
+        if any(path.glob("sub-*/ses-*/eeg/*")):
+            return
+        for file in set(files) - {path / _LOCK}:
+            file.unlink(missing_ok=True)
+    (path / _LOCK).unlink(missing_ok=True)
+    for subject in set(path.glob("sub-*")) - theirs:
+        folders = [*subject.glob("ses-*/eeg"), *subject.glob("ses-*"), subject, *folders]
+    for folder in folders:
+        folder.rmdir()
+
+
 def natural(text: str) -> list[tuple[int, str]]:
     """Return a sort key under which "p2" comes before "p10"."""
     parts = re.findall(r"([0-9]{1,18})|([^0-9]+)", text)
@@ -152,26 +186,29 @@ def _locked(path: Path, new: bool = False) -> Iterator[None]:
         raise WorkbenchError(f"The study folder {path} is gone. Choose another folder.")
     (path / _DERIVATIVES).mkdir(parents=True, exist_ok=True)
     try:
-        with FileLock(path / _DERIVATIVES / ".lock", timeout=20):
+        with FileLock(path / _LOCK, timeout=20):
             yield
     except Timeout:
         raise WorkbenchError("Another EEG Workbench is busy with this study. Try again.") from None
 
 
-def _lay_out(path: Path) -> None:
+def _layout(path: Path) -> dict[str | Path, dict[str, Any]]:
     about = {
         "Name": path.name,
         "BIDSVersion": "1.9.0",
         "GeneratedBy": [{"Name": "EEG Workbench", "Version": VERSION}],
     }
-    files: dict[str | Path, dict[str, Any]] = {
+    return {
         "dataset_description.json": about | {"DatasetType": "raw"},
         "participants.json": {"name": {"Description": "The name or code given to the program."}},
         "events.json": {name: {"Description": x} for name, x in bids.EVENT_COLUMN_HELP.items()},
         _DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
         _INDEX: {"format": FORMAT},
     }
-    for name, content in files.items():
+
+
+def _lay_out(path: Path) -> None:
+    for name, content in _layout(path).items():
         if not (path / name).exists():
             write_text(path / name, json.dumps(content, indent=2) + "\n")
 

@@ -1,0 +1,51 @@
+from pathlib import Path
+
+import pytest
+
+from workbench.core.errors import WorkbenchError
+from workbench.study.names import parse_name, suggest_pattern
+
+
+@pytest.mark.parametrize(
+    ("name", "pattern", "fields"),
+    [
+        (
+            "a-up-2.csv",
+            "{participant}-{label}-{session}",
+            {"participant": "a", "label": "up", "session": "2"},
+        ),
+        ("a-up-2-b.csv.gz", "*-{label}-*", {"label": "up"}),
+        (
+            "data/ana/Rest (1).csv",
+            "{participant}/rest ({session})",
+            {"participant": "ana", "session": "1"},
+        ),
+        ("de\u0301tente.csv", "{label}", {"label": "détente"}),
+        ("anything.csv", "", {}),
+    ],
+)
+def test_fields_are_read_from_the_name(name, pattern, fields):
+    assert parse_name(Path(name), pattern) == fields
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [("{label}_*", "doesn't fit"), ("{label}-{label}", "doesn't fit"), ("{word}", "can't hold")],
+)
+def test_a_pattern_that_does_not_fit_is_explained(pattern, cause):
+    with pytest.raises(WorkbenchError, match=cause):
+        parse_name(Path("a-up.csv"), pattern)
+
+
+@pytest.mark.parametrize(
+    ("names", "pattern"),
+    [
+        ("a-up-1 a-down-1", "{participant}-{label}-{session}"),
+        ("a_up b_down", "{participant}_{label}"),
+        ("a-1 a-2", ""),
+        ("a-up b-up", ""),
+        ("a-up-1 a-down", ""),
+    ],
+)
+def test_a_pattern_is_suggested_only_where_names_seem_to_hold_labels(names, pattern):
+    assert suggest_pattern([Path(f"{name}.csv") for name in names.split()]) == pattern
