@@ -59,8 +59,13 @@ def evaluate(
     """Score a recipe on a study. Returns what `eeg-workbench evaluate --json` prints."""
     chosen = load_recipe(recipe)
     chosen = chosen.with_classifier(classifier or chosen.classifier.name)
-    windows = {"channels": channels, "span": span, "length": window}
+    windows = {"channels": channels and _names(channels), "span": span, "length": window}
     chosen = chosen.with_values("windows", {k: v for k, v in windows.items() if v is not None})
     opened = study if isinstance(study, Study) else Study(study)
-    selection = Selection(tuple(participants), tuple(labels))
+    selection = Selection(_names(participants), _names(labels))
     return evaluation.evaluate(opened, chosen, selection, split).to_json()
+
+
+def _names(names: Sequence[str]) -> tuple[str, ...]:
+    """Take a lone string as one name, not as its letters."""
+    return (names,) if isinstance(names, str) else tuple(names)

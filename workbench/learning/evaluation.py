@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
@@ -33,7 +34,13 @@ def score_table(
     predicted = []
     for number, fold in enumerate(made.folds):
         progress(number / len(made.folds), f"Training fold {number + 1} of {len(made.folds)}")
-        model = fit(recipe, table.values[fold.train], table.rows.label[fold.train])
+        values = table.values[fold.train]
+        if (values == values[0]).all():
+            raise WorkbenchError(
+                "All training windows have the same features, so there is nothing to learn. "
+                "Check that the channels carry a signal and are no copies of each other."
+            )
+        model = fit(recipe, values, table.rows.label[fold.train])
         predicted.append(model.predict(table.values[fold.test]))
     return Result(
         recipe,

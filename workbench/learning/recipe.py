@@ -135,7 +135,7 @@ def from_document(document: Mapping[str, Any], name: str) -> Recipe:
         raise WorkbenchError("A recipe needs at least one [[features]] table.")
     recipe = Recipe(
         name,
-        str(document.get("title", name)),
+        str(document.get("title") or name),
         str(document.get("description", "")),
         tuple(_step(FEATURES, table, "feature") for table in features),
         _step(CLASSIFIERS, document.get("classifier", "random-forest"), "classifier"),

@@ -234,9 +234,25 @@ def _attempt(name: str, rows: Rows, options: Splitting, everyone: bool) -> Folds
         if everyone:
             raise WorkbenchError(f"there aren't two trials of every label for {listed(absent)}")
         notes.append(f"Left out, for want of two trials of every label: {listed(absent)}.")
+    if _share_known_by_other_labels(rows, folds) > 0.5:
+        notes.append(
+            "This score may fall below chance: most tests are of a person whom the classifier "
+            "knows only with other labels. The 'participant' split avoids that."
+        )
     if name == "shuffled":
         notes.append(
             "This score is optimistic: windows of one trial are on both sides of the split. "
             "Use it only to compare with papers that do the same."
         )
     return Folds(name, folds, notes)
+
+
+def _share_known_by_other_labels(rows: Rows, folds: list[Fold]) -> float:
+    """The share of test rows whose participant is trained on, but never with that label."""
+    pairs = list(zip(rows.participant.tolist(), rows.label.tolist(), strict=True))
+    misled = []
+    for fold in folds:
+        learned = {pairs[row] for row in fold.train}
+        people = {person for person, _ in learned}
+        misled += [pairs[row][0] in people and pairs[row] not in learned for row in fold.test]
+    return float(np.mean(misled))

@@ -77,7 +77,8 @@ def build_table(
     notes = list(plan.notes)
     montage = _montage(plan, recipe, notes)
     total = sum(len(cuts.rows) for cuts in plan.cuts)
-    blocks, parts, names, done = [], [], [], 0
+    blocks, parts, done = [], [], 0
+    names: list[str] = []
     for cuts in plan.cuts:
         for index, windows in batches(cuts, montage.inputs):
             progress(done / total, f"Extracting features from {cuts.recording.title}")

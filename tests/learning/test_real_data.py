@@ -1,0 +1,83 @@
+"""Public recordings, from their files to a score. Reference scores are scikit-learn's, untuned."""
+
+import pytest
+
+from workbench.learning.evaluation import evaluate, score_table
+from workbench.learning.recipe import load_recipe
+from workbench.learning.table import build_table
+from workbench.learning.windows import Selection
+from workbench.study.importing import ImportOptions, import_files
+from workbench.study.study import Study
+
+LANGUAGE = ["F7", "FC5", "T7", "P7"]
+
+
+def imported(folder, paths, pattern):
+    study = Study.create(folder)
+    assert all(o.stored for o in import_files(study, sorted(paths), ImportOptions(pattern)))
+    return study
+
+
+@pytest.fixture(scope="module")
+def states(real_data, tmp_path_factory):
+    paths = (real_data / "muse-states").glob("subject*.csv")
+    return imported(tmp_path_factory.mktemp("states"), paths, "{participant}-{label}-{session}")
+
+
+@pytest.fixture(scope="module")
+def words(real_data, tmp_path_factory):
+    """Three of the 22 people: the MFCCs of all would take most of a minute."""
+    paths = (real_data / "imagined-words").glob("p0[123]-*.csv")
+    return imported(tmp_path_factory.mktemp("words"), paths, "{participant}-{label}-*")
+
+
+def test_the_mental_states_import_at_256_hz_with_four_channels_and_nine_gaps(states):
+    recordings = states.recordings()
+    assert len(recordings) == 24
+    assert {(r.sample_rate, *r.channels) for r in recordings} == {
+        (256, "TP9", "AF7", "AF8", "TP10")
+    }
+    assert [(r.participant, r.session, len(r.gaps)) for r in recordings if r.gaps] == [
+        ("subjectb", "2", 9)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "features", "reference"),
+    [
+        ("dwt", 20, {"shuffled": 0.88, "recording": 0.79, "session": 0.78, "participant": 0.77}),
+        (
+            "sonified-dwt",
+            28,
+            {"shuffled": 0.93, "recording": 0.85, "session": 0.83, "participant": 0.85},
+        ),
+    ],
+)
+def test_the_mental_states_score_like_the_reference(states, name, features, reference):
+    recipe = load_recipe(name).with_values("windows", {"length": 5})
+    table = build_table(states, recipe, Selection())
+    assert table.values.shape == (222, features)
+    for split, expected in reference.items():
+        result = score_table(table, recipe, split)
+        assert (result.accuracy, result.balanced_accuracy) == pytest.approx(
+            (expected,) * 2, abs=0.05
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "channels", "features"),
+    [
+        ("dwt", [], 70),
+        ("dwt", LANGUAGE, 20),
+        ("sonified-dwt", [], 98),
+        ("sonified-dwt", LANGUAGE, 28),
+        ("sonified-mfcc", [], 1288),
+        ("sonified-mfcc", LANGUAGE, 368),
+    ],
+)
+def test_imagined_words_of_unequal_length_run_through_each_recipe(words, name, channels, features):
+    recipe = load_recipe(name).with_values("windows", {"channels": channels})
+    result = evaluate(words, recipe, Selection(labels=("up", "down")), "participant")
+    assert result.n_features == features
+    assert len(set(result.rows.duration)) > 1
+    assert result.confusion.sum() == result.n_windows >= 6

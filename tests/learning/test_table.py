@@ -1,0 +1,67 @@
+import csv
+
+import numpy as np
+import pytest
+
+import workbench
+from tests.studies import CHANNELS, RATE, make_study, quick_recipe, signal, store, trials
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Event
+from workbench.learning import table as tables
+from workbench.learning.table import build_table
+from workbench.learning.windows import Selection
+from workbench.study.study import Study
+
+ALL = Selection()
+
+
+@pytest.mark.parametrize("batch", [1, 1 << 21])
+def test_rows_of_unequal_trials_are_referenced_features_in_time_order(tmp_path, monkeypatch, batch):
+    monkeypatch.setattr(tables, "_BATCH_VALUES", batch)
+    events = [Event(0, 3, "a"), Event(3, 2, "b"), Event(5, 3, "c")]
+    study, data = Study.create(tmp_path), signal(events).astype(float)
+    store(study, data, events)
+    table = build_table(study, quick_recipe(channels=["o1", "F7"]), ALL)
+    pieces = np.split((data - data.mean(axis=0))[[2, 0]], [3 * RATE, 5 * RATE], axis=1)
+    values, names = workbench.extract(pieces, RATE, ["dwt_energy"], ["O1", "F7"])
+    np.testing.assert_allclose(table.values, values)
+    assert (table.names, table.rows.label.tolist()) == (names, ["a", "b", "c"])
+
+
+def test_channels_are_matched_by_name_not_by_position(tmp_path):
+    study, data = Study.create(tmp_path), signal(trials("a"))
+    store(study, data, trials("a"))
+    store(study, data[::-1], trials("a"), channels=CHANNELS[::-1])
+    np.testing.assert_allclose(*build_table(study, quick_recipe(), ALL).values)
+
+
+def test_a_flat_channel_is_left_out_or_refused_if_it_was_chosen(tmp_path):
+    study, data = make_study(tmp_path), signal(trials("ab"))
+    data[1] = 4200
+    store(study, data, trials("ab"))
+    table = build_table(study, quick_recipe(), ALL)
+    assert table.montage.inputs == table.montage.channels == ("F7", "O1")
+    assert table.notes == ["Channel T7 was left out: it is flat in 01, session 1, run 2."]
+    with pytest.raises(WorkbenchError, match=r"Channel T7 is flat in .*Choose other"):
+        build_table(study, quick_recipe(channels=["T7"]), ALL)
+    store(study, 0 * data, trials("ab"))
+    with pytest.raises(WorkbenchError, match=r"Every channel is flat \(01, session 1, run 3\)"):
+        build_table(study, quick_recipe(), ALL)
+
+
+def test_a_window_with_missing_values_is_left_out_and_counted(tmp_path):
+    study, data = Study.create(tmp_path), signal(trials("abc"))
+    data[1, 300] = np.nan
+    store(study, data, trials("abc"))
+    table = build_table(study, quick_recipe(), ALL)
+    assert table.rows.label.tolist() == ["a", "c"]
+    assert table.notes == ["Left out: 1 window with missing values."]
+
+
+def test_the_csv_holds_exact_values_and_no_formula(tmp_path):
+    table = build_table(make_study(tmp_path, ["=1+1", "é, b"]), quick_recipe(), ALL)
+    table.save_csv(tmp_path / "out.csv")
+    with (tmp_path / "out.csv").open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["label"], row["onset"]) for row in rows] == [("'=1+1", "0.0"), ("é, b", "2.0")]
+    assert [[float(row[name]) for name in table.names] for row in rows] == table.values.tolist()
