@@ -1,0 +1,77 @@
+"""Files as format 1 wrote them. They are never regenerated: every later release must open them."""
+
+import shutil
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.studies import add_trials
+from workbench.acquisition.protocol import from_document, load_protocol, to_document
+from workbench.core.recording import Event, Gap
+from workbench.learning.evaluation import evaluate
+from workbench.learning.recipe import load_recipe
+from workbench.learning.windows import Selection
+from workbench.study.study import Study
+
+SAMPLES = Path(__file__).parent / "samples" / "format-1"
+
+
+@pytest.fixture
+def study(tmp_path):
+    return Study(shutil.copytree(SAMPLES / "study", tmp_path / "study"))
+
+
+def assert_holds(loaded, written):
+    """Later releases may add settings, but must keep each one that was written."""
+    if isinstance(written, dict):
+        for key in written.keys() - {"format"}:
+            assert_holds(loaded[key], written[key])
+    elif isinstance(written, list):
+        for pair in zip(loaded, written, strict=True):
+            assert_holds(*pair)
+    else:
+        assert loaded == written
+
+
+def written(name):
+    return tomllib.loads((SAMPLES / name).read_text(encoding="utf-8"))
+
+
+def test_the_study_opens_whole(study):
+    (stored,) = study.recordings()
+    assert (stored.title, stored.task) == ("Ana María, session 01, run 1", "two-words")
+    recording = stored.load()
+    assert (recording.data.shape, recording.sample_rate) == ((14, 804), 128)
+    np.testing.assert_allclose(
+        recording.data[[0, 1, -1], [0, 1, -1]], [2.96529, -8.87079, -16.7985], atol=1e-4
+    )
+    assert (recording.channels[:2], recording.bad_channels) == (["AF3", "F7"], ["AF4"])
+    assert recording.events == [
+        Event(43 / 128, 1, "up", {"valence": 7}),
+        Event(200 / 128, 1, "détente"),
+        Event(379 / 128, 1, "up"),
+        Event(532 / 128, 1, "détente"),
+        Event(5, 0.125, "up", rejected=True),
+        Event(5.25, 0, 'said "oh"', is_note=True),
+    ]
+    assert recording.gaps == [Gap(0.125, 0.5)]
+    assert recording.simulated and recording.started.tzinfo
+    assert from_document(stored.details["protocol"]) == load_protocol(SAMPLES / "protocol.toml")
+
+
+def test_the_study_takes_another_run_in_the_same_folder(study):
+    added = add_trials(study, "a", participant="Ana María", session="01")
+    assert (added.run, added.path.parent) == (2, study.recordings()[0].path.parent)
+
+
+def test_the_protocol_keeps_every_setting():
+    assert_holds(to_document(load_protocol(SAMPLES / "protocol.toml")), written("protocol.toml"))
+
+
+def test_the_recipe_keeps_every_setting_and_runs_on_the_study(study):
+    recipe = load_recipe(SAMPLES / "recipe.toml")
+    assert_holds(recipe.to_document(), written("recipe.toml"))
+    result = evaluate(study, recipe, Selection())
+    assert (result.n_windows, result.n_features) == (4, 2 * 5 + 7 + 92)
