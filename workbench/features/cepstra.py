@@ -95,6 +95,8 @@ def sonified_mfcc(
     windows: Array, rate: float, channels: Sequence[str], settings: SonifiedMfccSettings
 ) -> tuple[Array, list[str]]:
     """MFCC statistics of each channel's audio. A flat channel sounds the lowest tones."""
+    from threadpoolctl import threadpool_limits  # type: ignore[import-untyped,unused-ignore]
+
     plan, size = _plan(settings, settings.audio_rate), settings.tone_samples
     length, step = settings.framing(rate)
     require_samples(windows, length + (len(plan.taper) - 1) // size * step, rate, "sonified_mfcc")
@@ -107,7 +109,9 @@ def sonified_mfcc(
         peaks = pick_peaks(signals, rate, settings)
         return np.array([_summary(partial(audio, row), len(row) * size, plan) for row in peaks])
 
-    return each_channel(measure, windows, channels, _parts("sonified_mfcc", settings))
+    # The matrix products are small and many: threads only wait for each other, worst when busy.
+    with threadpool_limits(1, "blas"):
+        return each_channel(measure, windows, channels, _parts("sonified_mfcc", settings))
 
 
 def delta(series: Array, reach: int) -> Array:
