@@ -1,0 +1,58 @@
+"""Finding the recordings in folders, and the columns in a recording."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError
+from workbench.core.progress import Progress, silent
+from workbench.formats.options import ReadOptions
+from workbench.formats.registry import SUFFIXES, read
+from workbench.study.study import is_study, natural
+
+_NO_COLUMN = "\0"
+
+
+def find_recordings(paths: Sequence[Path], progress: Progress = silent) -> list[Path]:
+    """Replace each folder by the recordings in and below it, and list no file twice.
+
+    Hidden files and studies are passed over. A file that is named outright is always kept.
+    """
+    found: list[Path] = []
+    for path in map(Path.absolute, paths):
+        files = _search(path, progress) if path.is_dir() else [path]
+        found += sorted(files, key=lambda file: [natural(part) for part in file.parts])
+    return list(dict.fromkeys(found))
+
+
+def _search(top: Path, progress: Progress) -> Iterator[Path]:
+    for name, folders, files in os.walk(top):
+        folder = Path(name)
+        progress(0, f"Looking in {folder.name}")
+        if is_study(folder):
+            folders.clear()
+            continue
+        folders[:] = filter(_is_shown, folders)
+        for file in filter(_is_shown, files):
+            if file.lower().endswith(SUFFIXES) and (folder / file).is_file():
+                yield folder / file
+
+
+def _is_shown(name: str) -> bool:
+    # "~$" begins the lock file that Excel keeps beside an open workbook.
+    return not name.startswith((".", "~$"))
+
+
+def find_columns(path: Path, options: ReadOptions, progress: Progress = silent) -> tuple[str, ...]:
+    """List all that a file offers as channels, EEG or not. One that can't be read offers none."""
+    try:
+        # Asked for a channel that isn't there, a reader answers with those that are.
+        read(path, replace(options, channels=(_NO_COLUMN,)), progress)
+    except UnsettledError as error:
+        return error.choices if error.option == "channels" else ()
+    except CancelledError:
+        raise
+    except WorkbenchError:
+        pass
+    return ()

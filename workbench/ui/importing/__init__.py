@@ -1,0 +1,1 @@
+"""Opening files, and importing them into a study."""

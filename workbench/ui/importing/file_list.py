@@ -1,0 +1,101 @@
+"""The table of files to import."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from workbench.core.text import clock
+from workbench.study.importing import Incoming
+from workbench.study.overview import label_counts
+from workbench.ui import theme
+from workbench.ui.importing.batch import Entry, count_labels, question_in
+
+_TITLES = (
+    "File", "Participant", "Session", "Label", "Rate", "Channels", "Length", "Gaps", "Problems",
+)  # fmt: skip
+_WIDEST = 220
+
+
+class FileList(QTreeWidget):
+    """One row a file, as it would be stored."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[Entry] = []
+        self.setAccessibleName("Files")
+        self.setHeaderLabels(_TITLES)
+        self.headerItem().setToolTip(_TITLES.index("Gaps"), "Places where samples are missing.")
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
+        self.setAlternatingRowColors(True)
+        self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
+        self.header().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+
+    @property
+    def current(self) -> Entry | None:
+        """The file to preview."""
+        return self.entries[max(self.currentIndex().row(), 0)] if self.entries else None
+
+    @property
+    def selected(self) -> list[Entry]:
+        """The files that are highlighted."""
+        return [self.entries[index.row()] for index in self.selectionModel().selectedRows()]
+
+    def hold(self, entries: Sequence[Entry]) -> None:
+        """Replace the files, keeping the place in the list."""
+        place = min(max(self.currentIndex().row(), 0), len(entries) - 1)
+        with QSignalBlocker(self):
+            self.entries = list(entries)
+            self.clear()
+            self.addTopLevelItems([QTreeWidgetItem([entry.path.name]) for entry in entries])
+            self.setCurrentIndex(self.model().index(place, 0))
+
+    def select(self, entry: Entry) -> None:
+        """Bring a file into view."""
+        self.setCurrentIndex(self.model().index(self.entries.index(entry), 0))
+
+    def describe(self, plans: Sequence[Incoming | str]) -> None:
+        """Fill in each file's row."""
+        last = len(_TITLES) - 1
+        for number, (entry, plan) in enumerate(zip(self.entries, plans, strict=True)):
+            item = self.topLevelItem(number)
+            assert item is not None
+            problem, role = problem_of(entry, plan)
+            for at, text in enumerate([*_who(plan), *_figures(entry), problem], start=1):
+                item.setText(at, text)
+                item.setToolTip(at, text)
+            item.setToolTip(0, str(entry.path))
+            item.setForeground(last, QColor(getattr(theme.colours(), role)))
+        for at in range(last):
+            self.resizeColumnToContents(at)
+            self.setColumnWidth(at, min(self.columnWidth(at) + 6, _WIDEST))
+
+
+def problem_of(entry: Entry, plan: Incoming | str) -> tuple[str, str]:
+    """Say what is wrong with a file, and name the theme's colour for it."""
+    if entry.waiting:
+        return str(plan), "muted"
+    if question_in(entry.error):
+        return f"Needs an answer: {plan}", "warning"
+    if isinstance(plan, str):
+        return plan, "bad"
+    return entry.refusal or " ".join(plan.recording.warnings), "warning"
+
+
+def _who(plan: Incoming | str) -> list[str]:
+    if isinstance(plan, str):
+        return [""] * 3
+    counts = count_labels(plan.recording.events)
+    labels = next(iter(counts)) if counts.total() == 1 else label_counts(counts)
+    return [plan.participant, plan.session, labels[:300] or "none"]
+
+
+def _figures(entry: Entry) -> list[str]:
+    if entry.glance is None:
+        return [""] * 4
+    outline = entry.glance.outline
+    rate, channels = f"{outline.sample_rate:g} Hz", str(len(outline.channels))
+    return [rate, channels, clock(outline.duration), str(len(outline.gaps) or "")]

@@ -1,0 +1,61 @@
+"""Overruling how a file is read: which channels are EEG, the rate, the unit."""
+
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from workbench.core.electrodes import tidy_name
+from workbench.core.text import counted
+from workbench.formats.options import ReadOptions
+from workbench.ui.forms import SettingsForm
+from workbench.ui.importing.batch import Entry
+from workbench.ui.widgets import Fold, Picker, column, form, label
+
+
+class Reading(QWidget):
+    """The read options of the selected file. `edited` gives those that the user changed."""
+
+    edited = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._shown: tuple[Entry | None, ReadOptions] = (None, ReadOptions())
+        self._channels = Picker("Use as EEG", "Automatic")
+        self._channels.setToolTip("Tick the columns that hold EEG. The others are left out.")
+        self._channels.chosen.connect(lambda: self.edited.emit({"channels": self._channels.ticked}))
+        self._others = SettingsForm(ReadOptions(), without=("channels", "label_column"))
+        for name, field in self._others.fields.items():
+            field.edited.connect(lambda name=name, f=field: self.edited.emit({name: f.value()}))
+        self.alike = QCheckBox(checked=True)
+        self.alike.setAccessibleName("Also for the files like it")
+        self.alike.setToolTip("Files with the same channels, or that leave the same thing open.")
+        self.setLayout(
+            column(
+                label("How the selected file is read", "heading"),
+                form({"Use as EEG": self._channels}),
+                Fold("Sample rate, unit and more", self._others),
+                self.alike,
+            )
+        )
+
+    def show_file(self, entry: Entry, columns: Sequence[str], alike: int) -> None:
+        """Show a file that has these `columns`, and is of one kind with `alike` others."""
+        self.alike.setText(f"Also for the {counted(alike, 'file')} like it")
+        self.alike.setVisible(alike > 0)
+        found = entry.glance.outline.channels if entry.glance else []
+        ticked = list(entry.reading.channels) or _titles_of(found, columns)
+        # Filling the list afresh would lose the user's place in it.
+        if (self._channels.offered, list(self._channels.ticked)) != (list(columns), ticked):
+            self._channels.offer(columns, ticked)
+        self._channels.setEnabled(bool(columns))
+        if self._shown != (entry, entry.reading):
+            self._shown = (entry, entry.reading)
+            self._others.show_options(entry.reading)
+
+
+def _titles_of(channels: Sequence[str], columns: Sequence[str]) -> list[str]:
+    """Find the columns behind tidied channel names: all of them, or else none."""
+    titles = [t for t in columns if tidy_name(re.split(r" ?[(\[]", t)[0]) in channels]
+    return titles if len(titles) == len(channels) else []
