@@ -93,12 +93,12 @@ def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)
-    reported = 0.0
+    reported, said = 0.0, ""
 
     def progress(done: float, message: str) -> None:
-        nonlocal reported
-        if time.monotonic() - reported >= _REPORT_SECONDS:
-            reported = time.monotonic()
+        nonlocal reported, said
+        if message != said or time.monotonic() - reported >= _REPORT_SECONDS:
+            reported, said = time.monotonic(), message
             if pipe.poll():
                 raise CancelledError
             pipe.send(("progress", (done, message)))
@@ -109,6 +109,7 @@ def _serve(pipe: Any) -> None:
         while True:
             if (work := pipe.recv()) is None:
                 continue
+            said = ""
             try:
                 pipe.send(("done", work(progress=progress)))
             except (WorkbenchError, OSError, MemoryError) as error:
