@@ -25,7 +25,8 @@ from workbench.sound.tones import ToneSettings, pick_peaks, synthesise
 _SERIES = {"plain": ("c", ()), "delta": ("d", (2,)), "double-delta": ("dd", (2, 1))}
 _STATISTICS = ("max", "min", "mean", "std")
 _POWER_FLOOR = 1e-10
-_VALUES_AT_ONCE = 1 << 18
+# With larger blocks the allocator hands memory back after each, which costs as much as the work.
+_VALUES_AT_ONCE = 1 << 16
 
 
 def _coefficients(default: int) -> int:
