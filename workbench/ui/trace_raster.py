@@ -1,5 +1,7 @@
 """Traces as pixels. The cost follows the size of the picture, however jagged the signal is."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,7 +51,7 @@ def coverage(top: Array, bottom: Array, strength: Array, height: int) -> NDArray
         np.add.at(steps.ravel(), places, (amount - late).ravel())
         np.add.at(steps.ravel()[width:], places, late.ravel())
     # Adding whole rows is several times faster than cumsum down the columns.
-    for above, below in zip(steps[: height - 1], steps[1:height], strict=True):
+    for above, below in pairwise(steps):
         below += above
     return np.clip(steps[:height], 0, _LEVELS, out=steps[:height]).astype(np.uint8)
 

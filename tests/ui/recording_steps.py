@@ -1,0 +1,59 @@
+"""What a user does on the Record page, for any test that needs a recording."""
+
+from workbench.acquisition.protocol import Label, Phase, Protocol, to_toml
+from workbench.ui.preferences import documents_folder
+
+
+def record_page(driver):
+    return driver.window.pages["Record"]
+
+
+def connect(driver, device="Simulated participant", **settings):
+    """Connect a device. `settings` are its fields, such as `Speed=0`."""
+    driver.menu("Record", "Choose a device")
+    driver.choose("Device", device)
+    if settings:
+        driver.click("Advanced")
+    for name, value in settings.items():
+        if name == "Seed":
+            driver.click("Set Seed")
+        driver.type(name, value)
+    driver.click("Connect")
+    driver.sees("Connected, not recording")
+
+
+def write_protocol(labels=("left", "right"), blocks=2, seconds=2.0):
+    """Write a protocol file. A label is a name or a `Label`."""
+    protocol = Protocol(
+        tuple(one if isinstance(one, Label) else Label(one) for one in labels),
+        (Phase("fixation", seconds / 4), Phase("task", seconds)),
+        name="short",
+        title="Short",
+        blocks=blocks,
+    )
+    path = documents_folder() / "short.toml"
+    path.write_text(to_toml(protocol), encoding="utf-8")
+    return path
+
+
+def open_protocol(driver, path):
+    driver.choose("Protocol", "From a file")
+    driver.choose_files(path)
+
+
+def saved_recording(driver):
+    """Wait for the run to end, and return the recording that is then selected."""
+    driver.sees("Saved ")
+    driver.idle()
+    return driver.workspace.current.stored
+
+
+def record_short_protocol(driver, labels=("left", "right"), blocks=10, effect=2):
+    """Record 2 s trials from the simulated participant at 40 times real time, and disconnect."""
+    connect(driver, Speed=40, Effect=effect, Seed=1)
+    open_protocol(driver, write_protocol(labels, blocks))
+    driver.click("Start recording")
+    stored = saved_recording(driver)
+    driver.click("Disconnect")
+    driver.sees("click Connect")
+    return stored

@@ -1,0 +1,45 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from workbench.acquisition.buffer import LiveBuffer
+from workbench.acquisition.session import Cue
+from workbench.ui.record.cue_window import CueWindow
+from workbench.ui.record.tail import Tail
+
+
+@given(st.lists(st.integers(0, 70), max_size=30))
+def test_the_tail_is_always_the_newest_samples_in_order(sizes):
+    buffer = LiveBuffer(1, 50)
+    tail = Tail(buffer, 20, np.negative)
+    for size in sizes:
+        buffer.append(np.arange(buffer.end, buffer.end + size, dtype=float)[None])
+        assert tail.advance() == bool(size)
+        assert list(-tail.data[0]) == list(range(buffer.end))[-20:]
+
+
+def test_a_cue_is_reported_once_and_only_when_it_can_be_seen(qtbot):
+    window, reported = CueWindow(), []
+    qtbot.addWidget(window)
+    window.painted.connect(reported.append)
+    window.show_cue(Cue(1, "fixation", "up", "+"))
+    assert not reported
+    with qtbot.waitSignal(window.painted):
+        window.present(None)
+    window.repaint()
+    window.show_cue(Cue(2, "fixation", "down", "+"))
+    qtbot.waitUntil(lambda: reported == [1, 2])
+
+
+def test_the_picture_gives_away_nothing_but_the_text_and_long_text_shrinks(qtbot):
+    window = CueWindow()
+    qtbot.addWidget(window)
+
+    def picture(label, text):
+        window.show_cue(Cue(1, "task", label, text))
+        return window.grab().toImage()
+
+    assert picture("up", "+") == picture("down", "+") != picture("down", "down")
+    large = window.fitted_font().pixelSize()
+    picture("up", "Donaudampfschifffahrtsgesellschaft")
+    assert window.fitted_font().pixelSize() < large / 2

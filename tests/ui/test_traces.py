@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QImage
+
+from workbench.core.recording import Event, Gap, Recording
+from workbench.ui import theme
+from workbench.ui.trace_raster import coverage, envelope, fitting_scale
+from workbench.ui.traces import TracePlot
+
+
+@pytest.fixture
+def plot(qtbot):
+    theme.apply("light")
+    made = TracePlot()
+    qtbot.addWidget(made)
+    made.resize(900, 400)
+    with qtbot.waitExposed(made):
+        made.show()
+    return made
+
+
+def ink(plot):
+    """How dark each pixel of the plotting area is, from 0 to 255."""
+    plot.grab()
+    image = plot.grab(plot.view.geometry().toRect()).toImage()
+    image = image.convertToFormat(QImage.Format.Format_Grayscale8)
+    rows = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1)
+    return 255 - rows[:-2, : image.width()].astype(int)
+
+
+def column_of(plot, seconds):
+    return round(plot.view.mapFromView(QPointF(seconds, 0)).x())
+
+
+@given(st.integers(2, 3000), st.integers(1, 200), st.integers(0, 99))
+def test_the_envelope_is_the_range_of_the_line_in_each_column(samples, columns, seed):
+    signal = np.random.default_rng(seed).normal(size=samples)
+    edges, numbers = np.linspace(0.3, samples - 1, columns + 1), np.arange(samples)
+    low, high = envelope(signal[None], edges)
+    for n in range(columns):
+        inside = signal[(numbers >= edges[n]) & (numbers <= edges[n + 1])]
+        line = [*np.interp(edges[n : n + 2], numbers, signal), *inside]
+        assert (low[0, n], high[0, n]) == pytest.approx((min(line), max(line)), abs=1e-5)
+
+
+def test_a_stroke_inks_each_pixel_by_the_share_that_it_covers():
+    top, bottom = np.array([[0.5, np.nan, -9.0]]), np.array([[2.25, 3.0, 99.0]])
+    expected = [[0.5, 0, 1], [1, 0, 1], [0.25, 0, 1], [0, 0, 1]]
+    np.testing.assert_allclose(coverage(top, bottom, np.ones(1), 4) / 255, expected, atol=0.01)
+
+
+def test_a_spike_of_one_sample_shows_at_its_time_and_height_despite_an_offset(plot):
+    data = np.full((1, 200_000), 4000.0)
+    data[0, 123_457] += 50
+    plot.show_array(data, 1000, ["Cz"])
+    plot.set_scale(100)
+    dark = ink(plot) > 100
+    assert dark.sum(axis=0).argmax() == pytest.approx(column_of(plot, 123.457), abs=2)
+    assert dark.sum(axis=0).max() == pytest.approx(plot.view.height() / 1.5 / 2, abs=3)
+
+
+def test_trials_and_gaps_are_marked_at_their_times_and_bad_channels_are_faint(plot):
+    marks = [Event(2, 2, "up")], [Gap(7, 0.5)]
+    plot.show_recording(Recording(np.zeros((2, 1000)), 100, ["A", "B"], *marks, bad_channels=["B"]))
+    picture = ink(plot)
+    shaded = np.flatnonzero(picture[5:30].min(axis=0))
+    assert shaded[[0, -1]] == pytest.approx([column_of(plot, 2), column_of(plot, 4)], abs=2)
+    assert picture.sum(axis=0).argmax() == pytest.approx(column_of(plot, 7), abs=2)
+    good, bad = (half.sum() for half in np.array_split(picture[:, 20], 2))
+    assert 0 < bad < good / 2
+
+
+@pytest.mark.parametrize("samples", [0, 1, 500])
+def test_missing_and_infinite_values_leave_the_other_channels_drawn(plot, samples):
+    data = np.repeat([[np.nan], [np.inf], [1.0]], samples, axis=1)
+    plot.show_array(data, 100, ["A", "B", "C"])
+    upper, lower = np.array_split(ink(plot)[:, 50], [int(plot.view.height() * 0.6)])
+    assert not upper.any()
+    assert lower.any() == (samples > 1)
+
+
+def test_the_plot_follows_the_theme(plot):
+    plot.show_picture(replace(plot.picture, data=np.zeros((1, 9)), channels=["A"]))
+    theme.apply("dark")
+    try:
+        assert np.median(ink(plot)) > 200
+    finally:
+        theme.apply("light")
+
+
+def test_the_proposed_scale_ignores_offsets_and_one_wild_channel():
+    data = np.random.default_rng(0).normal(4000, 15, (5, 2000)) * [[1], [1], [1], [1], [900]]
+    assert fitting_scale(data) == 100

@@ -1,0 +1,94 @@
+"""A session as the window sees it: its status, polled and turned into signals."""
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from workbench.acquisition.session import RunPlan, Session, Status
+from workbench.devices.source import Source
+
+_POLL, _POLL_IN_RUN = 50, 10  # milliseconds; a cue waits for the next poll
+_RELEASE = 20.0  # seconds that a closing window gives the device
+
+
+class Connection(QObject):
+    """At most one device at a time. `status` outlives it, so that its last error stays in sight."""
+
+    changed = Signal()
+    """The device or a run has started or ended, or was asked to."""
+    progressed = Signal()
+    cue_changed = Signal(object)
+    run_ended = Signal(object)
+    """Carries the run's plan. What came of it is in `status`."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.session: Session | None = None
+        self.status = Status(state="closed")
+        self.plan: RunPlan | None = None
+        self.closing = False
+        self._timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._poll)
+
+    @property
+    def streaming(self) -> bool:
+        """Whether samples are coming, and will go on coming."""
+        return self.status.state in ("streaming", "recording") and not self.closing
+
+    def open(self, source: Source) -> None:
+        """Begin to connect."""
+        self.session = Session(source)
+        self.status = self.session.status
+        self.session.connect()
+        self._timer.start(_POLL)
+        self.changed.emit()
+
+    def close(self) -> None:
+        """Begin to release the device. `session` is None once that is done."""
+        if self.session:
+            self.closing = True
+            self.session.close()
+            self.changed.emit()
+
+    def start(self, plan: RunPlan) -> None:
+        """Begin a run. It is `plan` until it ends."""
+        if self.session:
+            self.plan = plan
+            self.session.start(plan)
+            self._timer.start(_POLL_IN_RUN)
+            self.changed.emit()
+
+    def stop(self) -> None:
+        """End the run, keeping what it stored."""
+        if self.session:
+            self.session.stop()
+
+    def cue_shown(self, cue_id: int) -> None:
+        """Report that a cue has reached the screen."""
+        if self.session:
+            self.session.cue_shown(cue_id)
+
+    def shut_down(self) -> None:
+        """Finish any run's files and release the device before returning."""
+        self._timer.stop()
+        session, self.session, self.plan = self.session, None, None
+        if session:
+            session.close()
+            session.wait(_RELEASE)
+
+    def _poll(self) -> None:
+        if self.session is None or self.session.status is self.status:
+            return
+        before, now = self.status, self.session.status
+        self.status = now
+        if now.cue != before.cue:
+            self.cue_changed.emit(now.cue)
+        gone = now.state in ("failed", "closed")
+        if gone:
+            self._timer.stop()
+            self.session, self.closing = None, False
+        if self.plan and (gone or now.runs != before.runs):
+            plan, self.plan = self.plan, None
+            self._timer.setInterval(_POLL)
+            self.run_ended.emit(plan)
+        if (now.state, now.runs) != (before.state, before.runs):
+            self.changed.emit()
+        self.progressed.emit()

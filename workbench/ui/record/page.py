@@ -1,0 +1,209 @@
+"""The Record page and the Record menu."""
+
+from PySide6.QtWidgets import QHBoxLayout
+
+from workbench.acquisition.session import RunPlan
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.text import clock, counted
+from workbench.ui.record.connection import Connection
+from workbench.ui.record.cue_window import CueWindow
+from workbench.ui.record.device_form import DeviceForm
+from workbench.ui.record.live import LiveView
+from workbench.ui.record.readout import Readout
+from workbench.ui.record.run_form import RunForm
+from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling, set_role
+from workbench.ui.workspace import Page, Workspace
+
+_SIDE = 270  # pixels
+
+
+class RecordPage(Page):
+    """Connect a device, watch its signal, and record runs into the study."""
+
+    title = "Record"
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.connection = Connection(self)
+        self.cue_window = CueWindow()
+        self.live = LiveView(self.tasks)
+        self._device, self._run = DeviceForm(), RunForm()
+        self._outcome = ("", "")
+        self._close_cues_after = False
+        self._fill_menu()
+        self._lay_out()
+        self.connection.changed.connect(self._follow_connection)
+        self.connection.run_ended.connect(self._run_ended)
+        self.connection.cue_changed.connect(self.cue_window.show_cue)
+        self.cue_window.painted.connect(self.connection.cue_shown)
+        self.cue_window.toggled.connect(self._show_state)
+        self._run.place.chosen.connect(self._move_cues)
+        self._show_state()
+
+    def _fill_menu(self) -> None:
+        add, menu = self.commands.add, self.commands.menu("Record")
+        hint = "Choose the device to record from."
+        add("connect-headset", menu, "Choose a &device…", self._choose_device, hint)
+        hint = "Show the chosen device's signal. Nothing is stored yet."
+        add("connect", menu, "&Connect", self._connect, hint, why_not=self._why_not_connect)
+        hint, why_not = "Release the device.", self._why_not_disconnect
+        add("disconnect", menu, "D&isconnect", self.connection.close, hint, why_not=why_not)
+        menu.addSeparator()
+        hint, why_not = "Use a protocol of your own, from a TOML file.", self._why_busy
+        add("open-protocol", menu, "Open a &protocol…", self._browse, hint, why_not=why_not)
+        hint = "Show or hide the participant's window."
+        add("cue-window", menu, "Cue &window", self._toggle_cues, hint, checkable=True)
+        menu.addSeparator()
+        hint, why_not = "Record into the study.", self._why_not_start
+        add(
+            "start", menu, "&Start recording", self._start, hint, why_not=why_not, shortcut="Ctrl+R"
+        )
+        hint, why_not = "End the run, and keep what it has recorded.", self._why_not_stop
+        stop = self.connection.stop
+        add("stop", menu, "S&top recording", stop, hint, why_not=why_not, shortcut="Ctrl+.")
+        # On a single monitor, the cues may cover the main window.
+        self.cue_window.addAction(self.commands["stop"])
+
+    def _lay_out(self) -> None:
+        # Side by side, so that a double click can't undo what it began.
+        def pair(begin: str, end: str) -> QHBoxLayout:
+            return row(self.commands.button(begin, primary=True), self.commands.button(end))
+
+        steps = column(label("1. Device", "heading"), self._device, pair("connect", "disconnect"))
+        steps.addSpacing(18)
+        steps.addLayout(column(label("2. Recording", "heading"), self._run, pair("start", "stop")))
+        steps.addStretch(1)
+        steps.setContentsMargins(0, 0, 10, 0)
+        self._notice = label()
+        self._notice.setAccessibleName("Notice")
+        self._show_cues_button = self.commands.button("cue-window", "Show the cues")
+        self._banner = panel(row(self._notice, self._show_cues_button, grow=self._notice))
+        self._stage = Placeholder(self.live)
+        main = column(Readout(self.connection), self._banner, self._stage, grow=self._stage)
+        self.setLayout(row(scrolling(steps, _SIDE), main, grow=main, margin=12))
+
+    def _why_busy(self) -> str | None:
+        return "Stop the recording first." if self.connection.plan else None
+
+    def _why_not_connect(self) -> str | None:
+        return "Disconnect the present device first." if self.connection.session else None
+
+    def _why_not_disconnect(self) -> str | None:
+        if not self.connection.session or self.connection.closing:
+            return "No device is connected."
+        return self._why_busy()
+
+    def _why_not_start(self) -> str | None:
+        if not self.connection.streaming:
+            return "Connect a device first."
+        return "A recording is under way." if self.connection.plan else None
+
+    def _why_not_stop(self) -> str | None:
+        return None if self.connection.plan else "Nothing is being recorded."
+
+    def _choose_device(self) -> None:
+        self.workspace.show_page(self.title)
+        self._device.choice.setFocus()
+
+    def _browse(self) -> None:
+        self.workspace.show_page(self.title)
+        self._run.browse()
+
+    def _connect(self) -> None:
+        self.workspace.show_page(self.title)
+        self._outcome = ("", "")
+        try:
+            self.connection.open(self._device.source())
+        except WorkbenchError as error:
+            self._refuse(error)
+
+    def _start(self) -> None:
+        self.workspace.show_page(self.title)
+        try:
+            names, protocol = self._run.names(), self._run.protocol()
+            plan = RunPlan(self.workspace.require_study(), *names, protocol)
+        except (OSError, WorkbenchError) as error:
+            self._refuse(error)
+            return
+        self._outcome = ("", "")
+        self._close_cues_after = not self.cue_window.isVisible()
+        if protocol:
+            self.cue_window.present(self._run.cue_screen())
+        self.connection.start(plan)
+
+    def _refuse(self, error: Exception) -> None:
+        self._outcome = (explain(error), "bad")
+        self._show_state()
+
+    def _run_ended(self, plan: RunPlan) -> None:
+        status, study = self.connection.status, self.workspace.study
+        if self._close_cues_after:
+            self.cue_window.hide()
+        path, done = status.last_recording, sum(status.trials_done.values())
+        trials = f" with {counted(done, 'trial')}" if plan.protocol else ""
+        saved = f"Saved {clock(status.elapsed)}{trials} in the study “{plan.study.path.name}”."
+        text = f"{status.error} {saved if path else 'Nothing was recorded.'}".strip()
+        self._outcome = (text, "bad" if status.error else "good" if path else "warning")
+        self.workspace.say(text)
+        if path and study and study.path == plan.study.path:
+            self.workspace.refresh(path)
+        if status.error and not self.isVisible():
+            self.workspace.show_page(self.title)
+
+    def _toggle_cues(self) -> None:
+        if self._cues_in_sight():
+            self.cue_window.hide()
+        else:
+            self.cue_window.present(self._run.cue_screen())
+
+    def _move_cues(self) -> None:
+        if self.cue_window.isVisible():
+            self.cue_window.present(self._run.cue_screen())
+
+    def _cues_in_sight(self) -> bool:
+        return self.cue_window.isVisible() and not self.cue_window.isMinimized()
+
+    def _follow_connection(self) -> None:
+        connection, status = self.connection, self.connection.status
+        if status.state == "failed" and not self._outcome[0].startswith(status.error):
+            self._outcome = (status.error, "bad")
+            self.workspace.say(status.error)
+        session = connection.session if connection.streaming else None
+        if session is not self.workspace.session:
+            self.live.follow(session)
+            self.workspace.set_session(session)
+        self._show_state()
+
+    def _show_state(self) -> None:
+        connection, plan = self.connection, self.connection.plan
+        self.commands["cue-window"].setChecked(self._cues_in_sight())
+        self.commands.refresh()
+        self._device.setEnabled(not connection.session)
+        self._run.setEnabled(not plan)
+        text, role = self._outcome
+        unseen = bool(plan and plan.protocol) and not self._cues_in_sight()
+        if unseen:
+            text, role = "The run goes on, but the participant can't see the cues.", "warning"
+        self._show_cues_button.setVisible(unseen)
+        self._notice.setText(text)
+        set_role(self._notice, role)
+        self._banner.setVisible(bool(text) and connection.streaming)
+        if connection.streaming:
+            self._stage.explain(None)
+        elif connection.session:
+            self._stage.explain("Disconnecting…" if connection.closing else "Connecting…")
+        elif role == "bad":
+            self._stage.explain(text, role)
+        else:
+            self._stage.explain("Choose a device and click Connect to see its signal here.")
+
+    def why_not_close(self) -> str | None:
+        if self.connection.plan:
+            return "A recording is under way. Stop it and quit? What it has recorded is kept."
+        return None
+
+    def shut_down(self) -> None:
+        self.live.follow(None)
+        self.connection.shut_down()
+        self.workspace.set_session(None)
+        self.cue_window.close()
