@@ -61,7 +61,8 @@ def levels(data: Array) -> Array:
     some = np.sort(data[:, :: max(1, data.shape[1] // 256)], axis=1)
     # Missing values sort to the end.
     middle = np.count_nonzero(~np.isnan(some), axis=1) // 2
-    return np.nan_to_num(some[np.arange(len(some)), middle], posinf=0.0, neginf=0.0)
+    medians: Array = some[np.arange(len(some)), middle]
+    return np.nan_to_num(medians, posinf=0.0, neginf=0.0)
 
 
 def round_down(value: float) -> float:

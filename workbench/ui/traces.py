@@ -54,6 +54,7 @@ class TracePlot(QWidget):
         self._plot.hideAxis("left")
         self._plot.hideButtons()
         self._plot.getAxis("bottom").enableAutoSIPrefix(False)
+        self._plot.getAxis("bottom").setStyle(hideOverlappingLabels=False, maxTickLevel=1)
         self.view = self._plot.getViewBox()
         self.view.setMouseEnabled(x=movable, y=False)
         self.view.setRange(xRange=(0, 10), yRange=(0, 1), padding=0)

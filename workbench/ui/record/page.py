@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QHBoxLayout
 from workbench.acquisition.session import RunPlan
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import clock, counted
+from workbench.study.study import natural
+from workbench.ui import theme
 from workbench.ui.record.connection import Connection
 from workbench.ui.record.cue_window import CueWindow
 from workbench.ui.record.device_form import DeviceForm
@@ -37,6 +39,7 @@ class RecordPage(Page):
         self.connection.cue_changed.connect(self.cue_window.show_cue)
         self.cue_window.painted.connect(self.connection.cue_shown)
         self.cue_window.toggled.connect(self._show_state)
+        workspace.study_changed.connect(self._reserve_colours)
         self._run.place.chosen.connect(self._move_cues)
         self._show_state()
 
@@ -130,6 +133,13 @@ class RecordPage(Page):
         if protocol:
             self.cue_window.present(self._run.cue_screen())
         self.connection.start(plan)
+        self._reserve_colours()
+
+    def _reserve_colours(self) -> None:
+        """Colour labels in the study's order, not as they come, so that they keep their colours."""
+        if (plan := self.connection.plan) and plan.protocol:
+            for name in sorted((one.name for one in plan.protocol.labels), key=natural):
+                theme.label_colour(name)
 
     def _refuse(self, error: Exception) -> None:
         self._outcome = (explain(error), "bad")
