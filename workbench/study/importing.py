@@ -79,7 +79,7 @@ def label(
     return Incoming(
         path,
         options.participant or named.get("participant", "01"),
-        options.session or named.get("session", "1"),
+        options.session or named.get("session", "01"),
         replace(recording, events=events),
     )
 
