@@ -49,12 +49,22 @@ class Phase:
 
 @dataclass(frozen=True)
 class Step:
-    """One screen of a run. `kind` is a phase's, "instructions" or "break"."""
+    """One screen of a run. `kind` is a phase's, "instructions", "break" or "rating".
+
+    The steps of one trial share its number, `trial`. A step that `waits` ends when the participant
+    responds, and not before; `seconds` is then only an estimate. `media` is the path of a picture,
+    sound or video. `scales` are what a "rating" asks for. A `tone` sounds as the step begins.
+    """
 
     kind: str
     seconds: float
     text: str
     label: str | None = None
+    trial: int | None = None
+    waits: bool = False
+    media: str | None = None
+    scales: tuple[str, ...] = ()
+    tone: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,10 +135,10 @@ class Protocol:
             labels = list(self.labels)
             if self.order == "shuffled":
                 labels.sort(key=lambda _: draw())
-            for label in labels:
+            for trial, label in enumerate(labels, start=block * len(labels)):
                 for phase in self.phases:
                     seconds = phase.seconds + phase.jitter * (2 * draw() - 1)
-                    steps.append(Step(phase.kind, seconds, phase.shows(label), label.name))
+                    steps.append(Step(phase.kind, seconds, phase.shows(label), label.name, trial))
         return steps
 
 

@@ -97,6 +97,10 @@ class Field(QWidget):
         if self._tick and not self._tick.isChecked():
             return None
         if isinstance(first, Number):
+            # A menu or a shortcut takes no focus, so what was typed may not be entered yet.
+            with QSignalBlocker(self):
+                for part in self.parts:
+                    part.interpretText()
             numbers = tuple(part.value() for part in self.parts)
             return numbers if self.option.kind == "range" else numbers[0]
         if isinstance(first, QCheckBox):
