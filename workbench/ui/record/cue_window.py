@@ -26,6 +26,7 @@ class CueWindow(QWidget):
     """Always light on dark: a stimulus must not vary with the operator's choice of colours."""
 
     painted = Signal(int)
+    responded = Signal(int, dict)  # the cue's id, and ratings by scale (empty for a plain go-ahead)
     """Carries the id of a cue that has just been drawn for the first time."""
     toggled = Signal()
 

@@ -17,7 +17,7 @@ _FREE, _BROWSE, _WINDOW = "<free>", "<browse>", "<window>"
 class RunForm(QWidget):
     """A protocol's key is a built-in's name or a file's path."""
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: object) -> None:
         super().__init__()
         self._protocols = protocols()
         self._participant, self._session = QLineEdit("01"), QLineEdit("01")
