@@ -46,7 +46,8 @@ class Destination(QWidget):
         self._change.setEnabled(free)
 
     def _ask(self) -> None:
-        dialogs.ask_save(self, "Name the new study's folder", self._other.name, "", self._use)
+        # Not the proposed name, which is that of the files' own folder and would select it.
+        dialogs.ask_save(self, "Name the new study's folder", "New study", "", self._use)
 
     def _use(self, folder: Path) -> None:
         self._other = folder

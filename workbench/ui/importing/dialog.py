@@ -71,7 +71,7 @@ class ImportDialog(QDialog):
         self._import.clicked.connect(self._want_import)
         self._status = label(role="heading")
         tools = row(label("You can drop more files or folders here.", "hint", False), None)
-        tools.addLayout(row(add, self._remove))
+        tools.addLayout(row(self._reading.alike, add, self._remove))
         split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         split.addWidget(panel(column(tools, self.files)))
         split.addWidget(self._preview)

@@ -6,9 +6,9 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from workbench.core.text import clock
+from workbench.core.text import clock, listed
 from workbench.study.importing import Incoming
-from workbench.study.overview import label_counts
+from workbench.study.study import natural
 from workbench.ui import theme
 from workbench.ui.importing.batch import Entry, count_labels, question_in
 
@@ -89,8 +89,9 @@ def _who(plan: Incoming | str) -> list[str]:
     if isinstance(plan, str):
         return [""] * 3
     counts = count_labels(plan.recording.events)
-    labels = next(iter(counts)) if counts.total() == 1 else label_counts(counts)
-    return [plan.participant, plan.session, labels[:300] or "none"]
+    names = sorted(counts, key=natural)
+    labels = names if counts.total() == 1 else [f"{name} ({counts[name]}×)" for name in names]
+    return [plan.participant, plan.session, listed(labels) or "none"]
 
 
 def _figures(entry: Entry) -> list[str]:

@@ -84,19 +84,16 @@ class Labelling(QWidget):
     def show_file(self, entry: Entry, columns: Sequence[str]) -> None:
         """Use this file as the example."""
         pattern = self._pattern.text()
-        # Only folders that differ between the files can tell them apart.
-        folders = sum(len({path.parts[:-up] for path in self._paths}) > 1 for up in (1, 2))
-        self._parts.show_name(entry.path, pattern, max(folders, self._source.key == "names"))
+        # The folder above the files' own is worth a line only where it tells them apart.
+        nested = len({path.parent.parent for path in self._paths}) > 1
+        self._parts.show_name(entry.path, pattern, 2 if nested else 1)
         self._top.setRowVisible(self._column, self._source.key == "column")
         titles = {"": "Choose…"} | {name: name for name in columns}
         if list(titles) != [self._column.itemData(at) for at in range(self._column.count())]:
             self._column.offer(titles)
         self._column.pick(entry.reading.label_column)
-        for field, name, usual in (
-            (self._participant, "{participant}", "01"),
-            (self._session, "{session}", "1"),
-        ):
-            field.setPlaceholderText("from the names" if name in pattern else usual)
+        for field, name in ((self._participant, "{participant}"), (self._session, "{session}")):
+            field.setPlaceholderText("from the names" if name in pattern else "01")
 
     def show_labels(self, found: Collection[str]) -> None:
         """Offer a new name for each label."""

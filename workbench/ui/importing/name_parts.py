@@ -18,7 +18,6 @@ _MEANINGS = {
 }
 _SEPARATOR = re.compile(r"([-_ ]+)")
 _MOST_PARTS = 6
-_FOLDERS = 2
 
 
 class NameParts(QWidget):
@@ -39,7 +38,7 @@ class NameParts(QWidget):
         stem = parse_name(path, "{label}")["label"]
         pieces = _SEPARATOR.split(stem, _MOST_PARTS - 1)
         *above, name = pattern.split("/")
-        depth = min(max(folders, len(above)), _FOLDERS, len(path.parents) - 1)
+        depth = min(folders, len(path.parents) - 1)
         texts = [f"Folder “{path.parents[up].name}”" for up in reversed(range(depth))]
         texts += [f"“{piece}”" for piece in pieces[::2]]
         self._separators = ["/"] * depth + pieces[1::2]

@@ -21,28 +21,32 @@ class Reading(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._shown: tuple[Entry | None, ReadOptions] = (None, ReadOptions())
+        self._shown: object = None
         self._channels = Picker("Use as EEG", "Automatic")
         self._channels.setToolTip("Tick the columns that hold EEG. The others are left out.")
         self._channels.chosen.connect(lambda: self.edited.emit({"channels": self._channels.ticked}))
         self._others = SettingsForm(ReadOptions(), without=("channels", "label_column"))
         for name, field in self._others.fields.items():
             field.edited.connect(lambda name=name, f=field: self.edited.emit({name: f.value()}))
-        self.alike = QCheckBox(checked=True)
-        self.alike.setAccessibleName("Also for the files like it")
-        self.alike.setToolTip("Files with the same channels, or that leave the same thing open.")
+        self.alike = QCheckBox()
+        """Whether a change goes for the files like this one too. The dialog gives it a place."""
+        self.alike.setChecked(True)
+        self.alike.setAccessibleName("Read similar files the same way")
+        self.alike.setToolTip(
+            "An answer, or a choice of channels or column, also goes for the files that have the "
+            "same channels as the selected one, or ask the same question."
+        )
         self.setLayout(
             column(
                 label("How the selected file is read", "heading"),
                 form({"Use as EEG": self._channels}),
                 Fold("Sample rate, unit and more", self._others),
-                self.alike,
             )
         )
 
     def show_file(self, entry: Entry, columns: Sequence[str], alike: int) -> None:
         """Show a file that has these `columns`, and is of one kind with `alike` others."""
-        self.alike.setText(f"Also for the {counted(alike, 'file')} like it")
+        self.alike.setText(f"Read {counted(alike, 'similar file')} the same way")
         self.alike.setVisible(alike > 0)
         found = entry.glance.outline.channels if entry.glance else []
         ticked = list(entry.reading.channels) or _titles_of(found, columns)
@@ -50,8 +54,11 @@ class Reading(QWidget):
         if (self._channels.offered, list(self._channels.ticked)) != (list(columns), ticked):
             self._channels.offer(columns, ticked)
         self._channels.setEnabled(bool(columns))
-        if self._shown != (entry, entry.reading):
-            self._shown = (entry, entry.reading)
+        if self._shown != (entry, entry.reading, entry.waiting):
+            self._shown = (entry, entry.reading, entry.waiting)
+            if entry.glance:
+                # Overruling the rate then starts from the file's own.
+                self._others.fields["rate"].set_value(entry.glance.outline.sample_rate)
             self._others.show_options(entry.reading)
 
 

@@ -1,0 +1,204 @@
+import shutil
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+from tests.ui.driver import LEFT
+from tests.ui.files import RATE, drop, write_csv
+from workbench.study import importing
+from workbench.study.study import Study
+from workbench.ui.importing.dialog import ImportDialog
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name in ("ann-rest-1", "ann-sums-2", "bob-rest-1"):
+        write_csv(tmp_path / "pilot" / f"{name}.csv")
+    return tmp_path / "pilot"
+
+
+def rows(driver):
+    files = driver.find("Files")
+    items = map(files.topLevelItem, range(files.topLevelItemCount()))
+    return [[item.text(at) for at in range(files.columnCount())] for item in items]
+
+
+def click_row(driver, number):
+    files = driver.find("Files")
+    spot = files.visualItemRect(files.topLevelItem(number)).center()
+    QTest.mouseClick(files.viewport(), LEFT, pos=spot)
+    driver.idle()
+
+
+def imported(driver):
+    driver.click("Import")
+    driver.idle()
+    return [(r.participant, r.session, *r.trial_counts()) for r in driver.workspace.recordings]
+
+
+def test_a_folder_whose_names_have_a_shape_imports_with_one_click(driver, folder):
+    driver.menu("File", "Import a folder")
+    driver.choose_files(folder)
+    driver.dialog(ImportDialog)
+    assert imported(driver) == [("ann", "1", "rest"), ("ann", "2", "sums"), ("bob", "1", "rest")]
+    assert driver.front is driver.window
+    assert driver.window.pages["Review"].isVisible()
+    assert driver.window.statusBar().currentMessage() == "Imported 3 files into pilot."
+
+
+def test_the_list_and_the_preview_show_what_would_be_stored(driver, folder):
+    data = write_csv(folder / "ann-sums-2.csv", seconds=12)
+    drop(driver, folder)
+    assert rows(driver)[1] == ["ann-sums-2.csv", "ann", "2", "sums", "128 Hz", "2", "0:12", "", ""]
+    click_row(driver, 1)
+    np.testing.assert_allclose(driver.find("Preview").picture.data, data[:, : 10 * RATE])
+    driver.click("Cancel")
+    assert driver.workspace.study is None
+    assert driver.workspace.free_folder("pilot").name == "pilot"
+
+
+def test_files_are_dropped_on_the_list_once_and_can_be_removed(driver, folder):
+    drop(driver, folder / "ann-rest-1.csv", folder / "bob-rest-1.csv")
+    drop(driver, folder)
+    click_row(driver, 1)
+    driver.click("Remove")
+    assert [row[0] for row in rows(driver)] == ["ann-rest-1.csv", "ann-sums-2.csv"]
+    driver.click("Remove")
+    driver.click("Remove")
+    driver.sees("Add files, or drop them here")
+    assert not driver.find("Import").isEnabled()
+
+
+def test_hidden_files_studies_and_other_endings_are_passed_over(driver, folder):
+    Study.create(folder / "study")
+    for name in (".cache/a.csv", "._b.csv", "study/c.csv", "d.png", "more/cy-sums-1.CSV"):
+        write_csv(folder / name)
+    drop(driver, folder)
+    assert [row[1] for row in rows(driver)] == ["ann", "ann", "bob", "cy"]
+
+
+def test_a_folder_without_recordings_says_what_is_looked_for(driver, tmp_path):
+    drop(driver, tmp_path)
+    assert ".csv" in driver.message()
+
+
+def test_labels_and_participants_come_from_folder_names(driver, tmp_path):
+    for name in ("ann/open/take.csv", "bob/shut/take_2.csv"):
+        write_csv(tmp_path / name)
+    drop(driver, tmp_path)
+    driver.choose("Folder “open”", "is the label")
+    driver.choose("Folder “ann”", "is the participant")
+    assert driver.find("Labels from").currentText() == "File or folder names"
+    assert imported(driver) == [("ann", "01", "open"), ("bob", "01", "shut")]
+
+
+def test_a_written_pattern_names_the_files_that_misfit(driver, folder):
+    drop(driver, folder)
+    driver.click("Write the pattern myself")
+    driver.type("Pattern", "ann-{label}-*")
+    assert [row[3] for row in rows(driver)] == ["rest", "sums", ""]
+    assert "doesn't fit" in rows(driver)[2][-1]
+
+
+def test_the_files_own_events_come_before_their_names_and_can_be_renamed(driver, tmp_path):
+    for name in ("ann-morning", "bob-evening"):
+        write_csv(tmp_path / f"{name}.csv", label=["T1", "T2"])
+    drop(driver, tmp_path)
+    driver.type("New name for T1", "left")
+    assert imported(driver) == [("ann", "01", "left", "T2"), ("bob", "01", "left", "T2")]
+
+
+def test_labels_come_from_a_chosen_column(driver, tmp_path):
+    for name in "ab":
+        write_csv(tmp_path / f"{name}.csv", mood=["calm", "tense"])
+    drop(driver, tmp_path)
+    driver.choose("Labels from", "A column")
+    driver.choose("Column", "mood")
+    assert imported(driver) == [("01", "01", "calm", "tense")] * 2
+
+
+@pytest.mark.parametrize("for_both", [True, False])
+def test_the_user_overrules_which_channels_are_eeg(driver, tmp_path, for_both):
+    for name in "ab":
+        write_csv(tmp_path / f"{name}.csv", EOG=np.arange(256) % 17 * 1.5)
+    drop(driver, tmp_path)
+    if not for_both:
+        driver.click("Read similar files the same way")
+    driver.tick("Use as EEG", "EOG", "Cz")
+    imported(driver)
+    channels = [stored.channels for stored in driver.workspace.recordings]
+    assert channels == [["O2", "EOG"], ["O2", "EOG"] if for_both else ["Cz", "O2"]]
+
+
+def test_an_answer_goes_only_to_the_files_that_asked(driver, tmp_path):
+    for name in "abc":
+        write_csv(tmp_path / f"{name}.csv", timed=name == "c")
+    drop(driver, tmp_path)
+    driver.sees("An answer is needed for 2 files")
+    driver.type("Sample rate", "250")
+    driver.click("Use this")
+    imported(driver)
+    assert [stored.sample_rate for stored in driver.workspace.recordings] == [250, 250, RATE]
+
+
+def test_duplicates_and_failures_stay_listed_while_the_rest_is_imported(driver, folder):
+    shutil.copy(folder / "ann-rest-1.csv", folder / "cy-rest-1.csv")
+    (folder / "notes.txt").write_text("")
+    drop(driver, folder)
+    assert len(imported(driver)) == 3
+    driver.sees("Imported 3 files into pilot. Skipped 1 duplicate. 1 file failed.")
+    twice, broken = rows(driver)
+    assert twice[-1] == "Already imported as ann, session 1, run 1."
+    assert broken[0] == "notes.txt"
+    driver.click("Close")
+    assert driver.front is driver.window
+
+
+def test_files_go_into_the_open_study_unless_another_is_named(driver, folder, tmp_path):
+    driver.open_study(Study.create(tmp_path / "First").path)
+    drop(driver, folder)
+    imported(driver)
+    assert driver.workspace.study.path == tmp_path / "First"
+    drop(driver, folder)
+    driver.click("Elsewhere")
+    driver.choose_files(tmp_path / "Second")
+    assert len(imported(driver)) == 3
+    assert driver.workspace.study.path == tmp_path / "Second"
+
+
+def test_a_study_that_cannot_be_made_is_explained_and_the_list_is_kept(driver, folder):
+    drop(driver, folder)
+    driver.workspace.free_folder("pilot").parent.write_text("a file is in the way")
+    assert imported(driver) == []
+    assert "EEG Workbench" in driver.message()
+    assert len(rows(driver)) == 3
+    assert driver.find("Import").isEnabled()
+
+
+def test_stopping_keeps_the_files_that_were_imported_whole(driver, folder, monkeypatch):
+    reached, go_on, prepare = threading.Event(), threading.Event(), importing.prepare
+
+    def held_up(path, *rest):
+        if path.name == "ann-sums-2.csv":
+            reached.set()
+            go_on.wait(30)
+        return prepare(path, *rest)
+
+    monkeypatch.setattr(importing, "prepare", held_up)
+    drop(driver, folder)
+    driver.click("Import")
+    driver.wait(reached.is_set)
+    assert driver.find("Import progress").isVisible()
+    driver.click("Stop")
+    go_on.set()
+    driver.idle()
+    driver.sees("Imported 1 file into pilot. Stopped")
+    assert len(driver.workspace.recordings) == 1
+    assert len(imported(driver)) == 3
+
+
+def test_real_muse_files_show_their_rate_channels_and_gaps(driver, real_data):
+    drop(driver, *sorted((real_data / "muse-states").glob("subjectb-*-2.csv")))
+    assert rows(driver)[2][1:8] == ["subjectb", "2", "relaxed", "256 Hz", "4", "0:41", "9"]
