@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from workbench.acquisition.protocol import Protocol, to_document
+from workbench.acquisition.protocol import Protocol, Step, to_document
 from workbench.acquisition.recorder import Entry, Recorder
 from workbench.acquisition.runner import Runner
 from workbench.acquisition.timeline import Timeline
@@ -39,14 +39,15 @@ class RunPlan:
 class Cue:
     """What the participant should see. `id` is never used twice in a session.
 
-    `kind` is "instructions", "fixation", "cue", "task", "rest" or "break". `label` is that of the
-    trial under way, even in phases that must not show it: only `text` is for the participant.
+    `kind` is that of the `step`, or "paused". `label` is that of the trial under way, even in
+    phases that must not show it: only `text` is for the participant.
     """
 
     id: int
     kind: str
     label: str | None
     text: str
+    step: Step
 
 
 class Run:
@@ -102,7 +103,7 @@ class Run:
         if self._trial:
             self._trial.over = True
         step, self._trial = self._runner.step, None
-        self.cue = Cue(next(self._ids), step.kind, step.label, step.text) if step else None
+        self.cue = Cue(next(self._ids), step.kind, step.label, step.text, step) if step else None
         if step and step.kind == "task" and step.label:
             self._trial = self.recorder.note(now, step.seconds, step.label)
         self._source.cue(self._trial.label if self._trial else None)

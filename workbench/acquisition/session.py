@@ -6,11 +6,12 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from workbench.acquisition.buffer import LiveBuffer
 from workbench.acquisition.recorder import Span
@@ -26,6 +27,7 @@ BUFFER_SECONDS = 60
 _POLL = 0.01  # seconds between reads
 _FLUSH = 0.25  # seconds between flushes, and so the most that a crash can lose
 _SPANS = 100
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())
@@ -51,6 +53,10 @@ class Status:
     spans: tuple[Span, ...] = ()
     runs: int = 0
     last_recording: Path | None = None
+    gaps: tuple[tuple[int, float], ...] = ()
+    """The recent losses: the buffer index of the sample after each, and the seconds lost."""
+    run_start: int | None = None
+    """The buffer index of the first sample of the current run, or else of the last."""
 
 
 class Session:
@@ -94,6 +100,20 @@ class Session:
         """Report that a cue has just been painted. Repeats are ignored."""
         time = host_time()
         self._requests.append(lambda *_: self._run.shown(cue_id, time) if self._run else None)
+
+    def respond(self, cue_id: int, ratings: Mapping[str, float] | None = None) -> None:
+        """End a step that waits for the participant."""
+        raise NotImplementedError
+
+    def call(self, function: Callable[[Source], T]) -> Future[T]:
+        """Run `function` on the reader thread, between runs."""
+        future: Future[T] = Future()
+        self._requests.append(lambda *_: future.set_result(function(self._source)))
+        return future
+
+    def set_detail(self, key: str, value: Any) -> None:
+        """Store a plain value with the present run and all later ones."""
+        raise NotImplementedError
 
     def close(self) -> None:
         """End any run, keeping its data, and release the device."""
