@@ -196,9 +196,9 @@ class Picker(QPushButton):
 
 
 class Fold(QWidget):
-    """Content that is folded away until its title is clicked."""
+    """Content that is folded away until its title is clicked. What is `beside` that stays."""
 
-    def __init__(self, title: str, content: QWidget) -> None:
+    def __init__(self, title: str, content: QWidget, beside: QWidget | None = None) -> None:
         super().__init__()
         self.toggle = QToolButton()
         self.toggle.setText(title)
@@ -207,7 +207,7 @@ class Fold(QWidget):
         self.toggle.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.toggle.toggled.connect(self._show)
         self._content = content
-        self.setLayout(column(self.toggle, content))
+        self.setLayout(column(row(self.toggle, beside, grow=beside), content))
         self._show(False)
 
     def _show(self, shown: bool) -> None:

@@ -10,6 +10,7 @@ from workbench.acquisition.session import Session, Status
 from workbench.core.progress import Progress
 from workbench.core.recording import Event
 from workbench.dsp.display_filter import Band, LiveFilter
+from workbench.ui.record.signal_check import SignalCheck
 from workbench.ui.record.tail import Tail
 from workbench.ui.tasks import Tasks
 from workbench.ui.traces import Picture, TracePlot
@@ -18,6 +19,7 @@ from workbench.ui.widgets import Choice, column, label, row
 _FRAME = 33  # milliseconds
 _SETTLING = 2.0  # seconds kept beyond the left edge, where a new filter's start-up stays unseen
 _UNDER_WAY = 0.5  # seconds from the newest sample within which a trial may yet be completed
+_DEAD = ("flat", "railed")
 _SCALES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 _RANGES = (2, 5, 10, 20, 30)
 _BANDS: dict[str, tuple[float | None, float | None]] = {
@@ -103,11 +105,17 @@ class LiveView(QWidget):
         note.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         note.setToolTip("These settings change the plot. What is recorded is never filtered.")
         controls.addWidget(note, 1)
-        self.setLayout(column(self.plot, controls, grow=self.plot))
+        self.check = SignalCheck(tasks)
+        self.setLayout(column(self.plot, controls, self.check, grow=self.plot))
+
+    def bad_channels(self) -> dict[str, str]:
+        """Name the fault of each channel that has one."""
+        return self.check.bad_channels()
 
     def follow(self, session: Session | None) -> None:
         """Show a session that streams, or nothing."""
         self._session = session
+        self.check.follow(session)
         if session and not self._can_filter:
             # SciPy takes a second to load. Until it has, the signal is shown as it comes.
             self._tasks.run("", _load_filters, self._filters_loaded)
@@ -143,6 +151,7 @@ class LiveView(QWidget):
             rate,
             info.channels,
             _trials(session.status, rate, tail.end),
+            bad_channels=[n for n, word in self.bad_channels().items() if word in _DEAD],
             scale=float(self._gain.key),
             start=(tail.end - data.shape[1]) / rate,
             zero=(tail.end - 1) / rate,

@@ -1,0 +1,67 @@
+"""Whether each channel's signal is fit to record, in one word."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.recording import Array
+from workbench.dsp.spectra import MAINS, power_between, spectrum
+
+SECONDS = 4.0
+"""The stretch of signal that a verdict should rest on."""
+
+ADVICE = {
+    "good": "The signal looks like EEG.",
+    "flat": "There is no signal. Check that the electrode is plugged in.",
+    "railed": "The amplifier is at its limit. Seat the electrode and the reference on the skin.",
+    "hum": "Mains hum drowns the EEG. Improve the contact, and move away from power cables.",
+    "noisy": "The signal is too strong for EEG. Check the contact; ask the participant to relax.",
+}
+# All in µV RMS. Scalp EEG has 5–40 µV from 1 to 45 Hz, and under 10 µV of that above 20 Hz.
+_FLAT, _HUM, _NOISY, _MUSCLE = 0.3, 15.0, 75.0, 25.0
+_NEAR_RAIL, _RAILED_SHARE, _CLIPPED_SHARE = 0.95, 0.05, 0.2
+
+
+@dataclass(frozen=True)
+class Quality:
+    """`word` is a key of `ADVICE`. `level` (1–45 Hz) and `hum` are µV RMS."""
+
+    word: str
+    level: float
+    hum: float
+
+    @property
+    def good(self) -> bool:
+        return self.word == "good"
+
+
+def assess(data: Array, rate: float, rail: float | None = None) -> list[Quality]:
+    """Judge each channel of `(channels, samples)` µV by its last few seconds. Blinks don't count.
+
+    `rail` is the magnitude at which the amplifier clips, where that is known.
+    """
+    data = np.array(data[:, -round(SECONDS * rate) :], dtype=float)
+    if data.shape[1] < 2:
+        return [Quality("flat", 0.0, 0.0)] * len(data)
+    missing = ~np.isfinite(data).all(axis=1)
+    data[missing] = 0
+    frequencies, density = spectrum(data, rate, average="median")
+
+    def rms(low: float, high: float) -> Array:
+        return np.sqrt(power_between(frequencies, density, low, high))
+
+    level = rms(1, 45)
+    hum = np.max([rms(mains - 2, mains + 2.5) for mains in MAINS], axis=0)
+    top, bottom = data.max(axis=1, keepdims=True), data.min(axis=1, keepdims=True)
+    # Where the rail is unknown, a wide swing that dwells on its extremes gives it away.
+    railed = (((data == top) | (data == bottom)).mean(axis=1) > _CLIPPED_SHARE) & (level > _NOISY)
+    if rail:
+        railed |= (np.abs(data) >= _NEAR_RAIL * rail).mean(axis=1) > _RAILED_SHARE
+    faults = {
+        "railed": railed,
+        "hum": (hum > _HUM) & (hum > level),
+        "flat": level < _FLAT,
+        "noisy": (level > _NOISY) | (rms(20, 45) > _MUSCLE),
+    }
+    words = np.select(list(faults.values()), list(faults), "good")
+    return [Quality(str(w), float(a), float(b)) for w, a, b in zip(words, level, hum, strict=True)]
