@@ -1,12 +1,13 @@
 """The devices that can be recorded from."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from workbench.core.registry import choose
 from workbench.core.settings import changed
+from workbench.devices.adjusted import AdjustedSource
 from workbench.devices.boards import BOARDS, Board, SerialSettings
 from workbench.devices.brainflow_board import BrainFlowSource
 from workbench.devices.simulated import SimulatedSettings, SimulatedSource
@@ -49,7 +50,19 @@ def devices() -> dict[str, Device]:
     }
 
 
-def make_source(name: str, values: Mapping[str, Any] | None = None) -> Source:
-    """Check a device's settings and return its source, not yet open."""
+def make_source(
+    name: str,
+    values: Mapping[str, Any] | None = None,
+    rename: Mapping[str, str] | None = None,
+    off: Collection[str] = (),
+    latency: float | None = None,
+) -> Source:
+    """Check a device's settings and return its source, not yet open.
+
+    `rename` and `off` go by the device's own channel names. `latency` is in seconds.
+    """
     device = choose(devices(), name, "device")
-    return device.make(changed(device.settings, values or {}))
+    source = device.make(changed(device.settings, values or {}))
+    if rename or off or latency is not None:
+        return AdjustedSource(source, rename or {}, off, latency)
+    return source

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, silent
 from workbench.core.recording import Array, Indices
 
 
@@ -39,6 +41,7 @@ class StreamInfo:
     `rail` is the magnitude in µV at which the amplifier clips, where known. A source that is not
     `real_time` keeps a virtual clock. `latency` is the constant delay in seconds from a sample
     being taken to its arrival. `settings` are plain values, stored with each recording.
+    `own_channels` are all that the device has, by its own names, where the user changed them.
     """
 
     name: str
@@ -50,15 +53,23 @@ class StreamInfo:
     real_time: bool = True
     latency: float = 0.0
     settings: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    has_impedance: bool = False
+    own_channels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Marker:
-    """An event that comes with the stream, at `time` seconds on the source's clock."""
+    """An event that comes with the stream, at `time` seconds on the source's clock.
+
+    The last three fields are those of `Event`, and come with a replay.
+    """
 
     time: float
     label: str
     duration: float = 0.0
+    ratings: Mapping[str, float] = field(default_factory=dict, hash=False)
+    rejected: bool = False
+    is_note: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +77,15 @@ class Chunk:
     """The samples since the last read, possibly none.
 
     `data` is `(channels, samples)` in µV. `times` holds each sample's arrival on the source's
-    clock, and `counter` its packet number if the stream has a `PacketCounter`.
+    clock, and `counter` its packet number if the stream has a `PacketCounter`. A stream that
+    has `ended` has no samples after these.
     """
 
     data: Array
     times: Array
     counter: Indices | None = None
     markers: tuple[Marker, ...] = ()
+    ended: bool = False
 
     def __len__(self) -> int:
         return len(self.times)
@@ -104,6 +117,10 @@ class Source(ABC):
     def cue(self, label: str | None) -> None:  # noqa: B027 (only a simulation responds)
         """Hear which task the participant is doing from now on, if any."""
 
+    def impedances(self, progress: Progress = silent) -> dict[str, float]:
+        """Measure each channel in ohms, if the stream `has_impedance`. Never while recording."""
+        raise WorkbenchError("This device can't measure impedances. Go by its signal quality.")
+
     @abstractmethod
     def close(self) -> None:
-        """Release the device. Safe to repeat, and after a failed `open`."""
+        """Release the device. Safe to repeat, and after a failed `open`. It can open again."""

@@ -6,12 +6,13 @@ from workbench.devices.registry import devices
 from workbench.devices.source import Source
 from workbench.ui.forms import SettingsForm
 from workbench.ui.widgets import Choice, column, label
+from workbench.ui.workspace import Workspace
 
 
 class DeviceForm(QWidget):
     """The devices by name, with only the fields that the chosen one needs."""
 
-    def __init__(self) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._devices = devices()
         self.choice = Choice("Device", {key: one.title for key, one in self._devices.items()})

@@ -29,7 +29,7 @@ class RecordPage(Page):
         self.connection = Connection(self)
         self.cue_window = CueWindow()
         self.live = LiveView(self.tasks)
-        self._device, self._run = DeviceForm(), RunForm(workspace)
+        self._device, self._run = DeviceForm(workspace), RunForm(workspace)
         self._outcome = ("", "")
         self._close_cues_after = False
         self._fill_menu()
