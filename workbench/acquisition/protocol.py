@@ -1,19 +1,27 @@
 """What a participant is asked to do, and when: the TOML file and its seeded schedule."""
 
+import math
+import os
 import random
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import tomli_w
 
-from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.acquisition.stimuli import Draw, check_media, dealt, portable, sums
+from workbench.core.documents import RESOURCES, built_in, check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
 from workbench.core.settings import changed, setting, values_of
+from workbench.core.text import clock, counted
 
 FORMAT = 1
+SCALES = ("valence", "arousal", "dominance")
 T = TypeVar("T")
+_RATING_SECONDS = 4.0  # an estimate, for each scale
+_TONE_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,20 @@ class Label:
 
     name: str = setting("", "Label", "The name stored with each trial.")
     text: str | None = setting(None, "Cue", "What the participant sees; by default the label.")
+    media: tuple[str, ...] = setting(
+        (), "Files", "Pictures, sounds or videos. Each trial's task presents one, in place of text."
+    )
+    tone: bool = setting(
+        False, "Tones", "A tone marks the start and the end of the task, for closed eyes."
+    )
+    sum_seconds: float | None = setting(
+        None,
+        "Sums, one every",
+        "The task shows sums to work out in the head, each for this long.",
+        low=0.5,
+        high=600,
+        unit="s",
+    )
 
 
 @dataclass(frozen=True)
@@ -39,6 +61,10 @@ class Phase:
         0.0, "Jitter", "The length varies evenly by up to this much each way.", high=3600, unit="s"
     )
     text: str | None = setting(None, "Text", "Shown in place of the usual text.")
+    waits: bool = setting(
+        False, "Self-paced", "It ends on a click or a key. Its length is then only an estimate."
+    )
+    hint: str | None = setting(None, "Small print", "A line at the foot of the screen.")
 
     def shows(self, label: Label) -> str:
         if self.text is not None:
@@ -54,6 +80,8 @@ class Step:
     The steps of one trial share its number, `trial`. A step that `waits` ends when the participant
     responds, and not before; `seconds` is then only an estimate. `media` is the path of a picture,
     sound or video. `scales` are what a "rating" asks for. A `tone` sounds as the step begins.
+    `prompts` take turns on the screen, `prompt_seconds` each. `text` stands in for media and
+    prompts where they can't be shown. `hint` is small print.
     """
 
     kind: str
@@ -65,6 +93,9 @@ class Step:
     media: str | None = None
     scales: tuple[str, ...] = ()
     tone: bool = False
+    prompts: tuple[str, ...] = ()
+    prompt_seconds: float = 0.0
+    hint: str = ""
 
 
 @dataclass(frozen=True)
@@ -79,13 +110,21 @@ class Protocol:
     instruction_seconds: float = setting(
         5.0, "Reading time", "How long the instructions stay.", high=3600, unit="s"
     )
-    blocks: int = setting(1, "Blocks", "How often each label comes.", low=1, high=10_000)
+    blocks: int = setting(
+        1, "Repetitions", "How often each label comes: once in each block.", low=1, high=10_000
+    )
     order: str = setting(
         "shuffled", "Order", "The order within each block.", choices=("shuffled", "fixed")
     )
     break_every: int = setting(0, "Break every", "Blocks between breaks; 0 for none.", high=10_000)
     break_seconds: float = setting(20.0, "Break", "How long a break lasts.", high=3600, unit="s")
     break_text: str = setting("Take a break", "Break text", "Shown during a break.")
+    seed: int | None = setting(
+        None, "Fixed seed", "Gives every run the same order, jitter and sums.", high=2**31 - 1
+    )
+    ratings: tuple[str, ...] = setting(
+        (), "Ratings", "The feelings to rate from 1 to 9 after each task.", choices=SCALES
+    )
 
     def __post_init__(self) -> None:
         for part in (*self.labels, *self.phases):
@@ -95,6 +134,11 @@ class Protocol:
             raise WorkbenchError("A protocol needs one or more [[labels]], each with a name.")
         if len(set(names)) < len(names):
             raise WorkbenchError("Two labels have the same name. Rename or remove one.")
+        if len(set(self.ratings)) < len(self.ratings):
+            raise WorkbenchError("A scale is named twice among the ratings. Remove one.")
+        for label in self.labels:
+            if label.media and label.sum_seconds:
+                raise WorkbenchError(f"'{label.name}' has both files and sums. Keep one of them.")
         if not self.name.strip():
             raise WorkbenchError("A protocol needs a name.")
         tasks = [phase for phase in self.phases if phase.kind == "task"]
@@ -113,12 +157,26 @@ class Protocol:
         return self.blocks * len(self.labels)
 
     @property
+    def media(self) -> list[str]:
+        """Every file that a run may present."""
+        return list(dict.fromkeys(path for label in self.labels for path in label.media))
+
+    @property
+    def self_paced(self) -> bool:
+        """Whether the participant's pace decides how long a run takes."""
+        return bool(self.ratings) or any(phase.waits for phase in self.phases)
+
+    @property
     def duration(self) -> float:
         """Seconds that a run takes on average; jitter moves it a little either way."""
         breaks = (self.blocks - 1) // self.break_every if self.break_every else 0
+        ends_on_task = self.phases[-1].kind == "task" and not self.ratings
+        tones = sum(label.tone for label in self.labels) if ends_on_task else 0
         return (
             (self.instruction_seconds if self.instructions else 0.0)
             + self.trials * sum(phase.seconds for phase in self.phases)
+            + self.trials * len(self.ratings) * _RATING_SECONDS
+            + self.blocks * tones * _TONE_SECONDS
             + breaks * self.break_seconds
         )
 
@@ -126,6 +184,8 @@ class Protocol:
         """Lay out a whole run. The same seed gives the same steps."""
         # Python promises the same `random()` sequence in every version, so only that is used.
         draw = random.Random(seed).random
+        shuffle = draw if self.order == "shuffled" else None
+        files = {label.name: dealt(label.media, shuffle) for label in self.labels}
         steps = []
         if self.instructions and self.instruction_seconds:
             steps.append(Step("instructions", self.instruction_seconds, self.instructions))
@@ -136,10 +196,33 @@ class Protocol:
             if self.order == "shuffled":
                 labels.sort(key=lambda _: draw())
             for trial, label in enumerate(labels, start=block * len(labels)):
-                for phase in self.phases:
-                    seconds = phase.seconds + phase.jitter * (2 * draw() - 1)
-                    steps.append(Step(phase.kind, seconds, phase.shows(label), label.name, trial))
+                steps += self._trial(trial, label, next(files[label.name], None), draw)
         return steps
+
+    def _trial(self, trial: int, label: Label, media: str | None, draw: Draw) -> Iterator[Step]:
+        blank = Step("rest", _TONE_SECONDS, "", label.name, trial)
+        tone = False  # whether the tone that ends the task is still owed
+        for phase in self.phases:
+            seconds = phase.seconds + phase.jitter * (2 * draw() - 1)
+            step = replace(blank, kind=phase.kind, seconds=seconds, text=phase.shows(label))
+            step = replace(step, waits=phase.waits, hint=phase.hint or "", tone=tone)
+            tone = False
+            if phase.kind != "task":
+                yield step
+                continue
+            if every := label.sum_seconds:
+                prompts = sums(math.ceil(seconds / every), draw)
+                step = replace(step, text=";  ".join(prompts), prompts=prompts)
+                step = replace(step, prompt_seconds=every)
+            yield replace(step, media=media, tone=label.tone)
+            tone = label.tone
+            if self.ratings:
+                seconds = _RATING_SECONDS * len(self.ratings)
+                step = replace(blank, kind="rating", seconds=seconds, text="How did you feel?")
+                yield replace(step, waits=True, scales=self.ratings, tone=tone)
+                tone = False
+        if tone:
+            yield replace(blank, tone=True)
 
 
 def _tables(document: dict[str, Any], key: str, blank: T) -> tuple[T, ...]:
@@ -168,20 +251,49 @@ def to_document(protocol: Protocol) -> dict[str, Any]:
 
 
 def to_toml(protocol: Protocol) -> str:
-    return tomli_w.dumps(to_document(protocol))
+    """Write the file's text. Labels and phases leave out the extras that they don't use."""
+    document = to_document(protocol)
+    tables = [(key, table) for key in ("labels", "phases") for table in document.pop(key)]
+    parts = [tomli_w.dumps(document)]
+    for key, table in tables:
+        used = {name: value for name, value in table.items() if value or value == ""}
+        parts.append(f"[[{key}]]\n{tomli_w.dumps(used)}")
+    return "\n".join(parts)
 
 
-def load_protocol(name_or_path: str | Path) -> Protocol:
-    """Read a built-in protocol by name, or the user's own file."""
+def _with_paths(protocol: Protocol, change: Callable[[str], str]) -> Protocol:
+    labels = (replace(label, media=tuple(map(change, label.media))) for label in protocol.labels)
+    return replace(protocol, labels=tuple(labels))
+
+
+def save_protocol(protocol: Protocol, path: Path) -> None:
+    """Write a protocol, with the paths of its media relative to the file."""
+    if path.resolve().is_relative_to(RESOURCES):
+        raise WorkbenchError("The built-in protocols can't be changed. Save it in another folder.")
+    write_text(path, to_toml(_with_paths(protocol, lambda one: portable(one, path.parent))))
+
+
+def load_protocol(name_or_path: str | Path, check: bool = True) -> Protocol:
+    """Read a protocol by name or path. Its media get full paths, and must be there if `check`."""
     path = locate("protocol", name_or_path)
     document = read_toml(path)
-    name = document.get("name", path.stem)
+    name, folder = document.get("name", path.stem), path.parent.resolve()
     try:
-        return from_document({**document, "name": name, "title": document.get("title") or name})
+        protocol = from_document({**document, "name": name, "title": document.get("title") or name})
+        protocol = _with_paths(protocol, lambda one: os.path.normpath(folder / one))
+        if check:
+            check_media(protocol.media)
     except WorkbenchError as error:
         raise WorkbenchError(f"{path.name}: {error}") from None
+    return protocol
 
 
 def protocols() -> dict[str, Protocol]:
     """List the built-in protocols by name."""
     return {name: load_protocol(name) for name in built_in("protocol")}
+
+
+def describe(protocol: Protocol) -> str:
+    """Give the number of trials and the length, as in "165 trials in about 11:45"."""
+    pace = ", at a usual pace" if protocol.self_paced else ""
+    return f"{counted(protocol.trials, 'trial')} in about {clock(protocol.duration)}{pace}"

@@ -14,6 +14,7 @@ from workbench.core.version import VERSION
 # Name: (module with `add_arguments` and `run`, help). Only the chosen module is imported.
 COMMANDS = {
     "record": ("record", "record from a device into a study"),
+    "protocol": ("protocol", "list, show or copy protocols"),
     "import": ("import_files", "add files to a study"),
     "info": ("info", "describe a file or a study"),
     "sonify": ("sonify", "turn EEG into tones"),

@@ -4,10 +4,12 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.folders import user_folder
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the resources inside the package; a checkout keeps them beside it.
@@ -19,15 +21,29 @@ def built_in(kind: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted((RESOURCES / f"{kind}s").glob("*.toml"))}
 
 
+def own_folder(kind: str) -> Path:
+    """Return where the user's own files of a kind are kept. It may not exist yet."""
+    return user_folder("data") / f"{kind}s"
+
+
+def named(kind: str) -> dict[str, Path]:
+    """List the shipped files and then the user's own, which can't take a shipped one's name."""
+    found = dict(sorted(built_in(kind).items()))
+    with suppress(OSError):
+        for path in sorted(own_folder(kind).glob("[!.]*.toml")):
+            found.setdefault(path.stem, path)
+    return found
+
+
 def locate(kind: str, name: str | Path) -> Path:
-    """Find a built-in file by name, or the user's by path."""
-    shipped = built_in(kind)
-    if isinstance(name, str) and name in shipped:
-        return shipped[name]
+    """Find a file by its name among those that are `named`, or by its path."""
+    known = named(kind)
+    if isinstance(name, str) and name in known:
+        return known[name]
     if Path(name).is_file():
         return Path(name)
     raise WorkbenchError(
-        f"There is no {kind} '{name}'. Give a TOML file or one of: {', '.join(shipped)}."
+        f"There is no {kind} '{name}'. Give a TOML file or one of: {', '.join(known)}."
     )
 
 

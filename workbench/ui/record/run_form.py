@@ -2,25 +2,44 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from workbench.acquisition.protocol import Protocol, load_protocol, protocols
-from workbench.core.errors import WorkbenchError
-from workbench.core.text import clock, counted, listed
+from workbench.acquisition.protocol import Protocol, describe, load_protocol
+from workbench.core.documents import locate, named
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.text import listed
 from workbench.ui import dialogs
-from workbench.ui.widgets import Choice, form, label
+from workbench.ui.cues.check import MediaCheck
+from workbench.ui.preferences import recall, remember
+from workbench.ui.protocols.editor import ProtocolEditor
+from workbench.ui.widgets import Choice, column, form, label, row, set_role
+from workbench.ui.workspace import Workspace
 
 _FREE, _BROWSE, _WINDOW = "<free>", "<browse>", "<window>"
+_USUAL = "imagined-words"
 
 
 class RunForm(QWidget):
-    """A protocol's key is a built-in's name or a file's path."""
+    """A protocol's key is its name, if it is built in or among the user's own, or else its path."""
 
-    def __init__(self, workspace: object) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._protocols = protocols()
-        self._participant, self._session = QLineEdit("01"), QLineEdit("01")
+        self._workspace = workspace
+        self._key, self._fault = _USUAL, ""
+        self._protocol: Protocol | None = None
+        self._opened: list[str] = []
+        self._check = MediaCheck(workspace.tasks, self)
+        self._check.changed.connect(self._describe)
+        commands = workspace.commands
+        hint = "Change the words, cues and timing, and save them as a protocol of your own."
+        commands.add(
+            "edit-protocol", "Record", "&Edit protocol…", self._edit, hint, why_not=self._why_busy
+        )
+        commands.menu("Record").addSeparator()
+        self._participant = QLineEdit(recall("participant", "01"))
+        self._session = QLineEdit(recall("session", "01"))
         self._participant.setToolTip("A code for the person. It becomes part of the file names.")
         self._session.setToolTip("One sitting. Start a new one whenever the headset is put on.")
         self._choice = Choice("Protocol")
@@ -31,9 +50,12 @@ class RunForm(QWidget):
         self.place.setToolTip("Where the participant sees the cues. Esc leaves full screen.")
         rows = {"Participant": self._participant, "Session": self._session}
         fields = form({**rows, "Protocol": self._choice, "Cues": self.place})
-        fields.insertRow(3, "", self._summary)
+        edit = commands.button("edit-protocol")
+        fields.insertRow(3, column(self._summary, row(None, edit)))
         self.setLayout(fields)
-        self._offer(next(iter(self._protocols), _FREE))
+        last = recall("protocol", _USUAL)
+        known = last == _FREE or last in named("protocol") or Path(last).is_file()
+        self._offer(last if known else _USUAL)
         self._list_screens()
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
@@ -46,15 +68,22 @@ class RunForm(QWidget):
             if not field.text().strip():
                 field.setFocus()
                 raise WorkbenchError(f"Name the {field.accessibleName().lower()}, then start.")
+        remember("participant", self._participant.text())
+        remember("session", self._session.text())
         return self._participant.text(), self._session.text()
 
     def protocol(self) -> Protocol | None:
         """Read the chosen protocol afresh, as its file may have been edited since."""
         if self._key == _FREE:
             return None
-        self._protocols[self._key] = load_protocol(self._key)
-        self._offer(self._key)
-        return self._protocols[self._key]
+        protocol = self._protocol = load_protocol(self._key)
+        self._fault, fault = "", self._check.fault
+        # A file that was at fault may have been replaced since.
+        self._check.check(protocol, again=bool(fault))
+        self._describe()
+        if fault or self._check.busy:
+            raise WorkbenchError(fault or "The cues' files are being checked. Start in a moment.")
+        return protocol
 
     def cue_screen(self) -> QScreen | None:
         """Return the monitor that the cues should fill, if any."""
@@ -65,18 +94,41 @@ class RunForm(QWidget):
         """Ask for a protocol file, and choose it."""
         dialogs.ask_file(self.window(), "Open a protocol", "Protocols (*.toml)", self._open)
 
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.EnabledChange:
+            self._workspace.commands.refresh()
+        super().changeEvent(event)
+
+    def _why_busy(self) -> str | None:
+        return None if self.isEnabled() else "Stop the recording first."
+
+    def _edit(self) -> None:
+        try:
+            path = locate("protocol", _USUAL if self._key == _FREE else self._key)
+            editor = ProtocolEditor(self._workspace, path)
+        except (OSError, WorkbenchError) as error:
+            self._workspace.fail(error)
+            return
+        self._workspace.show_page("Record")
+        editor.saved.connect(self._open)
+        dialogs.present(editor)
+
     def _open(self, path: Path) -> None:
         try:
-            self._protocols[str(path)] = load_protocol(path)
+            load_protocol(path, check=False)
         except (OSError, WorkbenchError) as error:
             dialogs.show_error(self.window(), error)
         else:
-            self._offer(str(path))
+            self._offer(path.stem if named("protocol").get(path.stem) == path else str(path))
 
     def _offer(self, key: str) -> None:
-        titles = {name: one.title or one.name for name, one in self._protocols.items()}
+        names = list(named("protocol"))
+        if key not in (_FREE, *names, *self._opened):
+            self._opened.append(key)
+        keys = sorted([*names, *self._opened], key=lambda name: not name.startswith(_USUAL))
+        titles = {name: _title(name) for name in keys}
         titles |= {_FREE: "Free recording", _BROWSE: "From a file…"}
-        self._choice.offer(titles, {name: name for name in self._protocols})
+        self._choice.offer(titles, {name: name for name in keys})
         self._choice.pick(key)
         self._chosen()
 
@@ -85,17 +137,24 @@ class RunForm(QWidget):
             self._choice.pick(self._key)
             self.browse()
             return
-        self._key: str = self._choice.key
-        protocol = self._protocols.get(self._key)
-        self.place.setEnabled(protocol is not None)
-        if protocol is None:
-            self._summary.setText("No cues or trials. It records until you stop it.")
-        else:
-            labels = listed([one.name for one in protocol.labels])
-            length = clock(protocol.duration)
-            self._summary.setText(
-                f"{counted(protocol.trials, 'trial')} in about {length}\n{labels}"
-            )
+        self._key, self._protocol, self._fault = self._choice.key, None, ""
+        remember("protocol", self._key)
+        self.place.setEnabled(self._key != _FREE)
+        if self._key != _FREE:
+            try:
+                self._protocol = load_protocol(self._key, check=False)
+            except (OSError, WorkbenchError) as error:
+                self._fault = explain(error)
+        self._check.check(self._protocol, again=True)
+        self._describe()
+
+    def _describe(self) -> None:
+        fault, warning = self._fault or self._check.fault, self._check.warning
+        lines = ["No cues or trials. It records until you stop it."]
+        if protocol := self._protocol:
+            lines = [describe(protocol), listed([one.name for one in protocol.labels]), warning]
+        self._summary.setText(fault or "\n".join(lines).strip())
+        set_role(self._summary, "bad" if fault else "warning" if warning else "hint")
 
     def _list_screens(self) -> None:
         screens = dict(enumerate(QGuiApplication.screens(), start=1))
@@ -104,3 +163,11 @@ class RunForm(QWidget):
         }
         names = {str(number): screen.name() for number, screen in screens.items()}
         self.place.offer({_WINDOW: "In a window", **titles}, names)
+
+
+def _title(key: str) -> str:
+    """Name a protocol for the list. A faulty one is listed too, and explained when chosen."""
+    try:
+        return load_protocol(key, check=False).title
+    except (OSError, WorkbenchError):
+        return Path(key).stem

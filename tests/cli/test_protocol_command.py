@@ -1,0 +1,29 @@
+import json
+
+from workbench.acquisition.protocol import load_protocol
+from workbench.cli.main import main
+from workbench.core.documents import own_folder
+
+
+def test_a_copy_among_the_users_own_is_listed_and_found_by_name(capsys):
+    folder = own_folder("protocol")
+    folder.mkdir()
+    (folder / "broken.toml").write_text("[")
+    copy = ["protocol", "emotions", "-o", str(folder / "mine.toml")]
+    assert (main(copy), main(copy)) == (0, 1)
+    assert "exists already" in capsys.readouterr().err
+    assert load_protocol("mine") == load_protocol("emotions")
+    assert main(["protocol", "--json"]) == 0
+    shown = capsys.readouterr()
+    listed = json.loads(shown.out)["protocols"]
+    assert [one["name"] for one in listed if not one["built_in"]] == ["mine"]
+    assert "broken.toml" in shown.err
+
+
+def test_a_protocol_is_shown_with_its_schedule(capsys):
+    assert main(["protocol", "mental-states", "--seed", "3", "--json"]) == 0
+    shown = json.loads(capsys.readouterr().out)
+    last = shown["schedule"][-1]
+    assert last["onset"] + last["seconds"] == shown["duration"] == 5 + 6 * 75
+    assert main(["protocol", "eyes-open-closed"]) == 0
+    assert capsys.readouterr().out.count("(tone)") == 12

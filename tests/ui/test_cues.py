@@ -1,0 +1,93 @@
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.ui.cue_files import cue, write_picture, write_video
+from tests.ui.driver import LEFT
+from workbench.acquisition.protocol import SCALES
+from workbench.ui.cues.scales import cells
+from workbench.ui.record.cue_window import CueWindow
+
+
+@pytest.fixture
+def window(qtbot):
+    made = CueWindow()
+    qtbot.addWidget(made)
+    with qtbot.waitExposed(made):
+        made.present(None)
+    made.stamps, made.answers = [], []
+    made.painted.connect(made.stamps.append)
+    made.responded.connect(lambda *answer: made.answers.append(answer))
+    yield made
+    made.show_cue(None)
+
+
+def middle(window):
+    colour = window.grab().toImage().pixelColor(window.rect().center())
+    return tuple(round(part) for part in colour.getRgbF()[:3])
+
+
+def test_only_a_waiting_step_takes_a_response_and_only_one(window):
+    window.show_cue(cue(1))
+    QTest.keyClick(window, Qt.Key.Key_Space)
+    window.show_cue(cue(2, waits=True))
+    QTest.mouseClick(window, LEFT)
+    QTest.keyClick(window, Qt.Key.Key_Space)
+    window.show_cue(cue(3, waits=True))
+    held = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Space, Qt.KeyboardModifier(0), " ", True)
+    QApplication.sendEvent(window, held)
+    assert window.answers == [(2, {})]
+    QTest.keyClick(window, Qt.Key.Key_Space)
+    assert window.answers == [(2, {}), (3, {})]
+
+
+def test_ratings_are_given_by_mouse_or_key_and_can_be_corrected(window):
+    window.show_cue(cue(7, "rating", waits=True, scales=SCALES))
+    QTest.keyClicks(window, "0 4")
+    QTest.keyClick(window, Qt.Key.Key_Backspace)
+    QTest.mouseClick(window, LEFT, pos=window.rect().topLeft() + window.rect().center() / 20)
+    assert window.scale == "valence"
+    QTest.mouseClick(window, LEFT, pos=cells(window.rect())[8].center().toPoint())
+    QTest.keyClicks(window, "15")
+    assert window.answers == [(7, {"valence": 9, "arousal": 1, "dominance": 5})]
+    assert window.stamps == [7]
+
+
+def test_sums_take_turns_within_one_cue(window, qtbot):
+    window.show_cue(cue(prompts=("1 + 1", "2 + 2", "3 + 3"), prompt_seconds=0.02))
+    assert window.text == "1 + 1"
+    qtbot.waitUntil(lambda: window.text == "3 + 3")
+    assert window.stamps == [1]
+
+
+def test_a_picture_takes_the_place_of_the_text(window, tmp_path):
+    window.show_cue(cue(media=write_picture(tmp_path / "é 1.png", "blue")))
+    assert (middle(window), window.text) == ((0, 0, 1), "")
+
+
+def test_a_video_is_stamped_at_its_first_frame_and_plays_on(window, qtbot, tmp_path):
+    window.show_cue(cue(media=write_video(tmp_path / "clip #1.avi")))
+    window.repaint()
+    assert not window.stamps
+    qtbot.waitUntil(lambda: window.stamps == [1], timeout=20_000)
+    assert middle(window) in ((1, 0, 0), (0, 0, 1))
+    qtbot.waitUntil(lambda: middle(window) == (0, 0, 1), timeout=20_000)
+    assert window.stamps == [1]
+
+
+@pytest.mark.parametrize("name", ["bad.png", "bad.mp4", "bad.wav"])
+def test_a_file_that_fails_gives_way_to_the_text_and_says_so(window, qtbot, tmp_path, name):
+    (tmp_path / name).write_text("not media")
+    with qtbot.waitSignal(window.trouble, timeout=20_000) as trouble:
+        window.show_cue(cue(media=str(tmp_path / name)))
+    qtbot.waitUntil(lambda: window.stamps == [1])
+    assert (window.text, window.small_print) == ("words", trouble.args[0])
+
+
+def test_a_tone_that_cannot_sound_is_reported(window, qtbot, monkeypatch):
+    monkeypatch.setattr("workbench.sound.output.why_no_audio", lambda: "No output. Save it.")
+    with qtbot.waitSignal(window.trouble, timeout=30_000) as trouble:
+        window.show_cue(cue(tone=True))
+    assert trouble.args == ["The tone was not played. No output."]

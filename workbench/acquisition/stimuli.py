@@ -1,0 +1,72 @@
+"""What a trial can present besides fixed text: the user's files, and sums to work out."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from workbench.core.errors import WorkbenchError
+
+Draw = Callable[[], float]
+ENDINGS = {
+    "picture": (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".webp", ".tif", ".tiff"),
+    "sound": (".wav", ".mp3", ".flac", ".ogg", ".opus", ".m4a", ".aac", ".aiff"),
+    "video": (".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".mpg", ".mpeg", ".wmv"),
+}
+
+
+def media_kind(path: str | Path | None) -> str | None:
+    """Tell by its ending whether a file is a "picture", a "sound" or a "video"."""
+    ending = Path(path or "").suffix.lower()
+    return next((kind for kind, endings in ENDINGS.items() if ending in endings), None)
+
+
+def media_in(folder: Path) -> list[Path]:
+    """List a folder's pictures, sounds and videos by name, leaving out hidden files."""
+    files = (path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+    return sorted(filter(media_kind, files))
+
+
+def check_media(paths: Iterable[str]) -> None:
+    """Refuse the first file that is missing, empty, locked or of an unknown kind."""
+    for path in map(Path, paths):
+        try:
+            with path.open("rb") as file:
+                fault = "" if file.read(1) else "is empty"
+        except (FileNotFoundError, ValueError):
+            fault = "is missing"
+        except OSError as error:
+            fault = f"can't be read ({error.strerror})"
+        if not fault and not media_kind(path):
+            fault = "is not a picture, sound or video of a known kind"
+        if fault:
+            raise WorkbenchError(
+                f"The cue {path} {fault}. Replace it, or remove it from its label."
+            )
+
+
+def portable(path: str, folder: Path) -> str:
+    """Write a path from `folder`, so that a protocol can be moved together with its files."""
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return path
+
+
+def dealt(files: Sequence[str], draw: Draw | None) -> Iterator[str]:
+    """Give every file once before any comes again; shuffled if there is a `draw`."""
+    while files:
+        yield from sorted(files, key=lambda _: draw()) if draw else files
+
+
+def sums(count: int, draw: Draw) -> tuple[str, ...]:
+    """Make sums that take a few seconds in the head, equally wide to keep the eyes still."""
+
+    def between(low: int, high: int) -> int:
+        return low + int(draw() * (high - low + 1))
+
+    def one() -> str:
+        if draw() < 0.5:
+            return f"{between(13, 49)} × {between(3, 9)} + {between(11, 49)}"
+        return f"{between(23, 49)} × {between(3, 9)} − {between(11, 49)}"
+
+    return tuple(one() for _ in range(count))

@@ -1,0 +1,93 @@
+"""`protocol`: list the protocols, show one with its schedule, or copy one to edit."""
+
+import argparse
+import secrets
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from workbench.acquisition.protocol import (
+    Protocol,
+    describe,
+    load_protocol,
+    save_protocol,
+    to_document,
+)
+from workbench.acquisition.stimuli import check_media
+from workbench.cli.common import print_json, warn
+from workbench.core.documents import built_in, named, own_folder
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.text import clock
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("protocol", nargs="?", metavar="NAME|FILE", help="without one, list them all")
+    add("-o", "--output", metavar="OUT.toml", type=Path, help="write a copy to edit")
+    add("--seed", type=int, help="show the schedule that this seed gives")
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.protocol is None:
+        if args.output:
+            raise WorkbenchError("Name the protocol to copy, as in: protocol emotions -o my.toml")
+        _list(args.json)
+        return
+    protocol = load_protocol(args.protocol, check=False)
+    if args.output:
+        if args.output.exists():
+            raise WorkbenchError(f"{args.output} exists already. Give another name.")
+        save_protocol(protocol, args.output)
+        if args.json:
+            print_json({"output": str(args.output)})
+        else:
+            print(f"Wrote {args.output}")
+        return
+    check_media(protocol.media)
+    seed = protocol.seed if args.seed is None else args.seed
+    _show(protocol, secrets.randbits(31) if seed is None else seed, args.json)
+
+
+def _figures(protocol: Protocol) -> dict[str, Any]:
+    return {"title": protocol.title, "trials": protocol.trials, "duration": protocol.duration}
+
+
+def _list(as_json: bool) -> None:
+    found, files, shipped = {}, named("protocol"), built_in("protocol")
+    for name in files:
+        try:
+            found[name] = load_protocol(name, check=False)
+        except (OSError, WorkbenchError) as error:
+            warn([explain(error)])
+    if as_json:
+        entries = [
+            {"name": name, "path": str(files[name]), "built_in": name in shipped, **_figures(one)}
+            for name, one in found.items()
+        ]
+        print_json({"protocols": entries, "folder": str(own_folder("protocol"))})
+        return
+    width = max(map(len, found))
+    for name, one in found.items():
+        print(f"{name:<{width}}  {describe(one)}")
+    print(f"\nYour own protocols are listed when they lie in {own_folder('protocol')}")
+
+
+def _show(protocol: Protocol, seed: int, as_json: bool) -> None:
+    schedule, onset = [], 0.0
+    for step in protocol.schedule(seed):
+        schedule.append({"onset": onset, **asdict(step)})
+        onset += step.seconds
+    if as_json:
+        details = {"protocol": to_document(protocol), "seed": seed, "schedule": schedule}
+        print_json(_figures(protocol) | details)
+        return
+    print(f"{protocol.title}: {describe(protocol)}")
+    print(f"Labels: {', '.join(label.name for label in protocol.labels)}")
+    print(f"Schedule with seed {seed} (~ marks a step that waits for the participant):")
+    width = max(len(label.name) for label in protocol.labels)
+    for one in schedule:
+        length = f"{'~' if one['waits'] else ''}{one['seconds']:.2f} s"
+        shown = ("(tone) " if one["tone"] else "") + " ".join((one["media"] or one["text"]).split())
+        line = f"{clock(one['onset']):>8} {length:>9}  {one['kind']:<12}  "
+        print(f"{line}{one['label'] or '':<{width}}  {shown}".rstrip())

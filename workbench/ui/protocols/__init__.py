@@ -1,0 +1,1 @@
+"""The protocol editor and its preview."""
