@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.acquisition.session import Session, Status
 from workbench.core.progress import Progress
-from workbench.core.recording import Event
+from workbench.core.recording import Event, Gap
 from workbench.dsp.display_filter import Band, LiveFilter
 from workbench.ui.record.signal_check import SignalCheck
 from workbench.ui.record.tail import Tail
@@ -151,6 +151,7 @@ class LiveView(QWidget):
             rate,
             info.channels,
             _trials(session.status, rate, tail.end),
+            [Gap(index / rate, seconds) for index, seconds in session.status.gaps],
             bad_channels=[n for n, word in self.bad_channels().items() if word in _DEAD],
             scale=float(self._gain.key),
             start=(tail.end - data.shape[1]) / rate,
