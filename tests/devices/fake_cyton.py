@@ -119,6 +119,8 @@ class FakeCyton:
             self._unsent += b"Firmware: v3.1.2\n$$$"
         elif command == "d":
             self._unsent += b"updating channel settings to default$$$"
+        elif command == "c":
+            self.daisy, self._unsent = False, self._unsent + b"daisy removed$$$"
         elif command == "b":
             self._started, self.number = time.monotonic(), 0
         elif command == "s":

@@ -15,6 +15,7 @@ from workbench.core.version import VERSION
 COMMANDS = {
     "record": ("record", "record from a device into a study"),
     "protocol": ("protocol", "list, show or copy protocols"),
+    "devices": ("devices", "list devices, ports and streams, or check impedances"),
     "import": ("import_files", "add files to a study"),
     "info": ("info", "describe a file or a study"),
     "sonify": ("sonify", "turn EEG into tones"),

@@ -47,28 +47,33 @@ class NetworkSettings(AddressSettings):
 
 @dataclass(frozen=True)
 class Board:
-    """`driver` names a member of BrainFlow's `BoardIds`. `rail` is in µV."""
+    """`driver` names a member of BrainFlow's `BoardIds`. `rail` is in µV.
+
+    The driver's time stamps are used only where it is known that it `stamps_arrival`. A Muse's,
+    for one, are spread back over a dropout.
+    """
 
     title: str
     driver: str
     settings: object
     counter: PacketCounter | None = None
     rail: float | None = None
+    stamps_arrival: bool = False
 
 
 _NONE, _SERIAL, _DONGLE = NoSettings(), SerialSettings(), DongleSettings()
 _BLUETOOTH, _NUMBERED, _NETWORK = BluetoothSettings(), NumberedSettings(), NetworkSettings()
-_BYTE = PacketCounter(256)
+_BYTE, _EVEN = PacketCounter(256), PacketCounter(256, 2)
 _GANGLION = PacketCounter(100, repeats=2)
 _MUSE = PacketCounter(2**16, repeats=12)
 _CYTON_RAIL, _MUSE_RAIL = 187_500.0, 1000.0
 _ANT_NEURO = (211, 212, 213, 214, 215, 221, 222, 223, 224, 225, 411, 430, 511)
 
 BOARDS = {
-    "synthetic": Board("BrainFlow test signal", "SYNTHETIC_BOARD", _NONE, _BYTE),
-    "cyton": Board("OpenBCI Cyton", "CYTON_BOARD", _SERIAL, _BYTE, _CYTON_RAIL),
+    "synthetic": Board("BrainFlow test signal", "SYNTHETIC_BOARD", _NONE, _BYTE, None, True),
+    "cyton": Board("OpenBCI Cyton", "CYTON_BOARD", _SERIAL, _BYTE, _CYTON_RAIL, True),
     "cyton-daisy": Board(
-        "OpenBCI Cyton + Daisy", "CYTON_DAISY_BOARD", _SERIAL, PacketCounter(256, 2), _CYTON_RAIL
+        "OpenBCI Cyton + Daisy", "CYTON_DAISY_BOARD", _SERIAL, _EVEN, _CYTON_RAIL, True
     ),
     "ganglion": Board("OpenBCI Ganglion (dongle)", "GANGLION_BOARD", _DONGLE, _GANGLION),
     "ganglion-bluetooth": Board(

@@ -10,6 +10,9 @@ from workbench.core.settings import changed
 from workbench.devices.adjusted import AdjustedSource
 from workbench.devices.boards import BOARDS, Board, SerialSettings
 from workbench.devices.brainflow_board import BrainFlowSource
+from workbench.devices.cyton import CytonSource
+from workbench.devices.lsl import LslSettings, LslSource
+from workbench.devices.replay import ReplaySettings, ReplaySource
 from workbench.devices.simulated import SimulatedSettings, SimulatedSource
 from workbench.devices.source import Source
 
@@ -32,6 +35,11 @@ def _board_help(board: Board) -> str:
     return "Switch the device on, and close any other program that uses it."
 
 
+def _board_device(board: Board) -> Device:
+    kind = CytonSource if board.driver in ("CYTON_BOARD", "CYTON_DAISY_BOARD") else BrainFlowSource
+    return Device(board.title, _board_help(board), board.settings, partial(kind, board))
+
+
 def devices() -> dict[str, Device]:
     """List the devices by their command-line names, the default first."""
     return {
@@ -41,12 +49,19 @@ def devices() -> dict[str, Device]:
             SimulatedSettings(),
             SimulatedSource,
         ),
-        **{
-            name: Device(
-                board.title, _board_help(board), board.settings, partial(BrainFlowSource, board)
-            )
-            for name, board in BOARDS.items()
-        },
+        "replay": Device(
+            "Replay of a recording",
+            "Plays a file with its events, as if it came from a headset.",
+            ReplaySettings(),
+            ReplaySource,
+        ),
+        "lsl": Device(
+            "LSL stream (Emotiv and others)",
+            "EEG that another program, such as EmotivPRO, sends by Lab Streaming Layer.",
+            LslSettings(),
+            LslSource,
+        ),
+        **{name: _board_device(board) for name, board in BOARDS.items()},
     }
 
 

@@ -110,6 +110,13 @@ class Source(ABC):
         however fast it runs. Real-time sources ignore it.
         """
 
+    def channel_names(self) -> tuple[str, ...]:
+        """List the channels of a source that is not open, connecting briefly if need be."""
+        try:
+            return self.open().channels
+        finally:
+            self.close()
+
     def now(self) -> float:
         """Seconds on the clock of `Chunk.times`: `host_time` unless the clock is virtual."""
         return host_time()

@@ -1,35 +1,161 @@
 """Which device to connect, and how."""
 
-from PySide6.QtWidgets import QAbstractSpinBox, QWidget
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
+from typing import Any
 
-from workbench.devices.registry import devices
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.settings import changed, settings_of, values_of
+from workbench.core.text import counted
+from workbench.devices.adjusted import Timing
+from workbench.devices.registry import devices, make_source
 from workbench.devices.source import Source
+from workbench.ui import dialogs
 from workbench.ui.forms import SettingsForm
+from workbench.ui.preferences import recall, remember
+from workbench.ui.record.channels_dialog import ChannelsDialog, Wiring
+from workbench.ui.record.device_fields import FileField, PickedFields, PortField, StreamFields
+from workbench.ui.record.impedance_dialog import ImpedanceDialog
 from workbench.ui.widgets import Choice, column, label
 from workbench.ui.workspace import Workspace
 
 
 class DeviceForm(QWidget):
-    """The devices by name, with only the fields that the chosen one needs."""
+    """The devices by name, each with only the fields that it needs, as it was last set up."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._devices = devices()
+        self._workspace, self._devices = workspace, devices()
+        self._reconnecting = False
         self.choice = Choice("Device", {key: one.title for key, one in self._devices.items()})
+        self.choice.pick(recall("device", ""))
         self.choice.chosen.connect(self._show_device)
-        self._help = label(role="hint")
-        self._settings = SettingsForm(self._devices[self.choice.key].settings)
-        self.setLayout(column(self.choice, self._help, self._settings))
+        self._help, self._changes = label(role="hint"), label(role="hint")
+        self._picked = [PortField(workspace), StreamFields(workspace), FileField(workspace)]
+        without = [name for fields in self._picked for name in fields.names]
+        self._settings = SettingsForm(self._devices[self.choice.key].settings, without)
+        self.setLayout(
+            column(self.choice, self._help, *self._picked, self._settings, self._changes)
+        )
+        add = workspace.commands.add
+        hint = "Rename channels, switch them off, or set the device's latency."
+        add("channels", "Record", "C&hannels…", self._channels, hint, why_not=self._why_busy)
+        hint, why_not = "Measure how well each electrode touches the skin.", self._why_no_impedance
+        add("impedances", "Record", "Check i&mpedances", self._impedances, hint, why_not=why_not)
+        # The page adds its own actions once it has made this form.
+        QTimer.singleShot(0, self, self._join_page)
         self._show_device()
 
     def source(self) -> Source:
         """Return the device as it is set up, not yet open, or raise `WorkbenchError`."""
-        # A menu takes no focus, so a number may be typed and not yet entered.
-        for number in self.findChildren(QAbstractSpinBox):
-            number.interpretText()
-        return self._devices[self.choice.key].make(self._settings.options())
+        name, values, wiring = self.choice.key, self._values(), self._wiring()
+        source = make_source(name, values, wiring.rename, wiring.off, wiring.latency or None)
+        remember("device", name)
+        remember(f"device/{name}", values)
+        self._show_changes()
+        return source
+
+    def _join_page(self) -> None:
+        commands = self._workspace.commands
+        menu, ours = commands.menu("Record"), [commands["channels"], commands["impedances"]]
+        actions = menu.actions()
+        menu.insertActions(actions[actions.index(commands["disconnect"]) + 1], ours)
+        queued = Qt.ConnectionType.QueuedConnection
+        commands["connect"].enabledChanged.connect(self._connect_again, queued)
+
+    def _fields_in_use(self) -> list[PickedFields]:
+        names = {option.name for option in settings_of(self._devices[self.choice.key].settings)}
+        return [fields for fields in self._picked if fields.names[0] in names]
+
+    def _values(self) -> dict[str, Any]:
+        values = values_of(self._settings.options())
+        for fields in self._fields_in_use():
+            values |= fields.values()
+        return values
 
     def _show_device(self) -> None:
         device = self._devices[self.choice.key]
+        options = device.settings
+        with suppress(WorkbenchError):
+            options = changed(options, recall(f"device/{self.choice.key}", {}))
         self._help.setText(device.help)
-        self._settings.show_options(device.settings)
+        self._settings.show_options(options)
+        for fields in self._picked:
+            fields.setVisible(fields in self._fields_in_use())
+        for fields in self._fields_in_use():
+            fields.show_options(options)
+        self._show_changes()
+
+    def _wiring_key(self) -> str:
+        """Each stream and file has channels of its own, but a board keeps its on any port."""
+        values = {k: v for fields in self._fields_in_use() for k, v in fields.values().items()}
+        return f"wiring/{self.choice.key}/{values.get('stream') or values.get('file', '')}"
+
+    def _wiring(self) -> Wiring:
+        kept: dict[str, Any] = recall(self._wiring_key(), {})
+        try:
+            rename = {own: str(name) for own, name in dict(kept["rename"]).items()}
+            latency = changed(Timing(), {"latency": kept["latency"]}).latency
+            return Wiring(rename, list(map(str, kept["off"])), latency)
+        except (KeyError, TypeError, ValueError, WorkbenchError):
+            return Wiring()
+
+    def _show_changes(self) -> None:
+        wiring = self._wiring()
+        parts = [counted(len(wiring.rename), "channel", "renamed")] if wiring.rename else []
+        parts += [counted(len(wiring.off), "channel", "off")] if wiring.off else []
+        parts += [f"latency {wiring.latency:g} s"] if wiring.latency else []
+        self._changes.setText(f"Set under Record ▸ Channels: {', '.join(parts)}.")
+        self._changes.setVisible(bool(parts))
+
+    def _why_busy(self) -> str | None:
+        if session := self._workspace.session:
+            if session.status.state == "streaming":
+                return None
+            return "Stop the recording first, and wait for the signal."
+        return None if self.isEnabled() else "Wait until the device has answered."
+
+    def _why_no_impedance(self) -> str | None:
+        session = self._workspace.session
+        if not (session and session.status.info and session.status.info.has_impedance):
+            return "Connect an OpenBCI Cyton first. Other devices can't measure this."
+        return self._why_busy()
+
+    def _impedances(self) -> None:
+        if session := self._workspace.session:
+            dialogs.present(ImpedanceDialog(self._workspace, session))
+
+    def _channels(self) -> None:
+        workspace, key, wiring = self._workspace, self._wiring_key(), self._wiring()
+        workspace.show_page("Record")
+
+        def ask(channels: tuple[str, ...]) -> None:
+            then = partial(self._rewire, key, wiring)
+            dialogs.present(ChannelsDialog(workspace.window, channels, wiring, then))
+
+        if workspace.session and (info := workspace.session.status.info):
+            ask(info.own_channels or info.channels)
+            return
+        try:
+            source = make_source(self.choice.key, self._values())
+        except WorkbenchError as error:
+            workspace.fail(error)
+            return
+        title = "Looking up the channels"
+        workspace.tasks.run(title, lambda progress: source.channel_names(), ask, key="channels")
+
+    def _rewire(self, key: str, before: Wiring, wiring: Wiring) -> None:
+        remember(key, asdict(wiring))
+        self._show_changes()
+        if wiring != before and self._workspace.session and not self._why_busy():
+            self._reconnecting = True
+            self._workspace.commands.run("disconnect")
+
+    def _connect_again(self, possible: bool) -> None:
+        if possible and self._reconnecting:
+            self._reconnecting = False
+            self._workspace.commands.run("connect")

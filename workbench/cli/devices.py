@@ -1,0 +1,83 @@
+"""`eeg-workbench devices`."""
+
+import argparse
+import math
+from contextlib import closing
+from dataclasses import asdict
+from typing import Any
+
+from workbench.cli.common import print_json, progress_bar
+from workbench.core.errors import WorkbenchError
+from workbench.core.settings import settings_of, values_of
+from workbench.core.text import counted
+from workbench.devices.impedance import describe
+from workbench.devices.lsl import find_streams
+from workbench.devices.ports import serial_ports
+from workbench.devices.registry import devices, make_source
+
+Section = tuple[dict[str, Any], list[str]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    parser.add_argument("--ports", action="store_true", help="list this computer's serial ports")
+    parser.add_argument("--lsl", action="store_true", help="search the network for LSL streams")
+    parser.add_argument("--impedance", metavar="DEVICE", help="measure cyton or cyton-daisy")
+    parser.add_argument("--port", help="the serial port for --impedance")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Print what was asked for, or else the kinds of device."""
+    if args.port and not args.impedance:
+        raise WorkbenchError("--port goes with --impedance. To list the ports, pass --ports.")
+    sections = [_ports()] if args.ports else []
+    if args.lsl:
+        sections.append(_streams())
+    if args.impedance:
+        sections.append(_impedances(args.impedance, args.port))
+    sections = sections or [_devices()]
+    if args.json:
+        print_json({key: value for facts, _ in sections for key, value in facts.items()})
+    else:
+        print("\n\n".join("\n".join(lines) for _, lines in sections))
+
+
+def _devices() -> Section:
+    facts, lines = [], [f"{'DEVICE':<20}{'NAME':<34}SETTINGS"]
+    for name, device in devices().items():
+        options = [option.name for option in settings_of(device.settings)]
+        defaults = dict.fromkeys(options) | values_of(device.settings)
+        facts.append({"name": name, "title": device.title, "settings": defaults})
+        lines.append(f"{name:<20}{device.title:<34}{', '.join(options)}".rstrip())
+    return {"devices": facts}, lines
+
+
+def _ports() -> Section:
+    ports = serial_ports()
+    lines = [f"{port.name}  {port.description}  {port.hint}".rstrip() for port in ports]
+    return {"ports": list(map(asdict, ports))}, lines or ["No serial port. Plug in the dongle."]
+
+
+def _streams() -> Section:
+    streams = find_streams()
+    lines = [
+        f"{one.name}: {one.kind}, {counted(one.channels, 'column')}, "
+        f"{f'{one.sample_rate:g} Hz' if one.sample_rate else 'no regular rate'}, on {one.host}"
+        for one in streams
+    ]
+    none = "No LSL stream. Switch on LSL in the program that sends it."
+    return {"streams": list(map(asdict, streams))}, lines or [none]
+
+
+def _impedances(name: str, port: str | None) -> Section:
+    with closing(make_source(name, {"port": port} if port else {})) as source:
+        source.open()
+        with progress_bar() as progress:
+            measured = source.impedances(progress)
+    facts, lines = {}, []
+    for channel, ohms in measured.items():
+        figure, verdict, _ = describe(ohms)
+        facts[channel] = {"ohms": round(ohms) if math.isfinite(ohms) else None, "verdict": verdict}
+        lines.append(f"{channel:<6}{figure:>12}  {verdict}")
+    return {"impedances": facts}, lines

@@ -1,0 +1,123 @@
+"""A recording, played as if it were a device."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.errors import UnsettledError, WorkbenchError, explain
+from workbench.core.recording import Indices, Recording
+from workbench.core.settings import setting, values_of
+from workbench.devices.source import Chunk, Marker, PacketCounter, Source, StreamInfo, host_time
+from workbench.study.importing import read_any
+
+_NEVER_WRAPS = PacketCounter(2**62)
+_SLIGHT_LOSS = 0.02  # the share of a trial that can be lost without shortening it
+
+
+@dataclass(frozen=True)
+class ReplaySettings:
+    file: str = setting("", "File", "A recording of a study, or any file that can be opened.")
+    speed: float = setting(
+        1.0,
+        "Speed",
+        "How many times faster than real time to play; 0 is as fast as possible.",
+        high=100_000,
+        unit="×",
+        advanced=True,
+    )
+    loop: bool = setting(False, "Loop", "Start again at the end of the file.")
+
+
+class _Tape:
+    """A recording repeated without end. A position counts its samples; a number, lost ones too."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.recording, self.rate = recording, recording.sample_rate
+        self.length = recording.data.shape[1]
+        gaps = sorted((round(gap.onset * self.rate), gap.duration) for gap in recording.gaps)
+        gaps = [gap for gap in gaps if 0 < gap[0] < self.length]
+        self._gaps = np.array([position for position, _ in gaps], np.int64)
+        self._lost = np.cumsum([0, *(max(1, round(seconds * self.rate)) for _, seconds in gaps)])
+        self._events = sorted(recording.events, key=lambda event: event.onset)
+        self._onsets = np.array([round(event.onset * self.rate) for event in self._events])
+
+    def numbers(self, positions: Indices) -> Indices:
+        laps, within = np.divmod(positions, self.length)
+        lost = laps * self._lost[-1] + self._lost[np.searchsorted(self._gaps, within, "right")]
+        return np.asarray(positions + lost)
+
+    def markers(self, start: int, stop: int) -> Iterator[Marker]:
+        """Yield the events that begin between two positions of one lap."""
+        lap = start - start % self.length
+        for at in range(*np.searchsorted(self._onsets, [start - lap, stop - lap])):
+            event, onset = self._events[at], int(self._onsets[at])
+            samples = min(round(event.duration * self.rate), self.length - onset)
+            first, last = self.numbers(lap + onset + np.array([0, max(samples - 1, 0)])).tolist()
+            # A marker lasts through its gaps, but the recorder makes up for a slight one itself.
+            if last + 1 - first > (1 + _SLIGHT_LOSS) * samples > 0:
+                samples = last + 1 - first
+            time, duration = first / self.rate, samples / self.rate
+            yield Marker(time, event.label, duration, event.ratings, event.rejected, event.is_note)
+
+
+class ReplaySource(Source):
+    """Sample i of the stream is sample i of the file.
+
+    The clock is virtual at every speed. It leaps over a gap, which shows in the counter, so the
+    stream never falls silent and the gap keeps its exact length.
+    """
+
+    _tape: _Tape
+
+    def __init__(self, settings: ReplaySettings) -> None:
+        self._settings = settings
+        self._opened, self._sent = 0.0, 0
+
+    def open(self) -> StreamInfo:
+        if not self._settings.file.strip():
+            raise WorkbenchError("A replay needs a file. Choose the recording to play.")
+        path = Path(self._settings.file).expanduser()
+        try:
+            recording = read_any(path)
+        except UnsettledError as error:
+            raise WorkbenchError(f"{error} Import the file, and replay it from there.") from error
+        except OSError as error:
+            raise WorkbenchError(f"{explain(error)}. Choose another file to replay.") from error
+        if not recording.data.size:
+            raise WorkbenchError(f"{path.name} holds no samples. Choose another file to replay.")
+        self._tape, self._opened, self._sent = _Tape(recording), host_time(), 0
+        return StreamInfo(
+            f"Replay of {path.name}",
+            recording.sample_rate,
+            tuple(recording.channels),
+            simulated=recording.simulated,
+            counter=_NEVER_WRAPS,
+            real_time=False,
+            settings=values_of(self._settings) | {"file": path.name, "replayed": True},
+        )
+
+    def read(self, until: float = math.inf) -> Chunk:
+        tape, start, speed = self._tape, self._sent, self._settings.speed
+        within = start % tape.length
+        count = 0 if self._ended() else min(math.ceil(tape.rate), tape.length - within)
+        if speed:
+            due = math.floor((host_time() - self._opened) * speed * tape.rate) + 1
+            count = min(count, due - start)
+        numbers = tape.numbers(start + np.arange(count))
+        numbers = numbers[: max(1, int(np.searchsorted(numbers / tape.rate, until)))]
+        self._sent += len(numbers)
+        data = np.array(tape.recording.data[:, within : within + len(numbers)], np.float64)
+        markers = tuple(tape.markers(start, self._sent))
+        return Chunk(data, numbers / tape.rate, numbers, markers, self._ended())
+
+    def _ended(self) -> bool:
+        return not self._settings.loop and self._sent >= self._tape.length
+
+    def now(self) -> float:
+        return float(self._tape.numbers(np.array(self._sent)) / self._tape.rate)
+
+    def close(self) -> None:
+        """The file was read when it opened, so nothing is held."""
