@@ -8,7 +8,7 @@ VENV=$ROOT/.venv
 RUN_PACKAGES="fonts-dejavu-core libdbus-1-3 libegl1 libfontconfig1 libgl1 libglib2.0-0
     libportaudio2 libpulse0 libx11-xcb1 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1
     libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxcb-xkb1 libxkbcommon-x11-0
-    libgssapi-krb5-2 libxcb-shm0 libxcb-sync1 libxcb-xfixes0 libxrandr2"
+    libgssapi-krb5-2 libxcb-shm0 libxcb-sync1 libxcb-xfixes0 libxrandr2 libva2 libva-drm2"
 TEST_PACKAGES="iproute2 libasound2-plugins locales poppler-utils pulseaudio pulseaudio-utils xauth
     xvfb"
 
@@ -61,7 +61,7 @@ name_system_libraries() {
     [ "$(uname -s)" = Linux ] || return 0
     say "Install these with your package manager if they are missing: PortAudio, libpulse, EGL,"
     say "OpenGL, fontconfig and a font, D-Bus, GLib, xkbcommon-x11, and xcb with its cursor, icccm,"
-    say "image, keysyms and render-util libraries."
+    say "image, keysyms and render-util libraries. Video cues also need libva and libva-drm."
     if [ "$1" = test ]; then
         say "The tests also use Xvfb, PulseAudio with parec and its ALSA plugin, iproute2, locale"
         say "sources and Poppler's tools."

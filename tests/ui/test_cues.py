@@ -1,9 +1,16 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
 import pytest
+import soundfile
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from tests.sound.null_sink import RATE, NullSink, wait_until
 from tests.ui.cue_files import cue, write_picture, write_video
 from tests.ui.driver import LEFT
 from workbench.acquisition.protocol import SCALES
@@ -91,3 +98,44 @@ def test_a_tone_that_cannot_sound_is_reported(window, qtbot, monkeypatch):
     with qtbot.waitSignal(window.trouble, timeout=30_000) as trouble:
         window.show_cue(cue(tone=True))
     assert trouble.args == ["The tone was not played. No output."]
+
+
+PRESENT = """
+import sys
+from PySide6.QtWidgets import QApplication
+from tests.ui.cue_files import cue
+from workbench.ui.record.cue_window import CueWindow
+
+application = QApplication([])
+window = CueWindow()
+window.painted.connect(lambda number: print("stamped", number, flush=True))
+window.trouble.connect(lambda cause: print(cause, flush=True))
+window.present(None)
+window.show_cue(cue(media=sys.argv[1], tone=True))
+application.exec()
+"""
+
+
+def test_a_sound_and_the_tone_reach_the_audio_output(tmp_path):
+    path = tmp_path / "hum.wav"
+    soundfile.write(path, 0.3 * np.sin(2 * np.pi * 1500 * np.arange(RATE // 2) / RATE), RATE)
+    command, root = [sys.executable, "-c", PRESENT, str(path)], Path(__file__).parents[2]
+    with (
+        NullSink() as sink,
+        subprocess.Popen(command, env=sink.env, cwd=root, stdout=subprocess.PIPE) as process,
+    ):
+        try:
+            assert process.stdout.readline().strip() == b"stamped 1"
+            missing = {660, 1500}
+
+            def both_heard():
+                heard = sink.heard()[0]
+                for hertz in list(missing):
+                    wave = np.exp(2j * np.pi * hertz * np.arange(len(heard)) / RATE)
+                    if abs(heard @ wave) > 0.01 * RATE:
+                        missing.remove(hertz)
+                return not missing
+
+            wait_until(both_heard, "the sound and the tone")
+        finally:
+            process.kill()

@@ -2,7 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.ui.cue_files import cue
 from workbench.acquisition.buffer import LiveBuffer
+from workbench.acquisition.protocol import Step
 from workbench.acquisition.session import Cue
 from workbench.ui.record.cue_window import CueWindow
 from workbench.ui.record.tail import Tail
@@ -22,12 +24,12 @@ def test_a_cue_is_reported_once_and_only_when_it_can_be_seen(qtbot):
     window, reported = CueWindow(), []
     qtbot.addWidget(window)
     window.painted.connect(reported.append)
-    window.show_cue(Cue(1, "fixation", "up", "+"))
+    window.show_cue(cue(1, "fixation", "+"))
     assert not reported
     with qtbot.waitSignal(window.painted):
         window.present(None)
     window.repaint()
-    window.show_cue(Cue(2, "fixation", "down", "+"))
+    window.show_cue(cue(2, "fixation", "+"))
     qtbot.waitUntil(lambda: reported == [1, 2])
 
 
@@ -36,7 +38,7 @@ def test_the_picture_gives_away_nothing_but_the_text_and_long_text_shrinks(qtbot
     qtbot.addWidget(window)
 
     def picture(label, text):
-        window.show_cue(Cue(1, "task", label, text))
+        window.show_cue(Cue(1, "task", label, text, Step("task", 1, text, label)))
         return window.grab().toImage()
 
     assert picture("up", "+") == picture("down", "+") != picture("down", "down")

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget
+from PySide6.QtWidgets import QDialog, QLabel, QLineEdit, QTabWidget
 
 from workbench.acquisition.protocol import Protocol, describe, load_protocol, save_protocol
 from workbench.core.documents import built_in, own_folder
@@ -45,6 +45,10 @@ class ProtocolEditor(QDialog):
         self._labels, self._phases = LabelsTab(protocol.labels), PhasesTab(protocol.phases)
         self._run = SettingsForm(protocol, without=("name", "title"), explained=True)
         self._run.fields["instructions"].parts[0].setCursorPosition(0)
+        # The hints are short. If they may wrap, the form leaves room for lines that never come.
+        for settings in (self._run, *self._labels.findChildren(SettingsForm)):
+            for hint in settings.findChildren(QLabel):
+                hint.setWordWrap(False)
         tabs = QTabWidget()
         tabs.addTab(self._labels, "Words and cues")
         tabs.addTab(self._phases, "Phases of a trial")
@@ -62,7 +66,7 @@ class ProtocolEditor(QDialog):
         foot = row(self._total, *self._buttons, button("Cancel", self.reject), grow=self._total)
         head = form({"Title": self._title})
         self.setLayout(column(head, tabs, self._notice, foot, grow=tabs, margin=12))
-        self.resize(940, 640)
+        self.resize(940, 660)
         edits = (self._title.textEdited, self._labels.edited, self._phases.edited, self._run.edited)
         for signal in (*edits, self._check.changed):
             signal.connect(self._review)
