@@ -7,6 +7,7 @@ from tests.acquisition.streams import BYTE, RATE, chunks, info, onset_errors, re
 from workbench.acquisition.buffer import LiveBuffer
 from workbench.acquisition.timeline import CounterWatch, Timeline
 from workbench.core.recording import Gap
+from workbench.devices.boards import BOARDS
 from workbench.devices.source import PacketCounter
 from workbench.study.study import Study
 
@@ -72,3 +73,21 @@ def test_the_buffer_returns_the_newest_samples_in_order(sizes, index):
     data, end = buffer.since(index)
     assert end == sum(sizes)
     assert data[0].tolist() == [n for n in range(end)[-10:] if n >= index]
+
+
+@pytest.mark.parametrize("first", [0, 100])
+@pytest.mark.parametrize("old_firmware", [False, True])
+def test_a_ganglions_counter_shows_lost_packets_and_no_others(first, old_firmware):
+    packets = np.repeat(first + old_firmware + np.arange(100), 2)
+    values = np.tile(np.r_[[0] * old_firmware, packets].astype(int), 3)
+    counter = BOARDS["ganglion"].counter
+    assert not CounterWatch(counter).missing(values).any()
+    at = int(np.flatnonzero(values == first + 40)[2])
+    missing = CounterWatch(counter).missing(np.delete(values, slice(at, at + 6)))
+    assert (missing[at], missing.sum()) == (6, 6)
+
+
+def test_a_muses_counter_shows_a_loss_across_its_wrap():
+    values = np.repeat([65533, 65534, 1, 2], 12)[5:]
+    missing = CounterWatch(BOARDS["muse-2"].counter).missing(values)
+    assert (missing[19], missing.sum()) == (24, 24)

@@ -45,3 +45,15 @@ def test_a_second_connection_is_refused_until_the_first_is_closed():
         first.close()
     assert second.open().simulated
     second.close()
+
+
+def test_every_board_of_the_driver_that_has_eeg_is_offered():
+    from brainflow.board_shim import BoardIds, BoardShim
+
+    real = [one for one in BoardIds if one is not BoardIds.NO_BOARD]
+    with_eeg = {one.name for one in real if "eeg_channels" in BoardShim.get_board_descr(one.value)}
+    assert with_eeg <= {board.driver for board in BOARDS.values()}
+
+
+def test_a_board_without_channel_names_gets_numbers():
+    assert make_source("ganglion").channel_names() == ("EEG1", "EEG2", "EEG3", "EEG4")

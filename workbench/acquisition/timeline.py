@@ -7,7 +7,7 @@ import numpy as np
 
 from workbench.acquisition.clock import FittedClock
 from workbench.core.recording import Gap, Indices
-from workbench.devices.source import Chunk, PacketCounter, StreamInfo
+from workbench.devices.source import NEVER_WRAPS, Chunk, PacketCounter, StreamInfo
 
 _LATE = 0.1  # seconds: the shortest loss that arrival times alone are trusted to show
 _WATCH = 1.0  # seconds over which the least delay is taken
@@ -59,7 +59,7 @@ class Timeline:
 
     def __init__(self, info: StreamInfo) -> None:
         self._rate, self._latency = info.sample_rate, info.latency
-        self._watch = CounterWatch(info.counter) if info.counter else None
+        self._watch = CounterWatch(info.counter or NEVER_WRAPS)
         self._cycle = info.counter.cycle if info.counter else 1
         self._late = max(_LATE, self._cycle / 2 / self._rate)
         self._delay: _Delay | None = None
@@ -82,7 +82,7 @@ class Timeline:
             return
         first = self.received
         indices = first + self.lost + np.arange(len(chunk))
-        if self._watch and chunk.counter is not None:
+        if chunk.counter is not None:
             missing = self._watch.missing(chunk.counter)
             indices += np.cumsum(missing)
             for offset in np.flatnonzero(missing):

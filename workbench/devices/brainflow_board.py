@@ -153,7 +153,7 @@ class BrainFlowSource(Source):
         previous, self._offset = self._offset, now - time.time()
         if not self._board.stamps_arrival or abs(self._offset - previous) > _CLOCK_WAS_SET:
             return np.full(len(stamps), now)
-        return np.minimum(stamps + self._offset, now)
+        return np.asarray(np.minimum(stamps + self._offset, now))
 
     def close(self) -> None:
         shim, self._shim = self._shim, None

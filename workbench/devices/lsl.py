@@ -13,6 +13,7 @@ from workbench.core.settings import setting, values_of
 from workbench.core.text import listed
 from workbench.devices.lsl_columns import Column, pick_eeg
 from workbench.devices.source import Chunk, Marker, Source, StreamInfo, host_time
+from workbench.devices.stamp_counter import StampCounter
 from workbench.formats.units import MICROVOLTS_IN
 
 _SEARCHES = (0.5, 2.0)  # seconds: a quick look, then a patient one
@@ -123,8 +124,8 @@ class _Inlet:
             node = node.next_sibling("channel")
         return columns
 
-    def pull(self) -> tuple[list[list[Any]], Array]:
-        """Return what has come. A lost stream is only quiet, like any other lost device."""
+    def pull(self) -> tuple[list[list[Any]], Array, Array]:
+        """Return samples, host times and the sender's stamps. A lost stream is only quiet."""
         samples, stamps = [], []
         with suppress(RuntimeError):
             samples, stamps = self._inlet.pull_chunk(0.0, 4096)
@@ -134,7 +135,7 @@ class _Inlet:
         times, now = np.array(stamps, np.float64) + self._correction + offset, host_time()
         if self._trusted is None and len(times):
             self._trusted = bool(abs(times[-1] - now) < _OTHER_CLOCK)
-        return samples, times if self._trusted else np.full(len(times), now)
+        return samples, times if self._trusted else np.full(len(times), now), np.array(stamps)
 
     def close(self) -> None:
         self._inlet.close_stream()
@@ -155,6 +156,7 @@ class LslSource(Source):
         self._rows: list[int] = []
         self._factors: Array = np.empty((0, 1))
         self._last_label = ""
+        self._counter = StampCounter(1.0)
 
     def open(self) -> StreamInfo:
         settings = self._settings
@@ -170,6 +172,7 @@ class LslSource(Source):
         for inlet in (*others, eeg):
             inlet.start()
         self._inlets, self._last_label = inlets, ""
+        self._counter = StampCounter(rate)
         values = values_of(settings) | {"stream": name}
         return StreamInfo(f"{name} (LSL)", rate, tuple(picked), settings=values)
 
@@ -183,15 +186,16 @@ class LslSource(Source):
 
     def read(self, until: float = math.inf) -> Chunk:
         eeg, *others = self._inlets
-        samples, times = eeg.pull()
+        samples, times, stamps = eeg.pull()
         table = np.array(samples, np.float64).reshape(len(times), eeg.info.channel_count())
         markers = self._markers(others[0]) if others else ()
-        return Chunk(table.T[self._rows] * self._factors, times, markers=markers)
+        return Chunk(table.T[self._rows] * self._factors, times, self._counter(stamps), markers)
 
     def _markers(self, inlet: _Inlet) -> tuple[Marker, ...]:
         # A stream with a regular rate holds each value for a while, and that is one marker.
         held, markers = inlet.info.nominal_srate() > 0, []
-        for sample, time in zip(*inlet.pull(), strict=True):
+        samples, times, _ = inlet.pull()
+        for sample, time in zip(samples, times, strict=True):
             label = _label(sample)
             if label and not (held and label == self._last_label):
                 markers.append(Marker(float(time), label))

@@ -26,7 +26,7 @@ def serial_ports() -> list[Port]:
     """List the ports without opening any, those on USB first."""
     from serial.tools.list_ports import comports
 
-    found = sorted(comports(), key=lambda port: (port.vid is None, port))
+    found = sorted(comports(), key=lambda port: (port.vid is None, port.device))
     return [
         Port(one.device, one.description.replace("n/a", ""), latency_hint(one.device))
         for one in found

@@ -10,10 +10,9 @@ import numpy as np
 from workbench.core.errors import UnsettledError, WorkbenchError, explain
 from workbench.core.recording import Indices, Recording
 from workbench.core.settings import setting, values_of
-from workbench.devices.source import Chunk, Marker, PacketCounter, Source, StreamInfo, host_time
+from workbench.devices.source import NEVER_WRAPS, Chunk, Marker, Source, StreamInfo, host_time
 from workbench.study.importing import read_any
 
-_NEVER_WRAPS = PacketCounter(2**62)
 _SLIGHT_LOSS = 0.02  # the share of a trial that can be lost without shortening it
 
 
@@ -94,7 +93,7 @@ class ReplaySource(Source):
             recording.sample_rate,
             tuple(recording.channels),
             simulated=recording.simulated,
-            counter=_NEVER_WRAPS,
+            counter=NEVER_WRAPS,
             real_time=False,
             settings=values_of(self._settings) | {"file": path.name, "replayed": True},
         )

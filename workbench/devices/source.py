@@ -34,6 +34,9 @@ class PacketCounter:
         return self.modulus // self.step * self.repeats
 
 
+NEVER_WRAPS = PacketCounter(2**62)
+
+
 @dataclass(frozen=True)
 class StreamInfo:
     """What an open source delivers.
@@ -77,8 +80,9 @@ class Chunk:
     """The samples since the last read, possibly none.
 
     `data` is `(channels, samples)` in µV. `times` holds each sample's arrival on the source's
-    clock, and `counter` its packet number if the stream has a `PacketCounter`. A stream that
-    has `ended` has no samples after these.
+    clock, and `counter` its packet number if the stream has a `PacketCounter`. Without one, a
+    `counter` never wraps, and shows only the losses that the source could tell. A stream that has
+    `ended` has no samples after these.
     """
 
     data: Array

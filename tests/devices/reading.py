@@ -1,0 +1,36 @@
+"""Waiting on a live source."""
+
+import time
+
+from workbench.acquisition.timeline import Timeline
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.005)
+
+
+class Reader:
+    """Opens a source, and keeps what it delivers."""
+
+    def __init__(self, source):
+        self.source, self.info = source, source.open()
+        self.timeline, self.chunks = Timeline(self.info), []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.source.close()
+
+    def until(self, samples):
+        """Read until so many samples have come in all, and no loss is in doubt."""
+
+        def enough():
+            self.chunks.append(self.source.read())
+            self.timeline.add(self.chunks[-1])
+            return self.timeline.received >= samples and not self.timeline.in_doubt
+
+        wait_until(enough)

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from tests.devices import lsl_scenes
+from tests.devices.lsl_namespace import isolated
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Gap
+from workbench.devices.lsl_columns import Column, pick_eeg
+from workbench.devices.stamp_counter import StampCounter
+from workbench.study.study import Study
+
+
+def test_a_real_outlet_is_stored_in_microvolts_with_its_markers_and_its_loss(tmp_path):
+    dropped, cues = (
+        [150, 151, 152, *range(400, 700)],
+        {"100": "sí", "300": "stalled", "720": "after"},
+    )
+    assert isolated(lsl_scenes.record_counter, str(tmp_path), 800, dropped, cues) == ""
+    recording = Study(tmp_path).recordings()[0].load()
+    assert recording.channels == ["AF3", "T7", "Pz"]
+    kept = np.delete(np.arange(800), dropped)
+    np.testing.assert_array_equal(recording.data, np.outer([3000, 4000, 6000], kept))
+    assert recording.gaps == [Gap(150 / 250, 3 / 250), Gap(397 / 250, 300 / 250)]
+    onsets = {event.label: round(event.onset * 250) for event in recording.events}
+    assert onsets == {"sí": 100, "stalled": 297, "after": 417}
+
+
+def test_streams_are_listed_told_apart_and_opened_again_after_a_loss():
+    seen = isolated(lsl_scenes.troubles)
+    assert seen["listed"] == ["A", "B"]
+    assert "several LSL streams of EEG" in seen["several"]
+    assert 0 <= seen["age"] < 60
+    assert (seen["after_loss"], seen["again"]) == (0, [[2000.0]])
+
+
+@pytest.mark.parametrize(
+    ("columns", "names"),
+    [
+        ([Column(name, "EEG") for name in ("TP9", "AF7", "Right AUX")], ["TP9", "AF7"]),
+        ([Column(), Column()], ["EEG1", "EEG2"]),
+        ([Column("E1", "EEG"), Column("X", "Misc"), Column("CQ.AF3", "EEG")], ["E1"]),
+        ([Column("EEG.Fc5"), Column("FC5")], ["FC5", "FC5-2"]),
+    ],
+)
+def test_eeg_columns_are_picked_by_label_and_type(columns, names):
+    assert list(pick_eeg(columns)) == names
+
+
+def test_the_user_overrules_columns_and_unit():
+    columns = [Column("Counter"), Column("AUX", unit="uV")]
+    with pytest.raises(WorkbenchError, match="name its EEG columns"):
+        pick_eeg(columns)
+    assert pick_eeg(columns, ["aux"], "V") == {"AUX": (1, 1e6)}
+
+
+def test_bursts_that_are_stamped_on_arrival_show_no_loss():
+    jitter = np.repeat(np.random.default_rng(0).exponential(0.02, 1000), 12)
+    stamps = np.arange(12_000) / 250 + jitter
+    np.testing.assert_array_equal(StampCounter(250)(stamps), np.arange(12_000))

@@ -1,0 +1,62 @@
+import pytest
+
+from tests.devices.test_replay import write
+from tests.ui.recording_steps import connect
+
+
+def channels(driver):
+    session = driver.workspace.session
+    return session.status.info.channels if session else ()
+
+
+def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_path):
+    driver = open_window()
+    driver.menu("Record", "Choose a device")
+    driver.choose("Device", "Replay")
+    driver.type("File", write(tmp_path))
+    driver.click("Connect")
+    driver.wait(lambda: channels(driver) == ("A", "B", "C"))
+    driver.menu("Record", "Channels")
+    driver.dialog()
+    driver.type("Name of A", "C")
+    driver.click("OK")
+    driver.sees("Two channels are called C")
+    driver.click("Use C")
+    driver.type("Latency", "0.04")
+    driver.click("OK")
+    driver.wait(lambda: channels(driver) == ("C", "B"))
+    driver.window.close_now()
+
+    driver = open_window()
+    driver.menu("Record", "Connect")
+    driver.wait(lambda: channels(driver) == ("C", "B"))
+    assert driver.workspace.session.status.info.latency == 0.04
+
+
+def test_a_cyton_is_wired_before_it_connects_and_shows_its_impedances(driver):
+    pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
+    from tests.devices.fake_cyton import FakeCyton
+
+    with FakeCyton(speed=5, impedances={0: 900e3}) as board:
+        driver.menu("Record", "Choose a device")
+        driver.choose("Device", "OpenBCI Cyton")
+        driver.type("Port", board.port)
+        driver.menu("Record", "Channels")
+        driver.dialog()
+        driver.type("Name of Fp1", "F7")
+        driver.click("OK")
+        driver.click("Connect")
+        driver.wait(lambda: channels(driver))
+        driver.menu("Record", "Check impedances")
+        driver.sees("poor contact", driver.dialog())
+        assert float(driver.find("Impedance of F7").text().split()[0]) == pytest.approx(900, 0.01)
+        driver.click("Close")
+        driver.click("Disconnect")
+        driver.sees("click Connect")
+
+
+def test_a_device_without_impedances_says_so(driver):
+    connect(driver)
+    action = driver.action("Record", "Check impedances")
+    assert not action.isEnabled()
+    assert "Cyton" in action.toolTip()
