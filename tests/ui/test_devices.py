@@ -2,6 +2,7 @@ import pytest
 
 from tests.devices.test_replay import write
 from tests.ui.recording_steps import connect
+from workbench.devices.lsl import Stream
 
 
 def channels(driver):
@@ -60,3 +61,22 @@ def test_a_device_without_impedances_says_so(driver):
     action = driver.action("Record", "Check impedances")
     assert not action.isEnabled()
     assert "Cyton" in action.toolTip()
+
+
+def test_streams_are_sought_only_on_a_click(driver, monkeypatch):
+    searches = []
+
+    def search():
+        searches.append(True)
+        return [Stream("EPOC", "EEG", 19, 128, "lab", True), Stream("Cues", "", 1, 0, "lab", False)]
+
+    monkeypatch.setattr("workbench.ui.record.device_fields.find_streams", search)
+    driver.menu("Record", "Choose a device")
+    driver.choose("Device", "LSL")
+    driver.idle()
+    assert not searches
+    driver.click("Search for streams")
+    driver.sees("Found 2 streams")
+    markers = driver.find("Markers")
+    assert driver.find("Stream").currentText() == "EPOC"
+    assert (markers.currentText(), markers.itemText(0)) == ("", "Cues")

@@ -1,8 +1,8 @@
-"""EEG and markers from Lab Streaming Layer. A search goes out on the network, so none is idle."""
+"""EEG and markers from Lab Streaming Layer. A search goes out on the network, so the user starts it."""
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from workbench.devices.source import Chunk, Marker, Source, StreamInfo, host_tim
 from workbench.devices.stamp_counter import StampCounter
 from workbench.formats.units import MICROVOLTS_IN
 
-_SEARCHES = (0.5, 2.0)  # seconds: a quick look, then a patient one
+_SEARCH = 1.5  # seconds; a shorter search misses streams, and so takes one of two for the only one
 _PATIENCE = 5.0  # seconds for each answer from a stream
 _OTHER_CLOCK = 10.0  # seconds from its arrival beyond which a first stamp can't be LSL time
 
@@ -69,7 +69,7 @@ def _search(seconds: float) -> list[tuple[Stream, Any]]:
     return sorted(found, key=lambda pair: (pair[0].kind.casefold() != "eeg", pair[0].name))
 
 
-def find_streams(seconds: float = 1.5) -> list[Stream]:
+def find_streams(seconds: float = _SEARCH) -> list[Stream]:
     """Search the network, and list what answers, EEG first."""
     return [stream for stream, _ in _search(seconds)]
 
@@ -173,15 +173,14 @@ class LslSource(Source):
             inlet.start()
         self._inlets, self._last_label = inlets, ""
         self._counter = StampCounter(rate)
-        values = values_of(settings) | {"stream": name}
+        # A reconnection must not settle for somebody else's stream.
+        self._settings = replace(settings, stream=name)
+        values = values_of(self._settings)
         return StreamInfo(f"{name} (LSL)", rate, tuple(picked), settings=values)
 
     def _find(self) -> list[Any]:
         names = [self._settings.stream, *filter(None, [self._settings.markers])]
-        with suppress(WorkbenchError):
-            found = _search(_SEARCHES[0])
-            return [_only(found, name) for name in names]
-        found = _search(_SEARCHES[1])
+        found = _search(_SEARCH)
         return [_only(found, name) for name in names]
 
     def read(self, until: float = math.inf) -> Chunk:
