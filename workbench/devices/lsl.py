@@ -1,4 +1,4 @@
-"""EEG and markers from Lab Streaming Layer. A search goes out on the network, so the user starts it."""
+"""EEG and markers from Lab Streaming Layer. A search uses the network, so the user starts it."""
 
 import math
 from contextlib import suppress
