@@ -3,7 +3,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
 
 from tests.ui.cue_files import write_picture, write_video
-from tests.ui.recording_steps import connect, open_protocol, write_protocol
+from tests.ui.recording_steps import (
+    connect,
+    open_protocol,
+    record_page,
+    saved_recording,
+    write_protocol,
+)
 from workbench.acquisition.protocol import Label, load_protocol
 from workbench.core.documents import built_in
 from workbench.ui.protocols.editor import name_for
@@ -118,3 +124,25 @@ def test_the_preview_plays_every_cue_without_a_device(driver):
     driver.wait(lambda: not editor.findChild(Preview))
     assert set(seen) - {"+"} == {"a", "b"}
     editor.accept()
+
+
+def test_a_self_paced_trial_is_stored_with_the_ratings_from_the_cue_window(driver):
+    driver.menu("Record", "Choose a device")
+    open_protocol(driver, write_protocol(["a"], 1, 0.2))
+    edit(driver)
+    driver.tab("Phases of a trial")
+    driver.click("Self-paced of phase 2")
+    driver.tab("Repetitions, breaks, ratings")
+    driver.tick("Ratings", "valence", "dominance")
+    driver.click("Save")
+    connect(driver)
+    driver.click("Start recording")
+    window = record_page(driver).cue_window
+    driver.wait(lambda: window.text == "a" and record_page(driver).connection.status.elapsed > 0.6)
+    assert not driver.action("Record", "Edit protocol").isEnabled()
+    QTest.keyClick(window, Qt.Key.Key_Space)
+    driver.wait(lambda: window.scale)
+    QTest.keyClicks(window, "82")
+    (trial,) = saved_recording(driver).trials
+    assert dict(trial.ratings) == {"valence": 8, "dominance": 2}
+    assert trial.duration > 0.3
