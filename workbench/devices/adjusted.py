@@ -92,6 +92,9 @@ class AdjustedSource(Source):
     def cue(self, label: str | None) -> None:
         self._source.cue(label)
 
+    def rate(self, scales: tuple[str, ...]) -> dict[str, float]:
+        return self._source.rate(scales)
+
     def impedances(self, progress: Progress = silent) -> dict[str, float]:
         ohms = self._source.impedances(progress)
         return {name: ohms[own] for own, name in self._names.items()}
