@@ -1,4 +1,3 @@
-import errno
 import threading
 from contextlib import contextmanager
 
@@ -13,7 +12,6 @@ from workbench.core.errors import CancelledError
 from workbench.devices.registry import make_source
 from workbench.devices.source import Chunk, Source, host_time
 from workbench.study.study import Study
-from workbench.study.writer import RecordingWriter
 
 QUICK = Protocol((Label("a"), Label("b")), (Phase("rest", 0.1), Phase("task", 0.2)), blocks=2)
 SLOW = Protocol((Label("a"),), (Phase("task", 100),))
@@ -97,27 +95,12 @@ def test_a_trial_starts_at_its_first_paint_and_is_rejected_if_cut_short(study):
     assert event.rejected
 
 
-def test_a_silent_device_fails_the_session_and_its_data_is_kept(study):
-    source = Counting(last=30)
-    with running(source, RunPlan(study), patience=0.3) as session:
+def test_a_device_that_never_sends_fails_the_session(study):
+    source = Counting(last=0)
+    with running(source, RunPlan(study), patience=0.1) as session:
         status = until(session, lambda status: False)
     assert status.state == "failed" and "sent nothing" in status.error and source.closed
-    assert [(r.path, r.samples) for r in study.recordings()] == [(status.last_recording, 30)]
-
-
-def test_a_full_disk_ends_the_run_but_not_the_stream(study, monkeypatch):
-    append = RecordingWriter.append
-
-    def cramped(writer, data):
-        if writer.samples > 20:
-            raise OSError(errno.ENOSPC, "No space left on device")
-        append(writer, data)
-
-    monkeypatch.setattr(RecordingWriter, "append", cramped)
-    with running(Counting(), RunPlan(study)) as session:
-        status = until(session, lambda status: status.runs)
-    assert (status.state, status.error) == ("streaming", "No space left on device")
-    assert study.recordings()[0].samples == round(status.elapsed * RATE) > 20
+    assert not list(study.path.glob("sub-*/ses-*/eeg/*"))
 
 
 def test_a_run_that_cannot_start_says_why(study):

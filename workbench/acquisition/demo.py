@@ -33,7 +33,7 @@ def make_demo_study(
         session = Session(
             make_source("simulated", {"effect": effect, "speed": 0, "seed": own_seed})
         )
-        session.start(RunPlan(study, f"{number + 1:02}", "01", protocol, own_seed))
+        session.start(RunPlan(study, f"{number + 1:02}", "01", protocol, own_seed, attended=False))
         session.connect()
         try:
             while not session.wait_for(lambda status: status.runs, 0.05):

@@ -2,12 +2,15 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from workbench.acquisition.clock import MEMORY
+from workbench.acquisition.history import History
+from workbench.acquisition.storage import Storage
 from workbench.acquisition.timeline import Timeline
 from workbench.core.recording import Array, Event
+from workbench.devices.source import Marker
 from workbench.study.writer import RecordingWriter
 
 _SLIGHT_LOSS = 0.02
@@ -34,19 +37,27 @@ class Entry:
     start: int = 0
     stop: int = 0
     index: int | None = None
+    bad: bool = False
+    is_note: bool = False
+    ratings: dict[str, float] = field(default_factory=dict)
 
 
 class Recorder:
     """Stores a stream from its next sample on, up to `limit` samples."""
 
     def __init__(
-        self, writer: RecordingWriter, timeline: Timeline, sample_rate: float, limit: int | None
+        self,
+        writer: RecordingWriter | Storage,
+        timeline: Timeline | History,
+        sample_rate: float,
+        limit: int | None,
     ) -> None:
         self._writer, self._timeline, self._rate = writer, timeline, sample_rate
         self._limit = math.inf if limit is None else limit
         self._first = self._end = timeline.received
         self._recent: list[Entry] = []
-        self._settled: list[Span] = []
+        self._settled: list[Entry] = []
+        self._remarks: list[tuple[int, str]] = []
         self._settled_done: Counter[str] = Counter()
 
     @property
@@ -68,7 +79,14 @@ class Recorder:
     @property
     def caught_up(self) -> bool:
         """Whether the samples of every event so far have been stored."""
-        return all(entry.stop <= self._end for entry in self._recent)
+        return not any(map(self.awaits, self._recent))
+
+    def awaits(self, entry: Entry) -> bool:
+        """Whether some of an event's samples have yet to be stored."""
+        return entry.stop > self._end
+
+    def take_no_more(self) -> None:
+        self._limit = self.samples
 
     def note(self, time: float, seconds: float, label: str, *, over: bool = False) -> Entry:
         """Enter an event. It is stored as rejected until it is `over` and its samples are in."""
@@ -77,20 +95,43 @@ class Recorder:
         self._recent.append(entry)
         return entry
 
+    def mark(self, marker: Marker) -> None:
+        """Enter an event that came with the stream."""
+        entry = self.note(marker.time, marker.duration, marker.label, over=True)
+        entry.ratings, entry.is_note = dict(marker.ratings), marker.is_note
+        entry.bad = marker.rejected
+
+    def end_at(self, entry: Entry, time: float) -> None:
+        """Make an event last until `time`."""
+        entry.samples = max(1, round((time - entry.time) * self._rate))
+        entry.stop = entry.start + entry.samples
+
+    def reject(self, entry: Entry) -> None:
+        """Keep an event, but never as a trial to train on."""
+        entry.bad = True
+        spans = self._spans(self._settled)
+        self._settled_done = Counter(span.label for span in spans if not span.rejected)
+
+    def remark(self, text: str, position: int | None = None) -> None:
+        """Enter a note at a sample of the stream, by default the newest."""
+        newest = self._end - 1
+        position = newest if position is None else min(position, newest)
+        self._remarks.append((max(position - self._first, 0), text))
+
     def append(self, data: Array) -> None:
         """Store samples that the timeline has taken in, and place recent events afresh."""
         kept = data[:, : int(min(data.shape[1], self._limit - self.samples))]
         if kept.shape[1]:
             self._writer.append(kept)
             self._end += kept.shape[1]
-        if not self._timeline.clock.ready:
+        if not self._timeline.received:
             return
         for entry in self._recent:
             self._place(entry)
         while self._recent and self._is_settled(self._recent[0]):
-            span = self._span(self._recent.pop(0))
-            self._settled.append(span)
-            self._settled_done[span.label] += not span.rejected
+            self._settled.append(self._recent.pop(0))
+            for span in self._spans(self._settled[-1:]):
+                self._settled_done[span.label] += not span.rejected
 
     def _place(self, entry: Entry) -> None:
         timeline = self._timeline
@@ -110,39 +151,42 @@ class Recorder:
 
     def _span(self, entry: Entry) -> Span:
         all_lost = entry.samples > 0 and entry.stop == entry.start
-        whole = entry.over and entry.stop <= self._end and not all_lost
+        whole = entry.over and entry.stop <= self._end and not (all_lost or entry.bad)
         return Span(entry.start, min(entry.stop, self._end), entry.label, not whole)
 
-    def _recent_spans(self) -> list[Span]:
-        return [self._span(entry) for entry in self._recent if entry.start < self._end]
+    def _spans(self, entries: list[Entry]) -> list[Span]:
+        return [self._span(one) for one in entries if one.start < self._end and not one.is_note]
 
     def spans(self, count: int) -> list[Span]:
         """Return the last `count` events that have begun."""
-        return (self._settled[-count:] + self._recent_spans())[-count:]
+        return self._spans(self._settled[-count:] + self._recent)[-count:]
 
     def done(self) -> Counter[str]:
         """Count the completed events of each label."""
-        recent = (span.label for span in self._recent_spans() if not span.rejected)
+        recent = (span.label for span in self._spans(self._recent) if not span.rejected)
         return self._settled_done + Counter(recent)
 
     def flush(self) -> None:
-        self._annotate()
+        self.annotate()
         self._writer.flush()
 
     def close(self) -> Path | None:
         """Finish the files, and return their path unless no sample came."""
-        self._annotate()
+        self.annotate()
         stored = self._writer.close()
         return stored.path if stored else None
 
-    def _annotate(self) -> None:
-        events = [
-            Event(
-                (span.start - self._first) / self._rate,
-                (span.stop - span.start) / self._rate,
-                span.label,
-                rejected=span.rejected,
-            )
-            for span in sorted(self._settled + self._recent_spans(), key=lambda span: span.start)
-        ]
+    def annotate(self) -> None:
+        """Hand the writer all events and gaps so far."""
+        events = [Event(at / self._rate, 0.0, text, is_note=True) for at, text in self._remarks]
+        for entry in (*self._settled, *self._recent):
+            if entry.start < self._end:
+                span = self._span(entry)
+                onset = (span.start - self._first) / self._rate
+                duration = (span.stop - span.start) / self._rate
+                ratings = dict(entry.ratings)
+                events.append(
+                    Event(onset, duration, span.label, ratings, span.rejected, entry.is_note)
+                )
+        events.sort(key=lambda event: event.onset)
         self._writer.annotate(events, self._timeline.gaps(self._first, self._end))

@@ -2,18 +2,26 @@
 
 import math
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
-from workbench.acquisition.protocol import Protocol, Step, to_document
-from workbench.acquisition.recorder import Entry, Recorder
+from workbench.acquisition.conductor import Conductor
+from workbench.acquisition.link import Link
+from workbench.acquisition.protocol import Protocol, to_document
+from workbench.acquisition.recorder import Recorder
 from workbench.acquisition.runner import Runner
-from workbench.acquisition.timeline import Timeline
-from workbench.core.errors import WorkbenchError
-from workbench.devices.source import Chunk, Source, StreamInfo
+from workbench.acquisition.storage import Storage
+from workbench.core.errors import WorkbenchError, explain
+from workbench.core.text import clock
+from workbench.devices.source import Chunk, host_time
 from workbench.study.study import Study
+from workbench.study.writer import RecordingWriter
+
+_FLUSH = 0.25  # seconds between flushes, and so the most that a crash can lose
+_LINGER = 3.5  # seconds that a stopped run may take to tell a late sample from a lost one
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,9 @@ class RunPlan:
     """What to record and where. Without a protocol, the run is free and has no cues.
 
     `seed` orders the trials, and is fresh if None. `seconds` ends the run after that much data.
+    If the study can't be written to, the run goes on in the `spare` one. Unless it is `attended`,
+    nobody can respond to a cue or choose another folder. One that `resumes` does so by itself
+    once an alarm is over.
     """
 
     study: Study
@@ -29,93 +40,130 @@ class RunPlan:
     protocol: Protocol | None = None
     seed: int | None = None
     seconds: float | None = None
+    spare: Path | None = None
+    attended: bool = True
+    resumes: bool = False
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < 1e9:
             raise WorkbenchError(f"The length must be above 0 seconds, not {self.seconds:g}.")
 
 
-@dataclass(frozen=True)
-class Cue:
-    """What the participant should see. `id` is never used twice in a session.
-
-    `kind` is that of the `step`, or "paused". `label` is that of the trial under way, even in
-    phases that must not show it: only `text` is for the participant.
-    """
-
-    id: int
-    kind: str
-    label: str | None
-    text: str
-    step: Step
-
-
 class Run:
-    """Joins a runner to a recorder. Only the session's reader thread uses it."""
+    """Joins a conductor to a recorder, and meets alarms. Only the reader thread uses it."""
 
     def __init__(
-        self,
-        plan: RunPlan,
-        source: Source,
-        info: StreamInfo,
-        timeline: Timeline,
-        ids: Iterator[int],
+        self, plan: RunPlan, link: Link, ids: Iterator[int], extra: Mapping[str, Any]
     ) -> None:
-        self._source, self._info, self._timeline, self._ids = source, info, timeline, ids
-        self._runner: Runner | None = None
-        self._trial: Entry | None = None
-        self.plan = plan
-        self.cue: Cue | None = None
-        details: dict[str, Any] = {"device": info.name, "device_settings": dict(info.settings)}
+        self.plan, self._link = plan, link
+        info, started = link.info, datetime.now().astimezone()
+        details = {**extra, "device": info.name, "device_settings": dict(info.settings)}
+        runner = None
         if plan.protocol:
             seed = secrets.randbits(31) if plan.seed is None else plan.seed
-            self._runner = Runner(plan.protocol.schedule(seed))
+            runner = Runner(plan.protocol.schedule(seed), plan.attended and info.real_time)
             details |= {"protocol": to_document(plan.protocol), "seed": seed}
-        writer = plan.study.new_recording(
-            participant=plan.participant,
-            session=plan.session,
-            task=plan.protocol.name if plan.protocol else "free",
-            sample_rate=info.sample_rate,
-            channels=list(info.channels),
-            simulated=info.simulated,
-            started=datetime.now().astimezone(),
-            details=details,
-        )
+
+        def begin(study: Study) -> RecordingWriter:
+            return study.new_recording(
+                participant=plan.participant,
+                session=plan.session,
+                task=plan.protocol.name if plan.protocol else "free",
+                sample_rate=info.sample_rate,
+                channels=list(info.channels),
+                simulated=info.simulated,
+                started=started,
+                details=details,
+            )
+
         limit = None if plan.seconds is None else max(1, round(plan.seconds * info.sample_rate))
-        self.recorder = Recorder(writer, timeline, info.sample_rate, limit)
+        self.storage = Storage(plan.study, begin, info.sample_rate)
+        self.recorder = Recorder(self.storage, link.history, info.sample_rate, limit)
+        self.conductor = Conductor(runner, link, self.recorder, ids) if runner else None
+        self._spare, self._refusal = plan.spare, ""
+        self._stopped: float | None = None
+        self._flushed = -math.inf
+        self._silent = self._held_by_alarm = False
 
     @property
     def deadline(self) -> float:
         """When the cue next changes, on the source's clock."""
-        return self._runner.deadline if self._runner else math.inf
+        return self.conductor.deadline if self.conductor else math.inf
 
     @property
-    def complete(self) -> bool:
-        """Whether all that was planned is stored, with no loss still to be decided."""
-        played = self._runner is not None and self._runner.finished and self.recorder.caught_up
-        return (played or self.recorder.full) and not self._timeline.in_doubt
+    def stopping(self) -> bool:
+        return self._stopped is not None
 
-    def advance(self) -> None:
-        """Change the cue if that is due."""
-        now = self._source.now()
-        if self._runner is None or not self._runner.advance(now):
+    @property
+    def over(self) -> bool:
+        """Whether all that is wanted has arrived, with no loss still to be decided."""
+        link, conductor = self._link, self.conductor
+        if self._stopped is None:
+            played = conductor is not None and conductor.finished and self.recorder.caught_up
+            decided = not link.history.in_doubt or bool(link.alarm)
+            return (played or self.recorder.full) and decided
+        awaited = conductor is not None and conductor.awaits_samples and not self.recorder.full
+        hopeless = link.alarm or not link.info.real_time or host_time() - self._stopped > _LINGER
+        return bool(hopeless) or not (awaited or link.history.in_doubt)
+
+    @property
+    def disk_alarm(self) -> str:
+        return f"{self.storage.trouble} {self._refusal}".strip() if self.storage.trouble else ""
+
+    def stop(self) -> None:
+        """Show no more cues. The run is `over` as soon as its last samples are accounted for."""
+        if self._stopped is None:
+            self._stopped = host_time()
+            if self.conductor:
+                self.conductor.stop()
+
+    def resume(self) -> None:
+        if self.conductor and not (self._link.alarm or self.storage.trouble):
+            self._held_by_alarm = False
+            self.conductor.resume()
+
+    def move(self, folder: Path) -> None:
+        """Go on in the study at `folder`, which is made if need be."""
+        if not self.storage.trouble:
             return
-        if self._trial:
-            self._trial.over = True
-        step, self._trial = self._runner.step, None
-        self.cue = Cue(next(self._ids), step.kind, step.label, step.text, step) if step else None
-        if step and step.kind == "task" and step.label:
-            self._trial = self.recorder.note(now, step.seconds, step.label)
-        self._source.cue(self._trial.label if self._trial else None)
-
-    def shown(self, cue_id: int, time: float) -> None:
-        """Take the moment at which a cue was painted as its start."""
-        current = self._info.real_time and self.cue is not None and self.cue.id == cue_id
-        if current and self._runner and self._runner.shown(time) and self._trial:
-            self._trial.time = time
+        try:
+            self.recorder.annotate()
+            self.storage.move(Study.create(folder))
+            self._refusal = ""
+        except (OSError, WorkbenchError) as error:
+            self._refusal = f"{folder} won't do either ({explain(error)})."
 
     def store(self, chunk: Chunk) -> None:
+        recorder, storage = self.recorder, self.storage
         for marker in chunk.markers:
-            self.recorder.note(marker.time, marker.duration, marker.label, over=True)
+            recorder.mark(marker)
         if len(chunk):
-            self.recorder.append(chunk.data)
+            recorder.append(chunk.data)
+        if recorder.samples and host_time() - self._flushed >= _FLUSH:
+            self._flushed = host_time()
+            recorder.flush()
+        if storage.trouble and self._spare:
+            spare, self._spare = self._spare, None
+            self.move(spare)
+        if storage.trouble and (storage.overflowing or self.over):
+            self.stop()
+            recorder.take_no_more()
+        self._meet_alarms()
+
+    def close(self) -> tuple[Path | None, str]:
+        """Finish the files. Return their path unless there are none, and what went wrong."""
+        path = self.recorder.close()
+        lost = f" The last {clock(self.storage.held)} could not be stored."
+        return path, self.disk_alarm + (lost if self.storage.held >= 0.5 else "")
+
+    def _meet_alarms(self) -> None:
+        conductor, silent = self.conductor, bool(self._link.alarm)
+        if silent and not self._silent:
+            self.recorder.remark("The device stopped sending")
+        if conductor and (silent or self.storage.trouble):
+            if not conductor.paused or (silent and not self._silent):
+                self._held_by_alarm |= not conductor.paused
+                conductor.pause(signal_lost=silent)
+        elif self._held_by_alarm and self.plan.resumes:
+            self.resume()
+        self._silent = silent

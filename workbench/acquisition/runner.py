@@ -3,16 +3,25 @@
 import math
 from collections import deque
 from collections.abc import Iterable
+from itertools import groupby
 
 from workbench.acquisition.protocol import Step
 
+Steps = tuple[Step, ...]
+
 
 class Runner:
-    """`step` is on screen since `started`; it is None before the first step and after the last."""
+    """`step` is on screen since `started`; it is None before the first step and after the last.
 
-    def __init__(self, steps: Iterable[Step]) -> None:
-        self._waiting = deque(steps)
-        self._shown = False
+    `trial` holds all the steps of the trial under way, or those between two trials. Unless the
+    run is `attended`, nobody can respond, and a step that waits ends after its estimate.
+    """
+
+    def __init__(self, steps: Iterable[Step], attended: bool = False) -> None:
+        self._trials = deque(tuple(group) for _, group in groupby(steps, lambda step: step.trial))
+        self._left: deque[Step] = deque()
+        self._attended, self._shown = attended, False
+        self.trial: Steps = ()
         self.step: Step | None = None
         self.started = -math.inf
         self.finished = False
@@ -20,9 +29,14 @@ class Runner:
     @property
     def deadline(self) -> float:
         """When the next change is due."""
-        if self.finished:
+        if self.finished or (self.step and self.step.waits and self._attended):
             return math.inf
         return self.started + (self.step.seconds if self.step else 0)
+
+    @property
+    def task_to_come(self) -> bool:
+        """Whether the trial under way has yet to get through its task."""
+        return any(step and step.kind == "task" for step in (self.step, *self._left))
 
     def advance(self, now: float) -> bool:
         """Move on if the step is over, and say whether it was.
@@ -32,7 +46,10 @@ class Runner:
         """
         if now < self.deadline:
             return False
-        self.step = self._waiting.popleft() if self._waiting else None
+        if not self._left and self._trials:
+            self.trial = self._trials.popleft()
+            self._left.extend(self.trial)
+        self.step = self._left.popleft() if self._left else None
         self.finished = self.step is None
         self.started, self._shown = now, False
         return True
@@ -43,3 +60,26 @@ class Runner:
             return False
         self.started, self._shown = time, True
         return True
+
+    def end_step(self) -> None:
+        """Make the next step due."""
+        self.step, self.started = None, -math.inf
+
+    def restart_step(self) -> None:
+        """Make the present step due again."""
+        if self.step:
+            self._left.appendleft(self.step)
+        self.end_step()
+
+    def drop_trial(self) -> None:
+        """Skip what is left of the trial under way."""
+        self._left.clear()
+        self.trial = ()
+        self.end_step()
+
+    def play_next(self, steps: Steps) -> None:
+        """Put steps straight after the trial under way."""
+        self._trials.appendleft(steps)
+        if self.finished:
+            self.finished = False
+            self.end_step()

@@ -1,31 +1,32 @@
 """A connection to one device, and the thread that does all the work on it."""
 
 import itertools
+import json
 import logging
 import math
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
+from time import sleep
 from types import MappingProxyType
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 from workbench.acquisition.buffer import LiveBuffer
+from workbench.acquisition.conductor import Conductor, Cue
+from workbench.acquisition.link import PATIENCE, Link
 from workbench.acquisition.recorder import Span
-from workbench.acquisition.run import Cue, Run, RunPlan
-from workbench.acquisition.timeline import Timeline
+from workbench.acquisition.run import Run, RunPlan
+from workbench.acquisition.status import State, Status
 from workbench.core.errors import WorkbenchError, explain
-from workbench.devices.source import Source, StreamInfo, host_time
+from workbench.devices.source import Source, host_time
 
 __all__ = ["Cue", "RunPlan", "Session", "Span", "State", "Status"]
 
-State = Literal["connecting", "streaming", "recording", "failed", "closed"]
 BUFFER_SECONDS = 60
 _POLL = 0.01  # seconds between reads
-_FLUSH = 0.25  # seconds between flushes, and so the most that a crash can lose
 _SPANS = 100
 T = TypeVar("T")
 
@@ -33,49 +34,26 @@ _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())
 
 
-@dataclass(frozen=True)
-class Status:
-    """A snapshot of a session. The figures are those of the current run, or else of the last.
-
-    `error` says why the session failed or, while it streams on, why the last run did. `runs`
-    counts the runs that have ended, well or not, and `last_recording` is what the last one stored.
-    `elapsed` is seconds of stored samples. `spans` are the recent trials of any run.
-    """
-
-    state: State = "connecting"
-    error: str = ""
-    info: StreamInfo | None = None
-    elapsed: float = 0.0
-    trials_done: Mapping[str, int] = field(default_factory=dict)
-    trials_total: int = 0
-    samples_lost: int = 0
-    cue: Cue | None = None
-    spans: tuple[Span, ...] = ()
-    runs: int = 0
-    last_recording: Path | None = None
-    gaps: tuple[tuple[int, float], ...] = ()
-    """The recent losses: the buffer index of the sample after each, and the seconds lost."""
-    run_start: int | None = None
-    """The buffer index of the first sample of the current run, or else of the last."""
-
-
 class Session:
-    """Streams a source into `buffer`, and records runs from it. It connects once.
+    """Streams a source into `buffer`, and records runs from it.
 
     Only `wait` and `wait_for` block: the other calls leave a request for the reader thread, and
     the outcome shows in `status`. `buffer` is empty until `status.info` is set, when it is
-    replaced. A device that sends nothing for `patience` seconds fails the session.
+    replaced. A device that sends nothing for `patience` seconds raises the alarm.
     """
 
-    def __init__(self, source: Source, patience: float = 5.0) -> None:
+    def __init__(self, source: Source, patience: float = PATIENCE) -> None:
         self.buffer = LiveBuffer(0, 1)
         self._source, self._patience = source, patience
         self._status = Status()
         self._changed = threading.Condition()
-        self._requests: deque[Callable[[StreamInfo, Timeline], None]] = deque()
+        self._requests: deque[Callable[[Link], object]] = deque()
+        self._calls: set[Future[Any]] = set()
         self._closing = threading.Event()
         self._thread: threading.Thread | None = None
         self._run: Run | None = None
+        self._abandon = False
+        self._details: dict[str, Any] = {}
         self._cue_ids = itertools.count(1)
         self._earlier_spans: tuple[Span, ...] = ()
 
@@ -90,30 +68,77 @@ class Session:
 
     def start(self, plan: RunPlan) -> None:
         """Begin a run, unless one is under way. Before `connect`, it gets the very first sample."""
-        self._requests.append(lambda info, timeline: self._begin(plan, info, timeline))
+        self._requests.append(lambda link: self._begin(plan, link))
 
-    def stop(self) -> None:
-        """End the run, keep what it stored, and stream on."""
-        self._requests.append(lambda *_: self._finish())
+    def stop(self, *, abandon: bool = False) -> None:
+        """End the run, keep what it stored, and stream on.
+
+        Under a disk alarm the run waits for `move`, unless told to `abandon` what is in memory.
+        """
+
+        def stop(run: Run) -> None:
+            self._abandon = abandon
+            run.stop()
+
+        self._ask_run(stop)
+
+    def pause(self) -> None:
+        """Hold the protocol. Samples are still stored, and a trial under way will come again."""
+        self._ask_conductor(Conductor.pause)
+
+    def resume(self) -> None:
+        """Go on with the protocol, unless an alarm stands."""
+        self._ask_run(Run.resume)
+
+    def reject_trial(self) -> None:
+        """Mark the trial whose task began last as bad, and play it again next."""
+        self._ask_conductor(Conductor.reject)
+
+    def add_note(self, text: str, index: int | None = None) -> None:
+        """Store a remark at a sample of the buffer, by default the newest."""
+        self._ask_run(lambda run: run.recorder.remark(text, index))
+
+    def move(self, folder: Path) -> None:
+        """Answer a disk alarm: take the run to the study at `folder`, made if need be."""
+        self._ask_run(lambda run: run.move(folder))
 
     def cue_shown(self, cue_id: int) -> None:
         """Report that a cue has just been painted. Repeats are ignored."""
         time = host_time()
-        self._requests.append(lambda *_: self._run.shown(cue_id, time) if self._run else None)
+        self._ask_conductor(lambda conductor: conductor.shown(cue_id, time))
 
     def respond(self, cue_id: int, ratings: Mapping[str, float] | None = None) -> None:
-        """End a step that waits for the participant."""
-        raise NotImplementedError
+        """End a step that waits for the participant. `ratings` are stored with its trial."""
+        time, given = host_time(), dict(ratings or {})
+        self._ask_conductor(lambda conductor: conductor.respond(cue_id, time, given))
 
     def call(self, function: Callable[[Source], T]) -> Future[T]:
-        """Run `function` on the reader thread, between runs."""
+        """Run `function` on the reader thread. It is refused during a run."""
         future: Future[T] = Future()
-        self._requests.append(lambda *_: future.set_result(function(self._source)))
+
+        def attempt(link: Link) -> None:
+            if future.set_running_or_notify_cancel():
+                try:
+                    if self._run:
+                        raise WorkbenchError("That would cost samples. Stop the recording first.")
+                    future.set_result(link.lend(function))
+                except Exception as error:
+                    future.set_exception(error)
+            with self._changed:
+                self._calls.discard(future)
+
+        with self._changed:
+            self._calls.add(future)
+            self._requests.append(attempt)
+            self._publish()
         return future
 
     def set_detail(self, key: str, value: Any) -> None:
         """Store a plain value with the present run and all later ones."""
-        raise NotImplementedError
+        # A copy, and a value that JSON can't hold fails here and not in the recording.
+        detail = {key: json.loads(json.dumps(value))}
+        self._requests.append(lambda _: self._details.update(detail))
+        self._ask_run(lambda run: run.storage.details.update(detail))
 
     def close(self) -> None:
         """End any run, keeping its data, and release the device."""
@@ -135,114 +160,133 @@ class Session:
                 timeout,
             )
 
+    def _ask_run(self, action: Callable[[Run], object]) -> None:
+        self._requests.append(lambda _: self._run and action(self._run))
+
+    def _ask_conductor(self, action: Callable[[Conductor], object]) -> None:
+        self._ask_run(lambda run: run.conductor and action(run.conductor))
+
     def _publish(self, **changes: Any) -> None:
         with self._changed:
             self._status = replace(self._status, **changes)
+            while self._calls and self._status.state in ("failed", "closed"):
+                if (future := self._calls.pop()).set_running_or_notify_cancel():
+                    future.set_exception(WorkbenchError("The device is no longer connected."))
             self._changed.notify_all()
 
     def _work(self) -> None:
-        failure = ""
+        failure, link = "", None
         try:
             try:
-                self._stream(self._source.open())
+                link = Link(self._source, self._patience)
+                self._stream(link)
             except Exception as error:
                 _log.info("The device failed", exc_info=True)
                 failure = explain(error)
-            self._finish(failure)
-            self._source.close()
+            try:
+                self._finish(failure)
+            finally:
+                if link:
+                    link.let_go()
+                self._source.close()
         except Exception as error:
             _log.info("The device was not released", exc_info=True)
             failure = failure or explain(error)
         finally:
-            self._publish(
-                state="failed" if failure else "closed", error=failure or self._status.error
-            )
+            state = "failed" if failure else "closed"
+            self._publish(state=state, error=failure or self._status.error, device_alarm="")
 
-    def _stream(self, info: StreamInfo) -> None:
-        timeline = Timeline(info)
+    def _stream(self, link: Link) -> None:
+        info, lost, ended = link.info, 0, False
         self.buffer = LiveBuffer(len(info.channels), math.ceil(BUFFER_SECONDS * info.sample_rate))
         self._publish(state="streaming", info=info)
-        heard = flushed = host_time()
         while True:
             # Looked at before the read, so that the device is drained once more after `close`.
             closing = self._closing.is_set()
             while self._requests:
-                self._requests.popleft()(info, timeline)
-            if self._run:
-                self._run.advance()
-            asked = host_time()
-            chunk = self._source.read(self._run.deadline if self._run else math.inf)
+                self._requests.popleft()(link)
+            run = self._run
+            if run and (closing or ended):
+                run.stop()
+            if run and run.conductor:
+                run.conductor.advance()
+            chunk = link.read(run.deadline if run else math.inf)
             if len(chunk):
-                heard = host_time()
-                timeline.add(chunk)
                 self.buffer.append(chunk.data)
-            elif info.real_time and asked - heard > self._patience:
-                raise WorkbenchError(
-                    f"{info.name} has sent nothing for {self._patience:g} s. "
-                    "Check its power and connection, then connect again."
-                )
-            if run := self._run:
-                with self._storing():
-                    run.store(chunk)
-                    self._publish(cue=run.cue, **self._figures(run))
-                    if run.complete:
-                        self._finish()
-                    elif asked - flushed >= _FLUSH:
-                        flushed = asked
-                        run.recorder.flush()
-            if closing:
+            news: dict[str, Any] = {}
+            if lost != link.history.lost:
+                lost, news["gaps"] = link.history.lost, self._recent_gaps(link)
+            if chunk.ended and not ended:
+                ended = news["ended"] = True
+            if (alarm := link.alarm) != self._status.device_alarm:
+                news["device_alarm"] = alarm
+            if run:
+                run.store(chunk)
+                self._publish(**news, **self._figures(run))
+                if self._is_done(run, closing, ended):
+                    self._finish()
+                    link.cue(None)
+            elif news:
+                self._publish(**news)
+            if (closing or ended) and not self._run:
                 return
-            if info.real_time or not len(chunk):
-                due = self._run.deadline - host_time() if self._run and info.real_time else _POLL
-                self._closing.wait(max(0.0, min(_POLL, due)))
+            if info.real_time or not len(chunk) or self._status.paused or self._status.disk_alarm:
+                due = run.deadline - host_time() if run and info.real_time else _POLL
+                sleep(max(0.0, min(_POLL, due)))
 
-    @contextmanager
-    def _storing(self) -> Iterator[None]:
-        """End the run if the disk fails. The device is fine, so the stream goes on."""
-        try:
-            yield
-        except (OSError, WorkbenchError) as error:
-            _log.info("The recording failed", exc_info=True)
-            self._finish(explain(error))
+    def _is_done(self, run: Run, closing: bool, ended: bool) -> bool:
+        if not run.storage.trouble:
+            return run.over or ended
+        return not run.plan.attended or (run.over and (closing or self._abandon))
 
-    def _begin(self, plan: RunPlan, info: StreamInfo, timeline: Timeline) -> None:
+    def _recent_gaps(self, link: Link) -> tuple[tuple[int, float], ...]:
+        end, rate = link.history.received, link.info.sample_rate
+        start = max(0, end - self.buffer.capacity)
+        gaps = link.history.gaps(start, end)
+        return tuple((start + round(gap.onset * rate), gap.duration) for gap in gaps)
+
+    def _begin(self, plan: RunPlan, link: Link) -> None:
         if self._run:
             return
         try:
-            run = Run(plan, self._source, info, timeline, self._cue_ids)
+            run = Run(plan, link, self._cue_ids, self._details)
         except (OSError, WorkbenchError) as error:
             self._publish(error=explain(error), runs=self._status.runs + 1, last_recording=None)
             return
-        self._run, self._earlier_spans = run, self._status.spans
-        self._publish(state="recording", error="", **self._figures(run))
+        self._run, self._earlier_spans, self._abandon = run, self._status.spans, False
+        start = link.history.received
+        self._publish(state="recording", error="", run_start=start, **self._figures(run))
 
     def _finish(self, failure: str = "") -> None:
         run, self._run = self._run, None
         if run is None:
             return
-        path = None
-        try:
-            path = run.recorder.close()
-        except (OSError, WorkbenchError) as error:
-            failure = failure or explain(error)
+        path, trouble = run.close()
+        rest = {"cue": None, "paused": False, "stopping": False, "last_trial": None}
         self._publish(
             state="streaming",
-            error=failure,
-            cue=None,
+            error=f"{failure} {trouble}".strip(),
             runs=self._status.runs + 1,
             last_recording=path,
-            **self._figures(run),
+            **self._figures(run) | rest | {"disk_alarm": "", "held": 0.0},
         )
-        self._source.cue(None)
 
     def _figures(self, run: Run) -> dict[str, Any]:
-        recorder, protocol = run.recorder, run.plan.protocol
+        recorder, protocol, conductor = run.recorder, run.plan.protocol, run.conductor
         done = recorder.done()
         labels = [label.name for label in protocol.labels] if protocol else list(done)
         return {
-            "elapsed": recorder.seconds,
+            "elapsed": max(0.0, recorder.seconds - run.storage.held),
             "trials_done": MappingProxyType({label: done[label] for label in labels}),
             "trials_total": protocol.trials if protocol else 0,
             "samples_lost": recorder.lost,
             "spans": (*self._earlier_spans, *recorder.spans(_SPANS))[-_SPANS:],
+            "cue": conductor.cue if conductor else None,
+            "paused": conductor.paused if conductor else False,
+            "last_trial": conductor.last_trial if conductor else None,
+            "stopping": run.stopping,
+            "disk_alarm": run.disk_alarm,
+            "held": run.storage.held,
+            "disk_free": run.storage.free,
+            "study": run.storage.study.path,
         }

@@ -4,10 +4,11 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
-from workbench.cli.common import add_reading, print_json, progress_bar, reading
+from workbench.cli.common import add_reading, print_json, progress_bar, reading, warn
 from workbench.core.text import counted
 from workbench.study.importing import read_any
 from workbench.study.overview import describe_recording, describe_study, label_counts, one_line
+from workbench.study.recovery import recover
 from workbench.study.study import Study
 
 
@@ -22,6 +23,7 @@ def run(args: argparse.Namespace) -> None:
     """Describe the file or the study."""
     if args.path.is_dir():
         study = Study(args.path)
+        warn(recover(study))
         facts = describe_study(study)
         people = counted(len(facts["participants"]), "participant")
         lines = [f"{study.path.name}: {people}, {counted(facts['n_recordings'], 'recording')}"]

@@ -1,9 +1,7 @@
 """`record`: from a device into a study, with cues on the terminal."""
 
 import argparse
-import shutil
 import signal
-import sys
 import textwrap
 import threading
 from collections.abc import Iterator
@@ -12,13 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from workbench.acquisition.protocol import load_protocol
-from workbench.acquisition.session import RunPlan, Session, Status
-from workbench.cli.common import literal, pair
+from workbench.acquisition.session import RunPlan, Session
+from workbench.cli.common import literal, names, pair, warn
+from workbench.cli.run_console import RunConsole, figures
 from workbench.core.documents import built_in
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.registry import choose
 from workbench.core.settings import settings_of
 from workbench.devices.registry import devices, make_source
+from workbench.study.recovery import recover
 from workbench.study.study import on_approval
 
 
@@ -30,6 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("study", type=Path, help="the study folder, made if need be")
     add("--device", default="simulated", help="one of those listed below (default: simulated)")
     add("--port", help="the serial port of a board that has one")
+    add("--file", help="replay: the recording to play")
+    add("--stream", help="lsl: the name of the stream")
+    add("--rename", metavar="OLD=NEW", action="append", default=[], help="rename a channel")
+    add("--off", metavar="A,B", type=names, default=(), help="channels to leave out")
+    add("--latency", metavar="SECONDS", type=float, help="the device's constant delay")
     add(
         "--protocol",
         metavar="NAME|FILE",
@@ -38,6 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--participant", metavar="ID", default="01", help="default: 01")
     add("--session", metavar="ID", default="01", help="default: 01")
     add("--seconds", metavar="N", type=float, help="stop after this much data")
+    add("--spare", metavar="STUDY", type=Path, help="go on here if the disk fills or goes")
+    add("--give-up", metavar="SECONDS", type=float, help="end if the device is silent this long")
     add("--seed", type=int, help="repeat the order of trials, and a simulated signal")
     add("--speed", type=float, help="simulated: times real time, or 0 for as fast as possible")
     add("--effect", type=float, help="simulated: strength of the response, or 0 for none")
@@ -46,35 +53,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     values = _device_values(args)
-    source = make_source(args.device, values)
+    rename = dict(pair(item, "--rename") for item in args.rename)
+    source = make_source(args.device, values, rename, args.off, args.latency)
     protocol = None if args.protocol is None else load_protocol(args.protocol)
-    if values.get("speed") == 0 and protocol is None and args.seconds is None:
+    if (
+        values.get("speed") == 0
+        and protocol is None
+        and args.seconds is None
+        and "file" not in values
+    ):
         raise WorkbenchError("At --speed 0 a free run would fill the disk. Give --seconds.")
+    if args.give_up is not None and not args.give_up > 0:
+        raise WorkbenchError(f"--give-up must be above 0 seconds, not {args.give_up:g}.")
     session = Session(source)
+    console = RunConsole(session, args.give_up)
     with _stop_signals() as signals, on_approval(args.study) as study:
-        session.start(
-            RunPlan(study, args.participant, args.session, protocol, args.seed, args.seconds)
-        )
+        warn(recover(study))
+        what = (args.participant, args.session, protocol, args.seed, args.seconds)
+        session.start(RunPlan(study, *what, args.spare, console.attended, resumes=True))
         session.connect()
         try:
-            _follow(session, signals)
+            console.follow(signals)
         finally:
             session.close()
             session.wait()
     status = session.status
-    if status.error:
+    if error := status.error or console.gave_up:
         kept = f" The first {status.elapsed:.1f} s are in {status.last_recording}."
-        raise WorkbenchError(status.error + (kept if status.last_recording else ""))
+        raise WorkbenchError(error + (kept if status.last_recording else ""))
     if status.last_recording is None:
         raise CancelledError
-    print(f"Recorded {_figures(status)}: {status.last_recording}")
+    print(f"Recorded {figures(status)}: {status.last_recording}")
 
 
 def _device_values(args: argparse.Namespace) -> dict[str, Any]:
     device = choose(devices(), args.device, "device")
     kinds = {option.name: option.kind for option in settings_of(device.settings)}
     values: dict[str, Any] = {}
-    for name in ("port", "speed", "effect"):
+    for name in ("port", "file", "stream", "speed", "effect"):
         if getattr(args, name) is not None:
             if name not in kinds:
                 raise WorkbenchError(f"The device '{args.device}' takes no --{name}. Leave it out.")
@@ -102,42 +118,3 @@ def _stop_signals() -> Iterator[list[int]]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def _follow(session: Session, signals: list[int]) -> None:
-    """Wait for the run to end. A terminal gets a line for each cue, and one for progress."""
-    terminal, shown, width = sys.stderr.isatty(), None, 0
-
-    def rewrite(text: str, end: str = "") -> None:
-        nonlocal width
-        print(f"\r{' ' * width}\r{text}", end=end, file=sys.stderr, flush=True)
-        width = 0 if end else len(text)
-
-    def news(status: Status) -> bool:
-        return bool(status.runs) or (terminal and status.cue != shown)
-
-    while not signals:
-        session.wait_for(news, 0.1)
-        status = session.status
-        if status.runs or status.state in ("failed", "closed"):
-            break
-        if not terminal:
-            continue
-        if status.cue and status.cue != shown:
-            rewrite(f"    {status.cue.text}", "\n")
-            session.cue_shown(status.cue.id)
-        shown = status.cue
-        line = "Connecting" if status.state == "connecting" else f"{_figures(status)}; Ctrl-C stops"
-        rewrite(line[: shutil.get_terminal_size().columns - 1])
-    if terminal:
-        rewrite("")
-
-
-def _figures(status: Status) -> str:
-    parts = [f"{status.elapsed:.1f} s"]
-    if status.trials_total:
-        parts.append(f"{sum(status.trials_done.values())} of {status.trials_total} trials")
-    parts.append(f"{status.samples_lost} samples lost")
-    if status.info and status.info.simulated:
-        parts.append("simulated")
-    return ", ".join(parts)

@@ -1,6 +1,7 @@
 """A simulated participant wearing a 14-channel headset, who responds to cues."""
 
 import math
+import re
 import secrets
 import zlib
 from dataclasses import dataclass, replace
@@ -97,6 +98,25 @@ def _response(label: str | None) -> _Response:
     )
 
 
+_FEELINGS = {
+    ("positive", "pleasant", "happy", "joy", "amused", "excited"): (2.5, 1.5, 1.5),
+    ("calm", "relaxed", "content"): (2.0, -2.5, 1.0),
+    ("negative", "unpleasant", "fear", "afraid", "disgust"): (-2.5, 2.0, -2.0),
+    ("angry", "anger"): (-2.5, 2.5, 1.0),
+    ("sad", "sadness", "bored"): (-2.5, -1.5, -1.5),
+    ("neutral",): (0.0, -1.0, 0.0),
+}
+
+
+def _leaning(label: str, scale: str) -> float:
+    """How far from the middle of a scale a task is rated, on average."""
+    words, scales = re.findall(r"[^\W_]+", label.casefold()), ("valence", "arousal", "dominance")
+    for names, leanings in _FEELINGS.items():
+        if scale in scales and set(words) & set(names):
+            return leanings[scales.index(scale)]
+    return zlib.crc32(f"{label} {scale}".encode("utf-8", "replace")) % 7 - 3.0
+
+
 class _Filter:
     """A causal filter over `(rows, samples)` with unit output variance for unit white noise."""
 
@@ -182,6 +202,9 @@ class SimulatedSource(Source):
         self._real_time = settings.speed == 1
         self._brain: Brain | None = None
         self._label: str | None = None
+        self._last_task = ""
+        # Apart from the brain's, so that being asked doesn't change the signal.
+        self._whims = np.random.default_rng([self._seed, 1])
         self._opened = 0.0
         self._sent = 0
 
@@ -219,7 +242,14 @@ class SimulatedSource(Source):
         return host_time() if self._real_time else self._sent / RATE
 
     def cue(self, label: str | None) -> None:
-        self._label = label
+        self._label, self._last_task = label, label or self._last_task
+
+    def rate(self, scales: tuple[str, ...]) -> dict[str, float]:
+        ratings = {}
+        for scale in scales:
+            leaning = self._settings.effect * _leaning(self._last_task, scale)
+            ratings[scale] = float(np.clip(round(5 + leaning + self._whims.normal()), 1, 9))
+        return ratings
 
     def close(self) -> None:
         self._brain = None

@@ -128,6 +128,10 @@ class Source(ABC):
     def cue(self, label: str | None) -> None:  # noqa: B027 (only a simulation responds)
         """Hear which task the participant is doing from now on, if any."""
 
+    def rate(self, scales: tuple[str, ...]) -> dict[str, float]:
+        """Rate the last task from 1 to 9 on each scale. Only a simulation can."""
+        return {}
+
     def impedances(self, progress: Progress = silent) -> dict[str, float]:
         """Measure each channel in ohms, if the stream `has_impedance`. Never while recording."""
         raise WorkbenchError("This device can't measure impedances. Go by its signal quality.")

@@ -15,7 +15,12 @@ from workbench.core.files import write_text
 from workbench.core.recording import Event, Gap, Recording
 from workbench.core.version import VERSION
 from workbench.formats import bids
-from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE, markers_text
+from workbench.formats.brainvision_writer import (
+    SAMPLE_BYTES,
+    SAMPLE_TYPE,
+    header_text,
+    markers_text,
+)
 
 FORMAT = 1
 _OURS = "EEGWorkbench"
@@ -84,10 +89,10 @@ class StoredRecording:
 
     def write_marks(self) -> None:
         """Store the events and bad channels in the BIDS tables, which are what is read back."""
-        write_text(
+        _update(
             bids.sidecar(self.path, "events.tsv"), bids.events_text(self.events, self.sample_rate)
         )
-        write_text(
+        _update(
             bids.sidecar(self.path, "channels.tsv"),
             bids.channels_text(self.channels, self.bad_channels),
         )
@@ -96,7 +101,7 @@ class StoredRecording:
         """Store all that changes while recording."""
         self.write_marks()
         markers = markers_text(self.path.stem, self.sample_rate, self.events, self.gaps)
-        write_text(self.path.with_suffix(".vmrk"), markers)
+        _update(self.path.with_suffix(".vmrk"), markers)
         ours = {
             "format": FORMAT,
             "version": VERSION,
@@ -119,7 +124,17 @@ class StoredRecording:
             "RecordingType": "discontinuous" if self.gaps else "continuous",
             _OURS: ours,
         }
-        write_text(self.path.with_suffix(".json"), json.dumps(description, indent=2) + "\n")
+        _update(self.path.with_suffix(".json"), json.dumps(description, indent=2) + "\n")
+
+    def write_header(self) -> None:
+        """Store the file by which the recording is found."""
+        _update(self.path, header_text(self.path.stem, self.sample_rate, self.channels))
+
+
+def _update(path: Path, text: str) -> None:
+    # A write waits for the disk, and a run's cues wait with it.
+    if not path.is_file() or path.read_bytes() != text.encode("utf-8", "replace"):
+        write_text(path, text)
 
 
 def is_stored(path: Path) -> bool:

@@ -4,7 +4,7 @@ import json
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
@@ -61,6 +61,10 @@ class Study:
                 problems.append(explain(error))
         self.problems = problems
         return sorted(found, key=lambda r: (natural(r.participant), natural(r.session), r.run))
+
+    def locked(self) -> AbstractContextManager[None]:
+        """Keep other instances from adding a recording meanwhile."""
+        return _locked(self.path)
 
     def new_recording(
         self,

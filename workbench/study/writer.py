@@ -1,5 +1,6 @@
 """Writing a recording straight into its final files."""
 
+import errno
 import os
 import time
 from collections.abc import Sequence
@@ -10,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.files import write_text
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Event, Gap
-from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE, header_text
+from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
+from workbench.study.claim import Claim
 from workbench.study.stored import StoredRecording
 
 _SYNC_SECONDS = 1.0
@@ -31,8 +33,21 @@ class RecordingWriter:
         self._stored = stored
         self._written: StoredRecording | None = None
         self._synced = 0.0
-        # Unbuffered, so that a killed process loses nothing that it was given.
-        self._file = stored.path.with_suffix(".eeg").open("x+b", buffering=0)
+        self.claim = Claim(stored.path)
+        if not self.claim.take():
+            raise WorkbenchError(f"Another EEG Workbench is writing {stored.path.name}.")
+        try:
+            self.claim.load_ballast()
+            # Unbuffered, so that a killed process loses nothing that it was given.
+            self._file = stored.path.with_suffix(".eeg").open("x+b", buffering=0)
+        except OSError:
+            self.claim.release(finished=True)
+            raise
+
+    @property
+    def written(self) -> StoredRecording | None:
+        """The recording as of the last flush that succeeded."""
+        return self._written and replace(self._written, samples=self.samples)
 
     def append(self, data: Array) -> None:
         """Add `(channels, samples)` µV. If that fails, none of them is added."""
@@ -48,6 +63,24 @@ class RecordingWriter:
             raise
         self.samples += len(frames)
 
+    def read(self, start: int, stop: int) -> Array:
+        """Read appended samples back through the open file, whatever became of its name."""
+        width = len(self._stored.channels) * SAMPLE_BYTES
+        try:
+            self._file.seek(start * width)
+            content = self._file.read((stop - start) * width)
+        finally:
+            self._file.seek(self.samples * width)
+        if len(content) < (stop - start) * width:
+            raise OSError(errno.EIO, "The samples can't be read back", str(self.path))
+        return np.frombuffer(content, SAMPLE_TYPE).reshape(stop - start, -1).T
+
+    def check_in_place(self) -> None:
+        """Raise `OSError` if the file was moved or deleted, which no write would reveal."""
+        path = self.path.with_suffix(".eeg")
+        if not os.path.samestat(path.stat(), os.fstat(self._file.fileno())):
+            raise FileNotFoundError(errno.ENOENT, "The file was replaced", str(path))
+
     def annotate(self, events: Sequence[Event], gaps: Sequence[Gap]) -> None:
         """Set all events and gaps. They reach the disk at the next flush."""
         self._stored = replace(self._stored, events=list(events), gaps=list(gaps))
@@ -56,6 +89,7 @@ class RecordingWriter:
         """Bring the files up to date with what has been appended."""
         if not self.samples:
             return
+        self.check_in_place()
         if time.monotonic() - self._synced >= _SYNC_SECONDS:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
@@ -71,8 +105,7 @@ class RecordingWriter:
         if stored != self._written:
             stored.write_sidecars()
             if self._written is None:
-                header = header_text(self.path.stem, stored.sample_rate, stored.channels)
-                write_text(self.path, header)
+                stored.write_header()
             self._written = stored
 
     def close(self) -> StoredRecording | None:
@@ -81,14 +114,23 @@ class RecordingWriter:
             self.discard()
             return None
         if not self._file.closed:
-            self._synced = 0.0
-            with self._file:
-                self.flush()
-        return self._written and replace(self._written, samples=self.samples)
+            self._synced, finished = 0.0, False
+            try:
+                with self._file:
+                    self.check_in_place()
+                    self.claim.drop_ballast()
+                    self.flush()
+                finished = True
+            finally:
+                self.claim.release(finished=finished)
+        return self.written
 
     def discard(self) -> None:
         """Remove all that this writer made."""
         self._file.close()
-        self.path.unlink(missing_ok=True)
-        for path in self.path.parent.glob(f"{self._stored.name}_*"):
-            path.unlink()
+        try:
+            self.path.unlink(missing_ok=True)
+            for path in self.path.parent.glob(f"{self._stored.name}_*"):
+                path.unlink()
+        finally:
+            self.claim.release(finished=True)

@@ -6,14 +6,20 @@ from workbench.acquisition.session import RunPlan, Session, Status
 from workbench.devices.source import Source
 
 _POLL, _POLL_IN_RUN = 50, 10  # milliseconds; a cue waits for the next poll
-_RELEASE = 20.0  # seconds that a closing window gives the device
+_FINISH, _RELEASE = 20.0, 2.0  # seconds that a closing window gives a run's files, and the device
+
+
+def _outline(status: Status) -> tuple[object, ...]:
+    """All that decides which actions and notices there are."""
+    alarms = (status.device_alarm, status.disk_alarm, status.study)
+    return (status.state, status.runs, status.paused, status.stopping, status.last_trial, *alarms)
 
 
 class Connection(QObject):
     """At most one device at a time. `status` outlives it, so that its last error stays in sight."""
 
     changed = Signal()
-    """The device or a run has started or ended, or was asked to."""
+    """The device or a run has started, paused or ended, or was asked to, or an alarm changed."""
     progressed = Signal()
     cue_changed = Signal(object)
     run_ended = Signal(object)
@@ -66,12 +72,18 @@ class Connection(QObject):
         if self.session:
             self.session.cue_shown(cue_id)
 
+    def respond(self, cue_id: int, ratings: dict[str, float]) -> None:
+        """Pass on the participant's answer to a cue."""
+        if self.session:
+            self.session.respond(cue_id, ratings)
+
     def shut_down(self) -> None:
-        """Finish any run's files and release the device before returning."""
+        """Finish any run's files. A device that is slow to let go is not waited for."""
         self._timer.stop()
         session, self.session, self.plan = self.session, None, None
         if session:
             session.close()
+            session.wait_for(lambda status: status.state != "recording", _FINISH)
             session.wait(_RELEASE)
 
     def _poll(self) -> None:
@@ -89,6 +101,6 @@ class Connection(QObject):
             plan, self.plan = self.plan, None
             self._timer.setInterval(_POLL)
             self.run_ended.emit(plan)
-        if (now.state, now.runs) != (before.state, before.runs):
+        if _outline(now) != _outline(before):
             self.changed.emit()
         self.progressed.emit()

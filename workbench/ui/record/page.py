@@ -4,19 +4,23 @@ from PySide6.QtWidgets import QHBoxLayout
 
 from workbench.acquisition.session import RunPlan
 from workbench.core.errors import WorkbenchError, explain
-from workbench.core.text import clock, counted
-from workbench.study.study import natural
-from workbench.ui import theme
+from workbench.core.text import clock, counted, listed
+from workbench.study.study import Study, is_study, natural
+from workbench.ui import dialogs, theme
+from workbench.ui.record.alarm import Alarm
 from workbench.ui.record.connection import Connection
+from workbench.ui.record.controls import RunControls
 from workbench.ui.record.cue_window import CueWindow
 from workbench.ui.record.device_form import DeviceForm
 from workbench.ui.record.live import LiveView
 from workbench.ui.record.readout import Readout
+from workbench.ui.record.recovery import Recovery
 from workbench.ui.record.run_form import RunForm
 from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling, set_role
 from workbench.ui.workspace import Page, Workspace
 
 _SIDE = 270  # pixels
+_ENDED = "The replay has ended."
 
 
 class RecordPage(Page):
@@ -33,11 +37,17 @@ class RecordPage(Page):
         self._outcome = ("", "")
         self._close_cues_after = False
         self._fill_menu()
+        self._controls = RunControls(workspace, self.connection)
+        self._alarm = Alarm(workspace, self.connection)
+        self._recovery = Recovery(workspace)
+        self.cue_window.addAction(self.commands["pause"])
         self._lay_out()
         self.connection.changed.connect(self._follow_connection)
         self.connection.run_ended.connect(self._run_ended)
         self.connection.cue_changed.connect(self.cue_window.show_cue)
         self.cue_window.painted.connect(self.connection.cue_shown)
+        self.cue_window.responded.connect(self.connection.respond)
+        self._alarm.raised.connect(lambda: workspace.show_page(self.title))
         self.cue_window.toggled.connect(self._show_state)
         workspace.study_changed.connect(self._reserve_colours)
         self._run.place.chosen.connect(self._move_cues)
@@ -62,8 +72,7 @@ class RecordPage(Page):
             "start", menu, "&Start recording", self._start, hint, why_not=why_not, shortcut="Ctrl+R"
         )
         hint, why_not = "End the run, and keep what it has recorded.", self._why_not_stop
-        stop = self.connection.stop
-        add("stop", menu, "S&top recording", stop, hint, why_not=why_not, shortcut="Ctrl+.")
+        add("stop", menu, "S&top recording", self._stop, hint, why_not=why_not, shortcut="Ctrl+.")
         # On a single monitor, the cues may cover the main window.
         self.cue_window.addAction(self.commands["stop"])
 
@@ -82,7 +91,8 @@ class RecordPage(Page):
         self._show_cues_button = self.commands.button("cue-window", "Show the cues")
         self._banner = panel(row(self._notice, self._show_cues_button, grow=self._notice))
         self._stage = Placeholder(self.live)
-        main = column(Readout(self.connection), self._banner, self._stage, grow=self._stage)
+        above = (Readout(self.connection), self._alarm, self._banner)
+        main = column(*above, self._stage, self._controls, grow=self._stage)
         self.setLayout(row(scrolling(steps, _SIDE), main, grow=main, margin=12))
 
     def _why_busy(self) -> str | None:
@@ -99,6 +109,8 @@ class RecordPage(Page):
     def _why_not_start(self) -> str | None:
         if not self.connection.streaming:
             return "Connect a device first."
+        if self.connection.status.device_alarm:
+            return "The device is not sending."
         return "A recording is under way." if self.connection.plan else None
 
     def _why_not_stop(self) -> str | None:
@@ -122,6 +134,22 @@ class RecordPage(Page):
 
     def _start(self) -> None:
         self.workspace.show_page(self.title)
+        if bad := self.live.bad_channels():
+            which = listed([f"{name} ({word})" for name, word in bad.items()])
+            question = f"These channels look bad: {which}. Check their electrodes, or start anyway."
+            dialogs.ask(self.window(), question, {"Start anyway": self._begin})
+        else:
+            self._begin()
+
+    def _stop(self) -> None:
+        if self.connection.status.disk_alarm:
+            self._alarm.ask_before_stopping()
+        else:
+            self.connection.stop()
+
+    def _begin(self) -> None:
+        if self._why_not_start():
+            return
         try:
             names, protocol = self._run.names(), self._run.protocol()
             plan = RunPlan(self.workspace.require_study(), *names, protocol)
@@ -151,11 +179,14 @@ class RecordPage(Page):
             self.cue_window.hide()
         path, done = status.last_recording, sum(status.trials_done.values())
         trials = f" with {counted(done, 'trial')}" if plan.protocol else ""
-        saved = f"Saved {clock(status.elapsed)}{trials} in the study “{plan.study.path.name}”."
+        folder = status.study if path and status.study else plan.study.path
+        saved = f"Saved {clock(status.elapsed)}{trials} in the study “{folder.name}”."
         text = f"{status.error} {saved if path else 'Nothing was recorded.'}".strip()
         self._outcome = (text, "bad" if status.error else "good" if path else "warning")
         self.workspace.say(text)
-        if path and study and study.path == plan.study.path:
+        if path and folder != plan.study.path and is_study(folder):
+            self.workspace.use_study(Study(folder), path)
+        elif path and study and study.path == folder:
             self.workspace.refresh(path)
         if status.error and not self.isVisible():
             self.workspace.show_page(self.title)
@@ -175,6 +206,8 @@ class RecordPage(Page):
 
     def _follow_connection(self) -> None:
         connection, status = self.connection, self.connection.status
+        if status.state == "closed" and status.ended and not self._outcome[0].startswith(_ENDED):
+            self._outcome = (f"{_ENDED} {self._outcome[0]}".strip(), self._outcome[1])
         if status.state == "failed" and not self._outcome[0].startswith(status.error):
             self._outcome = (status.error, "bad")
             self.workspace.say(status.error)
@@ -192,7 +225,9 @@ class RecordPage(Page):
         self._run.setEnabled(not plan)
         text, role = self._outcome
         unseen = bool(plan and plan.protocol) and not self._cues_in_sight()
-        if unseen:
+        if plan and connection.status.paused and self.commands["resume"].isEnabled():
+            text, role = "Paused. The signal is still stored. Click Resume to go on.", "warning"
+        elif unseen:
             text, role = "The run goes on, but the participant can't see the cues.", "warning"
         self._show_cues_button.setVisible(unseen)
         self._notice.setText(text)
@@ -202,12 +237,14 @@ class RecordPage(Page):
             self._stage.explain(None)
         elif connection.session:
             self._stage.explain("Disconnecting…" if connection.closing else "Connecting…")
-        elif role == "bad":
+        elif role == "bad" or text.startswith(_ENDED):
             self._stage.explain(text, role)
         else:
             self._stage.explain("Choose a device and click Connect to see its signal here.")
 
     def why_not_close(self) -> str | None:
+        if self.connection.status.disk_alarm:
+            return "The end of the recording is on no disk yet, and would be lost. Quit anyway?"
         if self.connection.plan:
             return "A recording is under way. Stop it and quit? What it has recorded is kept."
         return None

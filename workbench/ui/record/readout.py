@@ -3,9 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QProgressBar, QWidget
 
-from workbench.core.text import clock, counted
+from workbench.acquisition.session import Status
+from workbench.core.text import clock, counted, listed
+from workbench.formats.brainvision_writer import SAMPLE_BYTES
 from workbench.ui.record.connection import Connection
 from workbench.ui.widgets import column, label, panel, row
+
+_LOW_DISK = 3600  # seconds of samples
 
 
 class Readout(QWidget):
@@ -18,7 +22,7 @@ class Readout(QWidget):
         self._values: dict[str, QLabel] = {}
         figures = row()
         figures.setSpacing(24)
-        for name in ("Elapsed", "Trials done", "Samples lost"):
+        for name in ("Elapsed", "Trials done", "Samples lost", "Disk left"):
             value, caption = label(role="headline", wrap=False), label(name, "hint", wrap=False)
             value.setAccessibleName(name)
             for part in (value, caption):
@@ -40,7 +44,13 @@ class Readout(QWidget):
         state.setSpacing(6)
         heading = column(state, self._device)
         heading.setSpacing(0)
-        self.setLayout(column(row(heading, self._figures, grow=heading), self._bar))
+        self._labels = label(role="hint")
+        self._labels.setAccessibleName("Trials per label")
+        self._labels.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self._low_disk = label(role="warning", wrap=False)
+        self._low_disk.hide()
+        below = row(self._low_disk, self._labels, grow=self._labels)
+        self.setLayout(column(row(heading, self._figures, grow=heading), self._bar, below))
         connection.changed.connect(self._show)
         connection.progressed.connect(self._show)
         self._show()
@@ -51,7 +61,7 @@ class Readout(QWidget):
         if not status.info:
             return
         info, done = status.info, sum(status.trials_done.values())
-        self._state.setText("Recording" if plan else "Connected, not recording")
+        self._state.setText(_state(status) if plan else "Connected, not recording")
         self._lamp.setVisible(bool(plan))
         channels = counted(len(info.channels), "channel")
         made_up = " · not real EEG" if info.simulated else ""
@@ -64,3 +74,24 @@ class Readout(QWidget):
         self._bar.setVisible(bool(plan and plan.protocol))
         self._bar.setMaximum(max(total, 1))
         self._bar.setValue(done)
+        counts = [f"{name} {count}" for name, count in status.trials_done.items()]
+        self._labels.setText(f"Trials per label: {listed(counts, 12)}")
+        self._labels.setVisible(bool(counts))
+        disk = self._values["Disk left"]
+        disk.setText("–" if status.disk_free is None else _size(status.disk_free))
+        if status.disk_free is not None:
+            room = status.disk_free / (SAMPLE_BYTES * len(info.channels) * info.sample_rate)
+            low = room < _LOW_DISK
+            disk.setToolTip(f"Room for {counted(int(room // 3600), 'hour')} of this signal")
+            self._low_disk.setText(f"The disk has room for only {clock(room)} more.")
+            self._low_disk.setVisible(low and bool(plan) and not status.disk_alarm)
+
+
+def _state(status: Status) -> str:
+    if status.stopping:
+        return "Stopping"
+    return "Paused" if status.paused else "Recording"
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e9:,.0f} GB" if count >= 1e10 else f"{count / 1e6:,.0f} MB"

@@ -1,0 +1,198 @@
+"""A run as the terminal shows it: cues, progress, alarms, and what is typed in answer."""
+
+import os
+import select
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from workbench.acquisition.quality import assess
+from workbench.acquisition.session import Cue, Session, Status
+from workbench.core.text import listed
+from workbench.devices.source import host_time
+
+_KEYS = "Type a letter, then Enter: p pause, r resume, b last trial bad, n note, s stop."
+_ASSESS_AFTER = 3.0  # seconds of signal
+_POLL = 0.02  # seconds, and so how late a typed response can be stamped
+
+
+def figures(status: Status) -> str:
+    """Sum up a run in a few words."""
+    parts = [f"{status.elapsed:.1f} s"]
+    if status.trials_total:
+        parts.append(f"{sum(status.trials_done.values())} of {status.trials_total} trials")
+    parts.append(f"{status.samples_lost} samples lost")
+    if status.info and status.info.simulated:
+        parts.append("simulated")
+    return ", ".join(parts)
+
+
+class _Keyboard:
+    """Lines from the terminal, without waiting for them."""
+
+    def __init__(self) -> None:
+        self._typed = ""
+
+    def lines(self) -> list[str]:
+        if sys.platform == "win32":
+            import msvcrt
+
+            while msvcrt.kbhit():
+                self._typed += msvcrt.getwche().replace("\r", "\n")
+        elif _in_foreground() and select.select([sys.stdin], [], [], 0)[0]:
+            self._typed += os.read(sys.stdin.fileno(), 4096).decode(sys.stdin.encoding, "replace")
+        *lines, self._typed = self._typed.split("\n")
+        return [line.strip() for line in lines]
+
+
+def _in_foreground() -> bool:
+    """A background job that reads from its terminal is stopped, and its recording with it."""
+    try:
+        return sys.platform == "win32" or os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
+    except OSError:
+        return True
+
+
+class RunConsole:
+    """Follows one run. Without a terminal, only alarms and warnings are printed."""
+
+    def __init__(self, session: Session, give_up: float | None) -> None:
+        self._session, self._give_up = session, give_up
+        self._terminal = sys.stderr.isatty()
+        self.attended = bool(
+            self._terminal and sys.stdin and sys.stdin.isatty() and _in_foreground()
+        )
+        self.gave_up = ""
+        """The alarm that lasted too long, if one did."""
+        self._keyboard, self._seen = _Keyboard(), Status()
+        self._answer: Callable[[str], None] | None = None
+        self._ratings: dict[str, float] = {}
+        self._width, self._line, self._heard, self._assessed = 0, "", host_time(), False
+
+    def follow(self, signals: list[int]) -> None:
+        """Return once the run has ended, or there is something in `signals`."""
+        session = self._session
+        if self.attended:
+            self._say(_KEYS)
+        while not signals and not self.gave_up:
+            session.wait_for(self._is_news, _POLL if self.attended else 0.1)
+            status = session.status
+            if status.runs or status.state in ("failed", "closed"):
+                break
+            self._report(status)
+            self._seen = status
+            for line in self._keyboard.lines() if self.attended else ():
+                self._obey(line, status)
+            if self._terminal and not self._answer:
+                self._show_progress(status)
+        if self._terminal:
+            self._rewrite("")
+
+    def _is_news(self, status: Status) -> bool:
+        return bool(status.runs) or (self._terminal and status.cue != self._seen.cue)
+
+    def _report(self, status: Status) -> None:
+        before = self._seen
+        if self._terminal and status.cue and status.cue != before.cue:
+            self._show_cue(status.cue)
+        if status.device_alarm != before.device_alarm:
+            bell = "\a" if self._terminal else ""
+            alarm = f"{bell}{status.device_alarm} Trying to reconnect."
+            self._say(alarm if status.device_alarm else "The device is back.")
+        if not status.device_alarm:
+            self._heard = host_time()
+        elif self._give_up and host_time() - self._heard > self._give_up:
+            self.gave_up = status.device_alarm
+        if self.attended and status.disk_alarm != before.disk_alarm:
+            self._answer = None
+            if status.disk_alarm:
+                self._say(f"\a{status.disk_alarm} The signal is kept in memory meanwhile.")
+                self._ask("Make room, or type another folder: ", self._move)
+        if before.study and status.study != before.study:
+            self._say(f"The run goes on in {status.study}.")
+        if not self._assessed and status.info and status.elapsed >= _ASSESS_AFTER:
+            self._assessed, info, buffer = True, status.info, self._session.buffer
+            data = buffer.since(buffer.end - round(_ASSESS_AFTER * info.sample_rate))[0]
+            found = zip(info.channels, assess(data, info.sample_rate, info.rail), strict=True)
+            if bad := [f"{name} ({quality.word})" for name, quality in found if not quality.good]:
+                self._say(f"Warning: these channels look bad: {listed(bad)}.")
+
+    def _show_cue(self, cue: Cue) -> None:
+        media = f" [{Path(cue.step.media).name}]" if cue.step.media else ""
+        self._say(f"    {cue.text}{media}" + "\a" * cue.step.tone)
+        self._session.cue_shown(cue.id)
+        if self._answer == self._rate:
+            self._answer = None
+        self._ratings = {}
+        if self.attended and cue.step.waits and cue.step.scales:
+            self._ask_rating(cue)
+
+    def _show_progress(self, status: Status) -> None:
+        line = f"{figures(status)}; Ctrl-C stops"
+        if status.state == "connecting":
+            line = "Connecting"
+        elif self.attended and status.cue and status.cue.step.waits:
+            line = "Press Enter to go on "
+        elif self.attended and status.paused:
+            line = "Paused; r, then Enter, resumes "
+        if line != self._line:
+            self._rewrite(line[: shutil.get_terminal_size().columns - 1])
+            self._line = line
+
+    def _obey(self, line: str, status: Status) -> None:
+        session, answer, self._answer, self._line = self._session, self._answer, None, ""
+        actions: dict[str, Callable[[], None]] = {
+            "p": session.pause,
+            "r": session.resume,
+            "b": session.reject_trial,
+            "s": session.stop,
+        }
+        if answer:
+            answer(line)
+        elif line.lower() in actions:
+            actions[line.lower()]()
+        elif line.lower() == "n":
+            index = session.buffer.end
+            self._ask("Note: ", lambda text: session.add_note(text, index) if text else None)
+        elif line:
+            self._say(_KEYS)
+        elif status.cue and not status.cue.step.scales:
+            session.respond(status.cue.id)
+        cue = status.cue
+        if answer != self._rate and not self._answer and cue and cue.step.scales:
+            self._ask_rating(cue)
+
+    def _ask_rating(self, cue: Cue) -> None:
+        if unrated := [scale for scale in cue.step.scales if scale not in self._ratings]:
+            self._ask(f"    {unrated[0]}, 1 to 9: ", self._rate)
+        else:
+            self._session.respond(cue.id, self._ratings)
+
+    def _rate(self, line: str) -> None:
+        if cue := self._seen.cue:
+            if line in set("123456789"):
+                self._ratings[cue.step.scales[len(self._ratings)]] = float(line)
+            elif line:
+                self._obey(line, self._seen)
+                return
+            self._ask_rating(cue)
+
+    def _move(self, line: str) -> None:
+        if line:
+            self._session.move(Path(os.path.expanduser(line)))  # noqa: PTH111 (never raises)
+        self._answer = self._move
+
+    def _ask(self, prompt: str, then: Callable[[str], None]) -> None:
+        self._answer = then
+        self._rewrite(prompt)
+
+    def _say(self, text: str) -> None:
+        if self._terminal:
+            self._rewrite(text, "\n")
+        else:
+            print(text, file=sys.stderr, flush=True)
+
+    def _rewrite(self, text: str, end: str = "") -> None:
+        print(f"\r{' ' * self._width}\r{text}", end=end, file=sys.stderr, flush=True)
+        self._width, self._line = 0 if end else len(text), ""

@@ -1,0 +1,49 @@
+"""Tidying up after a crash: the recent studies at the start, and each study as it is opened."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.study.recovery import recover
+from workbench.study.study import Study
+from workbench.ui import dialogs
+from workbench.ui.preferences import recent_studies
+from workbench.ui.workspace import Workspace
+
+
+class Recovery(QObject):
+    """Says nothing unless there was something to tidy."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._open: Path | None = None
+        workspace.study_changed.connect(self._follow_study)
+        self._check([Path(path) for path in recent_studies()])
+
+    def _follow_study(self) -> None:
+        study, before = self._workspace.study, self._open
+        self._open = study.path if study else None
+        if self._open and self._open != before:
+            self._check([self._open])
+
+    def _check(self, folders: list[Path]) -> None:
+        def work(progress: Progress) -> list[str]:
+            lines = []
+            for folder in folders:
+                try:
+                    study = Study(folder)
+                except (OSError, WorkbenchError):
+                    continue  # Opening it would say why.
+                lines += [f"{folder.name}: {line}" for line in recover(study)]
+            return lines
+
+        if folders:
+            self._workspace.tasks.run("", work, self._tell)
+
+    def _tell(self, lines: list[str]) -> None:
+        if lines:
+            self._workspace.refresh()
+            dialogs.tell(self._workspace.window, "\n\n".join(lines))
