@@ -1,0 +1,47 @@
+import shutil
+
+import numpy as np
+from PySide6.QtWidgets import QLineEdit
+
+from tests.studies import store
+from tests.ui.recording_steps import (
+    connect,
+    open_protocol,
+    record_page,
+    saved_recording,
+    write_protocol,
+)
+from workbench.study.claim import Claim, unfinished
+from workbench.study.study import Study
+
+
+def test_the_operator_pauses_notes_and_leaves_a_vanished_folder(driver, tmp_path):
+    connect(driver)
+    connection = record_page(driver).connection
+    open_protocol(driver, write_protocol(blocks=1, seconds=1.0))
+    driver.click("Start recording")
+    driver.wait(lambda: connection.status.spans)
+    driver.click("Pause")
+    driver.sees("Click Resume")
+    driver.click("Add a note")
+    driver.dialog().findChild(QLineEdit).setText("door")
+    driver.click("OK")
+    shutil.rmtree(driver.workspace.study.path, ignore_errors=True)
+    driver.sees("is gone")
+    (other := tmp_path / "other").mkdir()
+    driver.click("Go on in another folder")
+    driver.choose_files(other)
+    driver.sees("Click Resume")
+    driver.click("Resume")
+    stored = saved_recording(driver)
+    assert stored.path.is_relative_to(other)
+    assert stored.trial_counts() == {"left": 1, "right": 1}
+    assert "door" in [event.label for event in stored.events]
+
+
+def test_a_recording_that_was_cut_off_is_tidied_when_its_study_opens(driver, tmp_path):
+    study = Study.create(tmp_path / "crashed")
+    Claim(store(study, np.zeros((3, 256)), []).path).load_ballast()
+    driver.open_study(study.path)
+    assert "Recovered a recording" in driver.message()
+    assert unfinished(study.path) == []
