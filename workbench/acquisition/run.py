@@ -139,7 +139,9 @@ class Run:
             recorder.mark(marker)
         if len(chunk):
             recorder.append(chunk.data)
-        if recorder.samples and host_time() - self._flushed >= _FLUSH:
+        # A failure must show before the run ends, while its samples can still be moved.
+        ending = (self.over or chunk.ended) and not storage.trouble
+        if recorder.samples and (ending or host_time() - self._flushed >= _FLUSH):
             self._flushed = host_time()
             recorder.flush()
         if storage.trouble and self._spare:

@@ -108,7 +108,7 @@ class RunConsole:
             self._answer = None
             if status.disk_alarm:
                 self._say(f"\a{status.disk_alarm} The signal is kept in memory meanwhile.")
-                self._ask("Make room, or type another folder: ", self._move)
+                self._ask("Put that right, or type another folder: ", self._move)
         if before.study and status.study != before.study:
             self._say(f"The run goes on in {status.study}.")
         if not self._assessed and status.info and status.elapsed >= _ASSESS_AFTER:

@@ -49,7 +49,7 @@ class Alarm(QFrame):
             self._move(folder)
             session.stop()
 
-        question = f"The last {clock(self._connection.status.held)} of the run is on no disk yet."
+        question = f"{self._connection.status.disk_alarm} What is not on a disk would be lost."
         answers = {
             "Store it in another folder…": lambda: self._ask_folder(keep),
             "Stop without it": lambda: session.stop(abandon=True),
@@ -77,8 +77,8 @@ class Alarm(QFrame):
         if status.device_alarm:
             lines.append(f"{status.device_alarm} It is connected again as soon as it answers.")
         if status.disk_alarm:
-            held = f"The last {clock(status.held)} is kept in memory."
-            lines.append(f"{status.disk_alarm} {held} Make room, or go on in another folder.")
+            held = f"The signal is kept in memory meanwhile ({clock(status.held)})."
+            lines.append(f"{status.disk_alarm} {held} Put that right, or go on in another folder.")
         self._text.setText("\n".join(lines))
         self._button.setVisible(bool(status.disk_alarm))
         self.setVisible(bool(lines))
