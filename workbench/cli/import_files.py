@@ -8,6 +8,7 @@ from workbench.cli.common import add_reading, pair, progress_bar, reading, warn
 from workbench.cli.main import cause
 from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
+from workbench.study.finding import find_recordings
 from workbench.study.importing import ImportOptions, import_files
 from workbench.study.overview import one_line
 from workbench.study.study import on_approval
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     add = parser.add_argument
     add("study", type=Path, metavar="STUDY", help="made if it doesn't exist")
-    add("files", nargs="+", metavar="FILE")
+    add("files", nargs="+", metavar="FILE", help="a recording, or a folder of them")
     add("--pattern", default="", help="how names are built: '{participant}-{label}-{session}'")
     add("--participant", default="", metavar="ID")
     add("--session", default="", metavar="ID")
@@ -29,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
     """Import every file that can be, then fail if any couldn't."""
     rename = dict(pair(text, "--rename") for text in args.rename)
     options = ImportOptions(args.pattern, args.participant, args.session, rename, reading(args))
-    paths = [path for name in args.files for path in _expand(name)]
+    paths = [path for name in args.files for match in _expand(name) for path in _search(match)]
     with progress_bar() as progress, on_approval(args.study) as study:
         outcomes = import_files(study, paths, options, progress)
     failures = []
@@ -48,6 +49,12 @@ def run(args: argparse.Namespace) -> None:
         raise WorkbenchError(f"{len(failures)} of {counted(len(paths), 'file')} failed.")
     if failures:
         raise WorkbenchError(failures[0])
+
+
+def _search(path: Path) -> list[Path]:
+    if found := find_recordings([path]):
+        return found
+    raise WorkbenchError(f"There are no recordings in {path}. Name the files themselves.")
 
 
 def _expand(name: str) -> list[Path]:

@@ -18,6 +18,7 @@ COMMANDS = {
     "devices": ("devices", "list devices, ports and streams, or check impedances"),
     "import": ("import_files", "add files to a study"),
     "info": ("info", "describe a file or a study"),
+    "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
     "sonify": ("sonify", "turn EEG into tones"),
     "features": ("features", "write a study's feature table as CSV"),
     "evaluate": ("evaluate", "score a recipe on a study"),

@@ -18,7 +18,7 @@ def replacing(path: Path) -> Iterator[Path]:
         raise WorkbenchError(f"The folder {path.parent} does not exist.")
     if path.is_dir():
         raise WorkbenchError(f"{path} is a folder. Give the name of a file.")
-    partial = path.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:8]}{path.suffix}")
+    partial = path.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:8]}{path.suffix.lower()}")
     try:
         yield partial
         with partial.open("r+b") as file:

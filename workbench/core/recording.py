@@ -51,6 +51,9 @@ class Recording:
     bad_channels: list[str] = field(default_factory=list)
     started: datetime | None = None
     simulated: bool = False
+    participant: str = ""
+    """Like `session`, given only where the file or its data set says."""
+    session: str = ""
 
     def __post_init__(self) -> None:
         if self.data.ndim != 2 or len(self.data) != len(self.channels):

@@ -12,6 +12,8 @@ from workbench.core.recording import Event
 MISSING = "n/a"
 _RATING = "rating_"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_SCALES = ("valence", "arousal", "dominance", "liking")
+_LABEL_COLUMNS = ("trial_type", "event_type", "value", "stim_type", "type")
 _EVENT_COLUMNS = ("onset", "duration", "trial_type", "sample", "status")
 EVENT_COLUMN_HELP = {
     "trial_type": "The label of the trial or marker, or the text of a note.",
@@ -86,7 +88,7 @@ def read_events(path: Path) -> list[Event]:
 
 def _event(row: Mapping[str, str]) -> Event:
     cells = {name: cell for name, cell in row.items() if cell not in (MISSING, "")}
-    label = cells.get("trial_type") or cells.get("value") or "event"
+    label = next((cells[name] for name in _LABEL_COLUMNS if name in cells), "event")
     if "exact_label" in cells:
         exact = "" if cells["exact_label"] == "%" else unquote(cells["exact_label"])
         # Someone who edits trial_type in a spreadsheet means the edit.
@@ -97,7 +99,7 @@ def _event(row: Mapping[str, str]) -> Event:
     ratings = {
         name.removeprefix(_RATING): float(cell)
         for name, cell in cells.items()
-        if name.startswith(_RATING) and _NUMBER.fullmatch(cell)
+        if (name.startswith(_RATING) or name in _SCALES) and _NUMBER.fullmatch(cell)
     }
     status = cells.get("status")
     return Event(onset, duration, label, ratings, status == "bad", status == "note")

@@ -1,16 +1,19 @@
 """Finding the recordings in folders, and the columns in a recording."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError
 from workbench.core.progress import Progress, silent
+from workbench.formats.datasets.bids_folder import recordings_in
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import SUFFIXES, read
 from workbench.study.study import is_study, natural
 
+_COMPANION = re.compile(r"label\.mat|readme.*|sub-.*\.tsv(\.gz)?|.*_intervalMarker\.csv", re.I)
 _NO_COLUMN = "\0"
 
 
@@ -33,10 +36,21 @@ def _search(top: Path, progress: Progress) -> Iterator[Path]:
         if is_study(folder):
             folders.clear()
             continue
+        if "dataset_description.json" in files:
+            folders.clear()
+            yield from recordings_in(folder)
+            continue
         folders[:] = filter(_is_shown, folders)
         for file in filter(_is_shown, files):
-            if file.lower().endswith(SUFFIXES) and (folder / file).is_file():
-                yield folder / file
+            path = folder / file
+            if file.lower().endswith(SUFFIXES) and path.is_file() and not _is_companion(path):
+                yield path
+
+
+def _is_companion(path: Path) -> bool:
+    """Tell a file that only belongs to a recording beside it."""
+    samples = path.suffix == ".dat" and path.with_suffix(".vhdr").is_file()
+    return samples or bool(_COMPANION.fullmatch(path.name))
 
 
 def _is_shown(name: str) -> bool:

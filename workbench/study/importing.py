@@ -11,6 +11,7 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Event, Recording
 from workbench.formats.brainvision_writer import SAMPLE_TYPE
+from workbench.formats.datasets.bids_folder import is_bids_recording, read_with_sidecars
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
 from workbench.study.names import check_pattern, parse_name
@@ -57,7 +58,8 @@ def read_any(
     """Read a study's own recording, or a file of any known format."""
     if is_stored(path):
         return open_stored(path).load()
-    return read(path, options or ReadOptions(), progress)
+    reader = read_with_sidecars if is_bids_recording(path) else read
+    return reader(path, options or ReadOptions(), progress)
 
 
 def prepare(path: Path, options: ImportOptions, progress: Progress = silent) -> Incoming:
@@ -78,8 +80,8 @@ def label(
     events = [replace(e, label=options.rename.get(e.label, e.label)) for e in events]
     return Incoming(
         path,
-        options.participant or named.get("participant", "01"),
-        options.session or named.get("session", "01"),
+        options.participant or named.get("participant") or recording.participant or "01",
+        options.session or named.get("session") or recording.session or "01",
         replace(recording, events=events),
     )
 

@@ -11,6 +11,7 @@ from workbench.acquisition.demo import make_demo_study
 from workbench.core.errors import WorkbenchError
 from workbench.study.study import Study, is_study
 from workbench.ui import dialogs
+from workbench.ui.exporting import add_exports
 from workbench.ui.importing.opening import Opener
 from workbench.ui.preferences import recent_studies
 from workbench.ui.workspace import Workspace
@@ -35,6 +36,7 @@ class FileMenu(QObject):
         menu.addSeparator()
         self._opener = Opener(workspace)
         menu.addSeparator()
+        add_exports(workspace)
 
     def finish_menu(self) -> None:
         """Add what comes below the pages' own actions."""

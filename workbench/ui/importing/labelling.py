@@ -75,7 +75,7 @@ class Labelling(QWidget):
             outlines = [entry.glance.outline for entry in entries if entry.glance]
             if 2 * sum(bool(count_labels(one.events)) for one in outlines) > len(outlines):
                 pattern = pattern.replace("{label}", "*")
-            self._set_pattern(pattern)
+            self._set_pattern("" if any(one.participant for one in outlines) else pattern)
 
     def keep(self) -> None:
         """Stop following the files."""

@@ -1,0 +1,32 @@
+"""`eeg-workbench export`."""
+
+import argparse
+from pathlib import Path
+
+from workbench.cli.common import add_reading, progress_bar, reading, warn
+from workbench.formats.export.registry import EXPORTS, check_ending
+from workbench.study.exporting import export_one, export_study
+from workbench.study.importing import read_any
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    hint = "of a study, each recording is written, with its own name added to OUT"
+    parser.add_argument("source", type=Path, metavar="FILE|STUDY", help=hint)
+    parser.add_argument("output", type=Path, metavar="OUT" + "|".join(EXPORTS))
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Convert a file, or every recording of a study."""
+    check_ending(args.output)
+    with progress_bar() as progress:
+        if args.source.is_dir():
+            notes = export_study(Study(args.source), args.output, progress)
+            written = args.output.with_stem(f"{args.output.stem}_*")
+        else:
+            recording, written = read_any(args.source, reading(args), progress), args.output
+            notes = recording.warnings + export_one(recording, args.source, written, progress)
+    warn(notes)
+    print(f"Wrote {written}.")

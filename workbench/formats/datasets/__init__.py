@@ -1,0 +1,1 @@
+"""Public emotion data sets, in their own file layouts."""

@@ -1,0 +1,32 @@
+"""Events, gaps and channel names as far as EDF+ and FIF can hold them."""
+
+import unicodedata
+
+from workbench.core.recording import Recording
+from workbench.core.text import listed
+from workbench.formats.bids import plain_cell
+
+
+def annotations(recording: Recording, notes: list[str]) -> list[tuple[float, float, str]]:
+    """List onset, duration and text. MNE leaves out of its analyses whatever begins with BAD."""
+    found = [(gap.onset, 0.0, f"BAD_gap {gap.duration:.6g} s") for gap in recording.gaps]
+    for event in recording.events:
+        prefix = "BAD_" if event.rejected else "Note: " if event.is_note else ""
+        if 0 <= event.onset < recording.duration:
+            duration = min(event.duration, recording.duration - event.onset)
+            found.append((event.onset, duration, prefix + plain_cell(event.label)))
+    if any(event.ratings for event in recording.events):
+        notes.append("This format has no place for the ratings. Export as CSV to keep them.")
+    return sorted(found)
+
+
+def plain_names(channels: list[str], notes: list[str]) -> list[str]:
+    """Give each channel a name of its own, in at most 16 ASCII characters."""
+    names: list[str] = []
+    for number, name in enumerate(channels, start=1):
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()[:16].strip()
+        fits = plain and plain.isprintable() and plain not in names and "Annotations" not in plain
+        names.append(plain if fits else f"EEG #{number}")
+    if bent := [name for name in names if name not in channels]:
+        notes.append(f"Names were cut to 16 plain letters: {listed(bent)}.")
+    return names

@@ -1,0 +1,72 @@
+"""EDF+ with 16 bits a sample, and BDF+ with 24."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import edfio
+import numpy as np
+
+from workbench.core.progress import Progress
+from workbench.core.recording import Recording
+from workbench.core.text import counted, listed
+from workbench.formats.export.annotations import annotations, plain_names
+
+_COARSE = 0.5  # µV from one stored value to the next
+_WIDEST = 9_999_999  # the most that the header's eight characters hold with a sign
+
+
+def write(recording: Recording, path: Path, progress: Progress) -> list[str]:
+    """Scale each channel to its own range."""
+    wide = path.suffix == ".bdf"
+    kinds: Any = (edfio.Bdf, edfio.BdfSignal) if wide else (edfio.Edf, edfio.EdfSignal)
+    notes: list[str] = []
+    marks = annotations(recording, notes)
+    samples, rate = recording.data.shape[1], recording.sample_rate
+    size, seconds = _record(samples, rate)
+    if padding := -samples % size:
+        marks.append((samples / rate, padding / rate, "BAD_padding"))
+        notes.append(f"{counted(padding, 'sample')} at the end only fill the last record.")
+    names = plain_names(recording.channels, notes)
+    signals, coarse, unfit = [], [], []
+    for number, name in enumerate(names):
+        progress(0.9 * number / len(names), f"Converting {name}")
+        given = np.asarray(recording.data[number], dtype=float)
+        values = np.clip(np.nan_to_num(given), -_WIDEST + 1, _WIDEST - 1)
+        limits = (math.floor(values.min()), math.floor(values.max()) + 1)
+        unfit += [name] * (not np.array_equal(values, given))
+        coarse += [name] * ((limits[1] - limits[0]) / 2 ** (24 if wide else 16) > _COARSE)
+        padded = np.pad(values, (0, padding), mode="edge")
+        signals.append(
+            kinds[1](
+                padded, size / seconds, label=name, physical_dimension="uV", physical_range=limits
+            )
+        )
+    started = (
+        recording.started if recording.started and 1985 <= recording.started.year < 2085 else None
+    )
+    kinds[0](
+        signals,
+        recording=edfio.Recording(
+            startdate=started.date() if started else None,
+            equipment_code="simulated" if recording.simulated else "X",
+        ),
+        starttime=started.time().replace(microsecond=0) if started else None,
+        data_record_duration=seconds,
+        annotations=[edfio.EdfAnnotation(at, length or None, text) for at, length, text in marks],
+    ).write(path)
+    remarks = {
+        "Missing or huge values became 0 or were clipped": unfit,
+        f"The range is so wide that steps are over {_COARSE} µV; FIF keeps them exactly": coarse,
+        "The format can't mark channels as bad": recording.bad_channels,
+    }
+    return notes + [f"{text}: {listed(which)}." for text, which in remarks.items() if which]
+
+
+def _record(samples: int, rate: float) -> tuple[int, float]:
+    """Choose a record's samples and seconds. The file holds whole records, so best is a divisor."""
+    for size in range(math.ceil(rate), math.ceil(rate / 64) - 1, -1):
+        seconds = round(size / rate, 6)
+        if samples % size == 0 and size / seconds == rate:
+            return size, seconds
+    return round(rate), round(round(rate) / rate, 6)
