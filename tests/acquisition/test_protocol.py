@@ -6,7 +6,10 @@ from hypothesis import strategies as st
 
 from workbench.acquisition.protocol import Label, Step, load_protocol, protocols, to_toml
 from workbench.acquisition.runner import Runner
+from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.core.settings import changed
+from workbench.study.study import Study
 
 WORDS = load_protocol("imagined-words")
 LABEL, TASK = '[[labels]]\nname = "a"\n', '[[phases]]\nkind = "task"\n'
@@ -67,3 +70,13 @@ def test_a_hold_up_skips_no_step_and_a_late_paint_shortens_none():
     assert not runner.advance(52.4)
     assert runner.advance(52.5) and runner.finished
     assert not runner.advance(99)
+
+
+def test_a_protocols_own_seed_orders_every_run(tmp_path):
+    path = tmp_path / "fixed.toml"
+    path.write_text(to_toml(changed(load_protocol("imagined-words"), {"seed": 0, "blocks": 2})))
+    for _ in range(2):
+        assert main(["record", str(tmp_path / "s"), "--protocol", str(path), "--speed", "0"]) == 0
+    first, second = Study(tmp_path / "s").recordings()
+    assert first.details["seed"] == 0
+    assert [t.label for t in first.trials] == [t.label for t in second.trials]

@@ -28,7 +28,8 @@ _LINGER = 3.5  # seconds that a stopped run may take to tell a late sample from 
 class RunPlan:
     """What to record and where. Without a protocol, the run is free and has no cues.
 
-    `seed` orders the trials, and is fresh if None. `seconds` ends the run after that much data.
+    `seed` orders the trials. If None, it is the protocol's own or else fresh. `seconds` ends the
+    run after that much data.
     If the study can't be written to, the run goes on in the `spare` one. Unless it is `attended`,
     nobody can respond to a cue or choose another folder. One that `resumes` does so by itself
     once an alarm is over.
@@ -60,7 +61,8 @@ class Run:
         details = {**extra, "device": info.name, "device_settings": dict(info.settings)}
         runner = None
         if plan.protocol:
-            seed = secrets.randbits(31) if plan.seed is None else plan.seed
+            seeds = (plan.seed, plan.protocol.seed, secrets.randbits(31))
+            seed = next(seed for seed in seeds if seed is not None)
             runner = Runner(plan.protocol.schedule(seed), plan.attended and info.real_time)
             details |= {"protocol": to_document(plan.protocol), "seed": seed}
 

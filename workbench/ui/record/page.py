@@ -46,6 +46,7 @@ class RecordPage(Page):
         self.connection.run_ended.connect(self._run_ended)
         self.connection.cue_changed.connect(self.cue_window.show_cue)
         self.cue_window.painted.connect(self.connection.cue_shown)
+        self.cue_window.trouble.connect(workspace.say)
         self.cue_window.responded.connect(self.connection.respond)
         self._alarm.raised.connect(lambda: workspace.show_page(self.title))
         self.cue_window.toggled.connect(self._show_state)
