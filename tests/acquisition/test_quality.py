@@ -35,6 +35,11 @@ def test_each_fault_gets_its_word():
     assert words == ["good", "flat", "railed", "hum", "hum", "noisy", "railed", "flat", "noisy"]
 
 
+def test_drift_makes_no_channel_good_or_noisy():
+    drift = np.linspace(0, 20_000, round(6 * RATE))
+    assert [q.word for q in assess(np.array([drift, drift + eeg()[6]]), RATE)] == ["flat", "good"]
+
+
 def test_only_the_last_seconds_count():
     data = eeg()
     data[:, : round(1.5 * RATE)] *= 1000

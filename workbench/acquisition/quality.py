@@ -45,7 +45,10 @@ def assess(data: Array, rate: float, rail: float | None = None) -> list[Quality]
         return [Quality("flat", 0.0, 0.0)] * len(data)
     missing = ~np.isfinite(data).all(axis=1)
     data[missing] = 0
-    frequencies, density = spectrum(data, rate, average="median")
+    # An amplifier's drift is no signal, though it would leak into the lowest frequencies.
+    ramp = np.linspace(-1, 1, data.shape[1])
+    steady = data - np.outer(data @ ramp / (ramp @ ramp), ramp)
+    frequencies, density = spectrum(steady, rate, average="median")
 
     def rms(low: float, high: float) -> Array:
         return np.sqrt(power_between(frequencies, density, low, high))

@@ -106,7 +106,10 @@ class SignalCheck(QWidget):
 
     def _measure(self) -> None:
         session = self._session
-        if session and (info := session.status.info) and not self._tasks.is_running(_KEY):
+        if session and session.status.device_alarm:
+            self.follow(session)
+            self._summary.setText("No signal")
+        elif session and (info := session.status.info) and not self._tasks.is_running(_KEY):
             data, _ = session.buffer.since(session.buffer.end - round(SECONDS * info.sample_rate))
             if data.shape[1] >= info.sample_rate:
                 self._tasks.run("", partial(_read, data, info), self._show, key=_KEY)
