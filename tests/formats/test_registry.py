@@ -1,14 +1,12 @@
-import json
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from tests.formats.tables import clean_rows, joined, read_text
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.formats import text
-from workbench.formats.registry import read, recognise
+from workbench.formats.registry import read
 
 
 def test_the_registry_loads_no_heavy_library():
@@ -75,18 +73,3 @@ def test_the_muse_states_have_256_hz_four_channels_and_nine_gaps(real_data):
 def test_the_imagined_words_have_128_hz_and_14_channels(real_data):
     recordings = map(read, (real_data / "imagined-words").glob("*.csv"))
     assert {(r.sample_rate, len(r.channels), len(r.gaps)) for r in recordings} == {(128, 14, 0)}
-
-
-def test_muse_lsl_files_give_their_known_answers(real_data):
-    folder = real_data / "formats"
-    answers = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
-    answers = [answer for answer in answers if answer["path"].startswith("muse_lsl/")]
-    assert answers
-    for answer in answers:
-        assert recognise(folder / answer["path"]).module == "muse_lsl"
-        recording = read(folder / answer["path"])
-        assert recording.sample_rate == answer["sample_rate"]
-        assert recording.channels == answer["channels"]
-        assert recording.data.shape[1] == answer["n_samples"]
-        assert len(recording.events) == answer["n_events"]
-        np.testing.assert_allclose(recording.data[0, :3], answer["first_values_uv"])

@@ -5,7 +5,7 @@ import pytest
 
 from tests.formats.tables import DATA, LABELS, TIMES, assert_is_the_clean_recording
 from workbench.core.errors import UnsettledError, WorkbenchError
-from workbench.formats import workbook
+from workbench.formats import limits
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
 
@@ -47,6 +47,6 @@ def test_a_truncated_workbook_is_called_damaged(tmp_path):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED", 1000)
     with pytest.raises(WorkbenchError, match="unpacks to over"):
         read(saved(tmp_path / "book.xlsx"))

@@ -1,11 +1,26 @@
 """Trials and markers from a column that has one cell a sample."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from workbench.core.recording import Event, Indices
 from workbench.formats.table import Column
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An event from the row `start` up to the row `end`. A marker ends where it starts."""
+
+    start: int
+    end: int
+    label: str
+
+    def event(self, stored: Indices, rate: float) -> Event:
+        """Place the mark among the stored samples; see `events_in`."""
+        start, end = int(stored[self.start]), int(stored[self.end])
+        return Event(min(start, int(stored[-1]) - 1) / rate, (end - start) / rate, self.label)
 
 
 def events_in(
@@ -20,13 +35,16 @@ def events_in(
     changes = numbers[1:] != numbers[:-1]
     if column.words is not None:
         changes |= column.words[1:] != column.words[:-1]
+    if markers:
+        # Each row that holds only an event is an event of its own, even if the next is alike.
+        changes |= stored[1:-1] == stored[:-2]
     if trial is not None:
         trials = np.nan_to_num(trial.numbers, nan=np.inf)
         changes |= trials[1:] != trials[:-1]
     edges = [0, *(np.flatnonzero(changes) + 1).tolist(), len(numbers)]
     runs: list[tuple[int, int, str]] = []
     for start, end in pairwise(edges):
-        label = _label(column, start)
+        label = label_at(column, start)
         if not label and stored[start] == stored[end]:
             continue
         # A damaged row has lost its label too, which must not cut its trial in two.
@@ -37,19 +55,14 @@ def events_in(
     lone = [end - start == 1 for start, end, label in runs if label != "0"]
     if markers or (lone and all(lone)):
         runs = [run for run in runs if run[2] != "0"]
-    last = int(stored[-1]) - 1
     return [
-        Event(
-            onset=min(int(stored[start]), last) / rate,
-            duration=0.0 if end - start == 1 else int(stored[end] - stored[start]) / rate,
-            label=label,
-        )
+        Mark(start, start if end - start == 1 else end, label).event(stored, rate)
         for start, end, label in runs
     ]
 
 
-def _label(column: Column, row: int) -> str:
-    """A cell as text, with 1 and 1.000 spelt alike."""
+def label_at(column: Column, row: int) -> str:
+    """Give a cell as text, with 1 and 1.000 spelt alike."""
     number = column.numbers[row]
     if np.isnan(number):
         return "" if column.words is None else " ".join(column.words[row].split())

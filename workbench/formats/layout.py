@@ -56,8 +56,9 @@ def _is_number(cell: str) -> bool:
 
 
 def _separator(lines: Sequence[str]) -> str:
-    def numbers_in_a_row(separator: str) -> float:
-        return median(sum(map(_is_number, cells_of(line, separator))) for line in lines)
+    def numbers_in_a_row(separator: str) -> tuple[float, int]:
+        counts = [sum(map(_is_number, cells_of(line, separator))) for line in lines]
+        return median(counts), sum(counts)
 
     return max(_SEPARATORS, key=numbers_in_a_row)
 
@@ -149,6 +150,8 @@ def find_layout(lines: Sequence[str]) -> Layout:
         separator = ";"
     check_column_count(len(cells_of(body[0], separator)))
     typical = [cells_of(line, separator) for line in body]
+    # Rows that hold only an event can outnumber the samples.
+    typical = [row for row in typical if any(map(_is_number, row))] or typical
     counts = Counter(at for row in typical for at, cell in enumerate(row) if _is_number(cell))
     numeric = sorted(at for at, count in counts.items() if 2 * count > len(typical))
     if not numeric:

@@ -8,6 +8,8 @@ MAX_LINE = 2**17
 """Characters in one line of text."""
 MAX_UNPACKED = 2**31
 """Bytes that an archive, such as a workbook, may unpack to."""
+MAX_PACKING = 200
+"""How many times its own size a large archive may unpack to. Recordings reach about 20."""
 MIN_RATE = 10.0
 MAX_RATE = 100_000.0
 
@@ -27,6 +29,19 @@ def check_column_count(count: int) -> None:
         raise WorkbenchError(
             f"It has {count:,} columns, and the limit is {MAX_COLUMNS:,}. "
             "Each channel must be a column, and each sample a row."
+        )
+
+
+def check_unpacked(size: int, packed: int) -> None:
+    """Refuse an archive of `packed` bytes that claims to hold `size` bytes, if that is too many."""
+    if size > MAX_UNPACKED:
+        raise WorkbenchError(
+            f"It unpacks to over {MAX_UNPACKED >> 30} GB. Import it unpacked, as CSV."
+        )
+    if size > max(MAX_PACKING * packed, 2**24):
+        raise WorkbenchError(
+            f"It unpacks to over {MAX_PACKING} times its size, which no recording does. "
+            "If it is one, import it unpacked, as CSV."
         )
 
 

@@ -13,9 +13,10 @@ import numpy as np
 from workbench.core.electrodes import tidy_name
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
-from workbench.core.recording import Array, Event, Gap, Indices, Recording
+from workbench.core.recording import Array, Gap, Indices, Recording
 from workbench.formats.columns import Roles, find_roles
-from workbench.formats.labels import events_in
+from workbench.formats.counters import PacketCounter, counted_losses
+from workbench.formats.labels import Mark, events_in
 from workbench.formats.limits import MIN_RATE, check_channel_count, check_rate
 from workbench.formats.options import ReadOptions
 from workbench.formats.table import Column, Table, read_table
@@ -51,11 +52,14 @@ def to_recording(
     *,
     rate: float | None = None,
     usual_rates: Sequence[float] = (),
+    counter: PacketCounter | None = None,
+    marks: Sequence[Mark] = (),
 ) -> Recording:
     """Make a recording of a table whose columns have their roles.
 
     `rate` is one that the file or its format states, and `usual_rates` those that the device
-    offers. A row that lacks an EEG value is left out and listed as a gap.
+    offers. A row that lacks an EEG value is left out and listed as a gap. `marks` are events
+    that the format keeps in a way of its own.
     """
     check_channel_count(len(roles.eeg))
     warnings = [*table.warnings, *roles.warnings]
@@ -73,13 +77,17 @@ def to_recording(
         )
 
     rate = options.rate or rate
+    if rate:
+        check_rate(rate)
     times = read_times(roles.time, rows, table.lines, rate) if roles.time else None
     rate, missing = _rate_and_gaps(times, roles.time, rate, usual_rates, warnings)
+    if counter:
+        missing = counted_losses(counter, rows, rate, missing, warnings)
     stored = np.concatenate([[0], np.cumsum(whole)])
     losses = [(rows[at], seconds) for at, seconds in missing.items()]
     gaps = _gaps([*losses, *((row, 1 / rate) for row in lost)], stored, rate)
 
-    events: list[Event] = []
+    events = [mark.event(stored, rate) for mark in marks]
     if roles.label:
         events += events_in(roles.label, stored, rate, markers=False, trial=roles.trial)
     if roles.marker:
@@ -150,13 +158,13 @@ def _rate_and_gaps(
         if rate is None:
             raise UnsettledError(f"{cause}, so the sample rate is unknown.", "rate")
         if column:
-            warnings.append(f"{cause}, so gaps can't be found.")
+            warnings.append(f"{cause}, so they can't show gaps.")
         return rate, {}
     if rate is None:
         if timing.rate < MIN_RATE / 2:
             check_rate(timing.rate)
         rate = nominal_rate(timing, usual_rates)
-    if abs(timing.rate / rate - 1) > 0.01:
+    if abs(timing.rate / rate - 1) > 0.01 + timing.doubt:
         warnings.append(f"Read at {rate:g} Hz, though the timestamps give {timing.rate:.5g} Hz.")
     if timing.restarts:
         warnings.append(

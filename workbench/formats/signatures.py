@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,7 +31,6 @@ _FOREIGN = {
     rb'\s*\[?\s*\{\s*"': "JSON",
     rb"version https://git-lfs": "a Git LFS pointer to a file",
 }
-_MUSE_HEADER = re.compile(r"^\W*timestamps\W+TP9\W+AF7\W+AF8\W+TP10\b", re.I | re.M)
 
 
 @dataclass(frozen=True)
@@ -77,11 +77,17 @@ def is_text(head: Head) -> bool:
     return bool(head.text) and not foreign_kind(head)
 
 
-def is_workbook(head: Head) -> bool:
-    """A workbook is a zip archive; its reader tells it from other archives."""
+def is_zip(head: Head) -> bool:
+    """Whether the file is a zip archive of any kind."""
     return head.start.startswith(b"PK\x03\x04")
 
 
-def is_muse_lsl(head: Head) -> bool:
-    """muse-lsl always writes the same first five columns."""
-    return bool(_MUSE_HEADER.search(head.text[:2048]))
+def is_workbook(head: Head) -> bool:
+    """A workbook is a zip archive with the folder xl, or one cut short that began as such."""
+    if not is_zip(head):
+        return False
+    try:
+        with zipfile.ZipFile(head.path) as archive:
+            return any(name.startswith("xl/") for name in archive.namelist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return bool(re.search(rb"\[Content_Types\]|docProps/|xl/work", head.start))

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -65,13 +65,22 @@ class Table:
     assumed_encoding: str = ""
 
 
-def read_table(path: Path, encoding: str, progress: Progress) -> Table:
-    """Read a text file as a table. An empty `encoding` is taken from the file."""
+def read_table(
+    path: Path,
+    encoding: str,
+    progress: Progress,
+    mend: Callable[[list[str]], list[str]] | None = None,
+) -> Table:
+    """Read a text file as a table. An empty `encoding` is taken from the file.
+
+    `mend` rewrites each block of lines, one for one, where a format is not quite a table.
+    """
     encodings = encodings_for(path, encoding)
     for candidate in encodings:
         try:
             assumed = candidate if candidate != encodings[0] else ""
-            return parse_table(line_blocks(path, candidate, progress), assumed)
+            blocks = line_blocks(path, candidate, progress)
+            return parse_table(map(mend, blocks) if mend else blocks, assumed)
         except UnicodeError:
             continue
     raise UnsettledError(

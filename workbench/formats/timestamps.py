@@ -82,6 +82,12 @@ def _from_numbers(values: Array, column: Column, rate: float | None) -> Times | 
         if rough_period(values[::-1]):
             raise WorkbenchError("The times run backwards. Sort the rows from first to last.")
         return None
+    # With gaps every few samples, as between epochs, only single steps show the pace.
+    steps = np.diff(values)
+    if (single := float(np.median(steps))) > 0 and np.mean(
+        np.abs(steps / single - 1) < 0.01
+    ) > 0.98:
+        step = single
     stated = _stated_unit(column)
     absolute = [unit for unit, size in _UNITS.items() if _date(middle * size)]
     fitting = [
@@ -93,7 +99,7 @@ def _from_numbers(values: Array, column: Column, rate: float | None) -> Times | 
         seconds = (values - _SPREADSHEET_DAYS_TO_1970) * _DAY
         return Times(seconds, _date(seconds[0]), "The times were taken as spreadsheet days, UTC.")
     # Steps of exactly 1 may be seconds, milliseconds or a count of samples.
-    counts = np.median(np.diff(values)) == 1 and abs(step - 1) < 0.02
+    counts = single == 1 and abs(step - 1) < 0.02
     if not (stated or absolute) and (counts or not fitting):
         return None
     unit = stated or (absolute or fitting)[0]

@@ -13,6 +13,8 @@ _LOW_RATES = (100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1
 _HIGH_RATES = (2000, 2048, 2400, 2500, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000, 16384)
 _CLOCK_ERROR = 0.0025
 """How far a headset's clock may run from its nominal rate."""
+_UNSEEN_LOSS = 0.05
+"""How far samples lost here and there may put a known device from its rate."""
 _WORST_DOUBT = 0.03
 
 
@@ -66,8 +68,13 @@ def nominal_rate(timing: Timing, usual: Sequence[float] = ()) -> float:
     if doubt < 1e-7 and abs(rate - round(rate)) < 1e-6 * rate:
         return float(round(rate))
     near: list[float] = []
-    for rates in (usual, _LOW_RATES + _HIGH_RATES):
-        near = [known for known in rates if abs(rate / known - 1) <= _CLOCK_ERROR + doubt]
+    searches = [
+        (usual, _CLOCK_ERROR),
+        (usual, _UNSEEN_LOSS),
+        (_LOW_RATES + _HIGH_RATES, _CLOCK_ERROR),
+    ]
+    for rates, error in searches:
+        near = [known for known in rates if abs(rate / known - 1) <= error + doubt]
         if len(near) == 1 and (rates is usual or doubt <= _WORST_DOUBT):
             return float(near[0])
     if near or doubt > _WORST_DOUBT:
@@ -111,7 +118,8 @@ def _gaps_in_even_steps(steps: Array) -> Indices | None:
     mostly_silent = long.sum() >= 3 and steps[long].sum() > 0.3 * np.abs(steps).sum()
     if mostly_silent and long.mean() > (0.002 if usual < 1.1e-3 else 0.02):
         typical = np.median(steps[long])
-        if usual < 2.1e-3 and np.mean(np.abs(steps[long] / typical - 1) < 0.5) > 0.5:
+        alike = np.mean(np.abs(steps[long] / typical - 1) < 0.5) > 0.5
+        if usual < 2.1e-3 and (alike or long.mean() > 0.02):
             return None
     return np.flatnonzero(long) + 1
 

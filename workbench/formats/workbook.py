@@ -13,7 +13,7 @@ from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 from workbench.formats.columns import find_roles
-from workbench.formats.limits import MAX_UNPACKED, check_column_count
+from workbench.formats.limits import check_column_count, check_unpacked
 from workbench.formats.options import ReadOptions
 from workbench.formats.plain_table import stated_rate, to_recording
 from workbench.formats.table import parse_table
@@ -62,10 +62,7 @@ def _line_blocks(path: Path, name: str, progress: Progress) -> Iterator[list[str
 def _check_archive(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         members = archive.infolist()
-    if not any(member.filename.startswith("xl/") for member in members):
-        raise WorkbenchError("It is a zip archive, but no Excel workbook. Unpack it first.")
-    if sum(member.file_size for member in members) > MAX_UNPACKED:
-        raise WorkbenchError(f"It unpacks to over {MAX_UNPACKED >> 30} GB. Save it as CSV.")
+    check_unpacked(sum(member.file_size for member in members), path.stat().st_size)
 
 
 def _choose_sheet(sheets: list[Any], name: str) -> Any:

@@ -1,0 +1,1 @@
+"""The text that headsets' own programs write: each a plain table, plus what its reader knows."""

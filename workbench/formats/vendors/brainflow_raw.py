@@ -1,0 +1,110 @@
+"""BrainFlow's raw table. It has no header: the width and the pace show which board wrote it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from brainflow import BoardIds, BoardShim, BrainFlowError
+
+from workbench.core.errors import UnsettledError
+from workbench.core.progress import Progress
+from workbench.core.recording import Recording
+from workbench.core.text import listed
+from workbench.formats.columns import find_roles
+from workbench.formats.counters import PacketCounter, usual_step
+from workbench.formats.options import ReadOptions
+from workbench.formats.plain_table import to_recording
+from workbench.formats.table import Table, read_table
+from workbench.formats.timestamps import read_times
+from workbench.formats.timing import measure, nominal_rate
+from workbench.formats.vendors.common import column, holds_unix_time, roles_of, with_names
+from workbench.formats.vendors.openbci import packet_counter
+
+_BURSTS = 0.2
+"""How far timestamps that come in bursts may put a short file's rate from the true one."""
+
+
+@dataclass(frozen=True)
+class _Board:
+    name: str
+    rate: float
+    eeg: tuple[int, ...]
+    counter: int
+    time: int
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the EEG of the board that fits. A table that fits none is read as a plain one."""
+    table = read_table(path, options.encoding, progress)
+    width = len(table.columns)
+    # Files from before BrainFlow had markers end with the timestamp.
+    time = width - 1 if holds_unix_time(table.columns[-1]) else width - 2
+    boards = [board for board in _boards() if board.time == time]
+    if not boards or not any(usual_step(table.columns[b.counter].numbers) % 1 == 0 for b in boards):
+        return to_recording(table, find_roles(table, options), options)
+
+    rate = options.rate or _rate(table, boards)
+    fitting = [board for board in boards if board.rate == rate] or boards
+    board = max(fitting, key=lambda candidate: len(candidate.eeg))
+    others = {board.counter: "Sample Index", time: "Timestamp", time + 1: "Marker"}
+    table = with_names(table, board.eeg, others)
+    eeg = [table.columns[at] for at in board.eeg]
+    roles = roles_of(table, options, eeg, table.columns[time], column(table, "marker"))
+    names = listed([candidate.name for candidate in fitting], 3)
+    if rate is None:
+        raise UnsettledError(
+            f"BrainFlow doesn't save the sample rate, and the timestamps don't settle it. "
+            f"The columns fit: {names}.",
+            "rate",
+            [f"{known:g}" for known in sorted({candidate.rate for candidate in boards})],
+        )
+    if not options.channels and len({candidate.eeg for candidate in fitting}) > 1:
+        raise UnsettledError(
+            f"The columns fit boards with different EEG channels: {names}.",
+            "channels",
+            [channel.title for channel in eeg],
+        )
+    if not (options.rate and options.channels):
+        table.warnings.append(
+            f"BrainFlow saves neither board nor rate. Read as {len(roles.eeg)} channels at "
+            f"{rate:g} Hz, as the columns and timestamps fit: {names}."
+        )
+    counts = table.columns[board.counter].numbers
+    openbci = board.name.startswith(("Cyton", "Ganglion"))
+    counter = packet_counter(counts, len(eeg)) if openbci else PacketCounter(counts)
+    return to_recording(table, roles, options, rate=rate, counter=counter)
+
+
+@cache
+def _boards() -> list[_Board]:
+    boards = []
+    for board in BoardIds:
+        # Some ids stand for a way to connect, and some boards have no EEG.
+        with suppress(BrainFlowError, KeyError):
+            if board.value >= BoardIds.SYNTHETIC_BOARD.value:
+                facts = BoardShim.get_board_descr(board.value)
+                name = board.name.replace("_BOARD", "").replace("_", " ").title()
+                rows = facts["package_num_channel"], facts["timestamp_channel"]
+                boards.append(
+                    _Board(name, float(facts["sampling_rate"]), tuple(facts["eeg_channels"]), *rows)
+                )
+    return boards
+
+
+def _rate(table: Table, boards: list[_Board]) -> float | None:
+    """Return the one rate of `boards` that the file agrees with, if there is one."""
+    rates = sorted({board.rate for board in boards})
+    rows = np.arange(len(table.lines))
+    times = read_times(table.columns[boards[0].time], rows, table.lines, None)
+    timing = measure(times.seconds) if times else None
+    if timing and timing.doubt < np.inf:
+        near = [rate for rate in rates if abs(timing.rate / rate - 1) < _BURSTS + timing.doubt]
+        if len(near) == 1:
+            return near[0]
+        # Some boards can be set to other rates than their usual one.
+        with suppress(UnsettledError):
+            return nominal_rate(timing, rates)
+    daisy = [board.rate for board in boards if board.name == "Cyton Daisy"]
+    return daisy[0] if daisy and usual_step(table.columns[0].numbers) == 2 else None

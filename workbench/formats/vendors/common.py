@@ -1,0 +1,43 @@
+"""Finding and naming the columns of a table whose layout is known."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.formats.columns import Roles, find_roles
+from workbench.formats.options import ReadOptions
+from workbench.formats.table import Column, Table
+from workbench.formats.vendors.signatures import key_of
+
+
+def column(table: Table, *keys: str) -> Column | None:
+    """Return the column with the first of `keys` that the table has; see `key_of`."""
+    return next((c for key in keys for c in table.columns if key_of(c.title) == key), None)
+
+
+def with_names(table: Table, eeg: Sequence[int], others: Mapping[int, str]) -> Table:
+    """Name the columns of a table by place: Ch1, Ch2… for `eeg`, and Aux 1… for the unknown."""
+    names = {at: f"Ch{number}" for number, at in enumerate(eeg, 1)} | dict(others)
+    rest = [at for at in range(len(table.columns)) if at not in names]
+    names |= {at: f"Aux {number}" for number, at in enumerate(rest, 1)}
+    columns = [replace(c, title=names[at], name=names[at]) for at, c in enumerate(table.columns)]
+    return replace(table, columns=columns, has_header=True)
+
+
+def roles_of(
+    table: Table,
+    options: ReadOptions,
+    eeg: Sequence[Column],
+    time: Column | None,
+    marker: Column | None = None,
+) -> Roles:
+    """Give the format's own roles, under the user's choices and beside any labels they added."""
+    roles = find_roles(table, options, [channel.title for channel in eeg])
+    chosen = roles.marker if options.label_column else None
+    return replace(roles, time=time, marker=chosen or (None if marker is roles.label else marker))
+
+
+def holds_unix_time(candidate: Column) -> bool:
+    """Whether most cells are too large to be anything but Unix time, in whichever unit."""
+    return bool(np.mean(candidate.numbers > 1e9) > 0.5)

@@ -1,0 +1,84 @@
+"""Emotiv's CSV: TestBench and early EmotivPRO name the columns in the title, later ones below it."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.electrodes import position
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Recording
+from workbench.core.text import counted
+from workbench.formats.counters import PacketCounter
+from workbench.formats.labels import Mark, label_at
+from workbench.formats.options import ReadOptions
+from workbench.formats.plain_table import to_recording
+from workbench.formats.signatures import head_of
+from workbench.formats.table import Table, read_table
+from workbench.formats.vendors.common import column, holds_unix_time, roles_of
+
+_RATE = re.compile(r"\bsampling(?: rate)?:\s*(?:[^,\n]{0,80}?eeg_)?(\d{2,5})", re.I)
+_LABELS = re.compile(r"\blabels:\s*(COUNTER[\w .]*)", re.I)
+_RATES = (128, 256)
+_TITLE_CHARACTERS = 4096
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the electrodes, which keep the headset's offset of about 4,200 µV."""
+    title = head_of(path).text[:_TITLE_CHARACTERS]
+    mend = _labels_as_header if _LABELS.search(title) else None
+    table = read_table(path, options.encoding, progress, mend)
+    eeg = [candidate for candidate in table.columns if position(candidate.name)]
+    if not eeg and not options.channels:
+        raise WorkbenchError("It has no raw EEG. Export it from EmotivPRO again, with EEG ticked.")
+    # TestBench's timestamps are whole seconds beside milliseconds; its counter serves better.
+    time = column(table, "timestamp", "originaltimestamp")
+    if time and mend and not holds_unix_time(time):
+        time = None
+    marker = column(table, "marker", "eegmarkerhardware", "markerhardware")
+    roles = roles_of(table, options, eeg, time, marker)
+    flags = column(table, "eeginterpolated", "interpolated")
+    if flags and (filled := int(np.sum(flags.numbers > 0))):
+        table.warnings.append(
+            f"Emotiv's software made up {counted(filled, 'lost sample')} from their neighbours."
+        )
+    stated = _RATE.search(title)
+    counts = column(table, "eegcounter", "counter")
+    return to_recording(
+        table,
+        roles,
+        options,
+        rate=float(stated[1]) if stated else None,
+        usual_rates=_RATES,
+        counter=PacketCounter(counts.numbers) if counts else None,
+        marks=_marks(table),
+    )
+
+
+def _labels_as_header(lines: list[str]) -> list[str]:
+    """Put the names that the title lists in the title's place."""
+    for at, line in enumerate(lines[:20]):
+        if found := _LABELS.search(line):
+            separator = max(",;\t|", key="".join(lines[at + 1 : at + 20]).count)
+            return [*lines[:at], separator.join(found[1].split()), *lines[at + 1 :]]
+    return lines
+
+
+def _marks(table: Table) -> list[Mark]:
+    """A positive MarkerIndex starts a marker, and its negative ends it if it is an interval."""
+    index, values = column(table, "markerindex"), column(table, "markervalueint")
+    if index is None:
+        return []
+    ends = {-index.numbers[row]: int(row) for row in np.flatnonzero(index.numbers < 0)}
+    starts = np.flatnonzero(index.numbers > 0).tolist()
+    labels = [label_at(values, row) if values else "" for row in starts]
+    if not all(labels):
+        table.warnings.append(
+            f"The file has no label for {counted(labels.count(''), 'marker')}, so each is called "
+            "'marker'. EmotivPRO keeps text labels in a separate file."
+        )
+    return [
+        Mark(row, max(ends.get(index.numbers[row], row), row), label or "marker")
+        for row, label in zip(starts, labels, strict=True)
+    ]

@@ -1,0 +1,40 @@
+"""The CSV of g.tec's Unicorn Recorder, which has neither a rate nor timestamps."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from workbench.core.progress import Progress
+from workbench.core.recording import Recording
+from workbench.core.text import counted
+from workbench.formats.counters import PacketCounter
+from workbench.formats.options import ReadOptions
+from workbench.formats.plain_table import to_recording
+from workbench.formats.table import read_table
+from workbench.formats.vendors.common import column, roles_of, with_names
+from workbench.formats.vendors.signatures import key_of
+
+_RATE = 250.0
+_NAMES = {at: f"EEG {at + 1}" for at in range(8)} | {15: "Counter", 16: "Validation Indicator"}
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the eight channels, in µV."""
+    table = read_table(path, options.encoding, progress)
+    if not table.has_header:
+        table = with_names(table, (), _NAMES)
+    eeg = [c for c in table.columns if re.fullmatch(r"eeg\d", key_of(c.name))]
+    marker = column(table, "trigger", "trig", "marker", "status")
+    roles = roles_of(table, options, eeg, column(table, "timestamp", "time"), marker)
+    if not options.rate:
+        table.warnings.append(f"The file has no rate. Read at {_RATE:g} Hz, which a Unicorn has.")
+    valid = column(table, "validationindicator", "validation", "valid")
+    if valid and len(invalid := np.flatnonzero(valid.numbers == 0)):
+        table.warnings.append(
+            f"The recorder marked {counted(len(invalid), 'sample')} as not valid, the first at "
+            f"line {table.lines[invalid[0]]}."
+        )
+    counts = column(table, "counter", "cnt")
+    counter = PacketCounter(counts.numbers, np.inf) if counts else None
+    return to_recording(table, roles, options, rate=_RATE, counter=counter)
