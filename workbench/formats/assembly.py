@@ -1,0 +1,115 @@
+"""The last steps that every binary reader shares: µV, missing values and events in range."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from workbench.core.errors import UnsettledError, WorkbenchError
+from workbench.core.recording import Array, Event, Gap, Recording
+from workbench.core.text import counted, listed
+from workbench.formats.signals import Choice
+from workbench.formats.units import MICROVOLTS_IN, scale_warnings
+
+
+def room_for(choice: Choice, samples: int) -> Array:
+    """Return the array for a reader to fill with the chosen signals, in the file's own units."""
+    if samples < 1:
+        raise WorkbenchError("It holds no samples. Check that it was saved or copied in full.")
+    return np.empty((len(choice.rows), samples), np.float32)
+
+
+def assemble(
+    data: Array,
+    choice: Choice,
+    file_rate: float,
+    events: Sequence[Event],
+    gaps: Sequence[Gap] = (),
+    started: datetime | None = None,
+    bad: Sequence[str] = (),
+) -> Recording:
+    """Scale `data` in place and make the recording. Times are given at `file_rate`."""
+    rate, warnings = choice.rate, list(choice.warnings)
+    if rate != file_rate:
+        stretch = file_rate / rate
+        events = [
+            replace(e, onset=e.onset * stretch, duration=e.duration * stretch) for e in events
+        ]
+        gaps = [replace(gap, onset=gap.onset * stretch) for gap in gaps]
+    for row, unit in zip(data, choice.units, strict=True):
+        row *= MICROVOLTS_IN[unit or "uV"]
+    events = _within(events, data.shape[1], rate, warnings)
+    gaps = [gap for gap in dict.fromkeys(gaps) if 0 < gap.onset * rate < data.shape[1] - 0.25]
+    bad = [name for name in choice.names if name in bad]
+    recording = _without_missing_values(
+        Recording(data, rate, choice.names, events, gaps, warnings, bad, started)
+    )
+    doubts = scale_warnings(recording.data)
+    if unstated := [n for n, unit in zip(choice.names, choice.units, strict=True) if not unit]:
+        if doubts and np.ptp(recording.data, axis=1).any():
+            raise UnsettledError(
+                "It gives no unit, and its values don't look like µV.", "unit", list(MICROVOLTS_IN)
+            )
+        doubts.append(f"It gives no unit for {listed(unstated)}. The values were taken as µV.")
+    return replace(recording, warnings=recording.warnings + doubts)
+
+
+def _within(events: Sequence[Event], samples: int, rate: float, warnings: list[str]) -> list[Event]:
+    """Events beyond the samples are kept, but as notes at the edge, so that none is trained on."""
+    end, kept, outside = samples / rate, [], 0
+    for event in events:
+        if not np.isfinite(event.onset + event.duration):
+            warnings.append(f"Left out the event '{event.label}', which has no time.")
+            continue
+        stop = min(event.onset + max(event.duration, 0.0), end)
+        if stop < -0.5 / rate or event.onset > end - 1e-9:
+            outside += 1
+            edge = 0.0 if stop < 0 else (samples - 1) / rate
+            event = replace(event, onset=edge, duration=0.0, is_note=True)
+        elif event.onset < 0 or stop != event.onset + event.duration:
+            onset = max(event.onset, 0.0)
+            event = replace(event, onset=onset, duration=max(stop - onset, 0.0))
+        kept.append(event)
+    if outside:
+        warnings.append(f"Kept as notes, as outside the samples: {counted(outside, 'event')}.")
+    return sorted(kept, key=lambda event: event.onset)
+
+
+def _without_missing_values(recording: Recording) -> Recording:
+    """Leave out channels that hold no numbers, and turn other missing values into gaps."""
+    whole, rows = np.ones(recording.data.shape[1], bool), []
+    for row, values in enumerate(recording.data):
+        if (finite := np.isfinite(values)).any():
+            whole &= finite
+            rows.append(row)
+    if not rows or not whole.any():
+        raise WorkbenchError("No sample has a number for every channel. Choose other channels.")
+    if whole.all() and len(rows) == len(recording.data):
+        return recording
+    rate, kept = recording.sample_rate, np.flatnonzero(whole)
+    names, warnings = [recording.channels[row] for row in rows], list(recording.warnings)
+    if empty := [name for name in recording.channels if name not in names]:
+        warnings.append(f"Left out, as empty: {listed(empty)}.")
+    if lost := len(whole) - len(kept):
+        warnings.append(f"Left out, as values are missing: {counted(lost, 'sample')}.")
+
+    def moved(time: float) -> float:
+        return int(np.searchsorted(kept, round(time * rate))) / rate
+
+    steps = np.diff(kept) - 1
+    gaps = [Gap(int(at + 1) / rate, int(steps[at]) / rate) for at in np.flatnonzero(steps)]
+    gaps += [replace(gap, onset=moved(gap.onset)) for gap in recording.gaps]
+    events = [
+        replace(e, onset=moved(e.onset), duration=moved(e.onset + e.duration) - moved(e.onset))
+        for e in recording.events
+    ]
+    return replace(
+        recording,
+        data=recording.data[np.ix_(rows, kept)],
+        channels=names,
+        events=events,
+        gaps=sorted(gaps, key=lambda gap: gap.onset),
+        warnings=warnings,
+        bad_channels=[name for name in recording.bad_channels if name in names],
+    )

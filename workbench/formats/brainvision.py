@@ -1,0 +1,173 @@
+"""BrainVision: a header, a marker file and the samples, side by side in one folder."""
+
+import re
+from collections import defaultdict
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeAlias
+
+import mne
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Event, Gap, Recording
+from workbench.formats.assembly import assemble, room_for
+from workbench.formats.guards import (
+    blocks,
+    check_holds,
+    check_signal_count,
+    companion,
+    damaged,
+    reading,
+)
+from workbench.formats.options import ReadOptions
+from workbench.formats.signals import Signal, choose, decoded
+
+_Sections: TypeAlias = defaultdict[str, dict[str, str]]
+_SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_MAX_TEXT = 2**26
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the recording that a BrainVision header describes."""
+    with reading("BrainVision"), TemporaryDirectory() as folder:
+        header = _sections(path)
+        common = header["common infos"]
+        if "marker infos" in header:
+            raise WorkbenchError("It holds only BrainVision markers. Open the .vhdr file instead.")
+        channels = _channels(header)
+        rate = float(f"{1e6 / float(common['samplinginterval']):.12g}")
+        # An interval such as 1953.13 µs is 512 Hz, rounded.
+        rate = float(round(rate)) if abs(rate - round(rate)) < 1e-5 * rate else rate
+        signals = [Signal(_text(fields[0]), fields[3] or "µV", rate) for fields in channels]
+        choice = choose(signals, options)
+        samples = companion(path, common.get("datafile", ""), ".eeg")
+        if samples is None:
+            raise WorkbenchError(
+                f"Its samples, {common.get('datafile', 'the .eeg file')}, are not in the same "
+                "folder. Keep the .vhdr, .vmrk and .eeg files together."
+            )
+        _check_samples(header, samples.stat().st_size, len(channels), choice.warnings)
+        mended = Path(folder, "recording.vhdr")
+        mended.write_text(_mended(header, channels, samples), "utf-8")
+        raw = mne.io.read_raw_brainvision(mended, verbose="critical")
+        data = room_for(choice, raw.n_times)
+        for start, stop in blocks(raw.n_times, 4 * len(channels), progress):
+            data[:, start:stop] = raw.get_data(choice.rows, start, stop, verbose="critical")
+
+        marks: list[str] = []
+        if markers := companion(path, common.get("markerfile", ""), ".vmrk"):
+            marks = list(_sections(markers)["marker infos"].values())
+        elif common.get("markerfile"):
+            choice.warnings.append(f"There are no events, as {common['markerfile']} is missing.")
+        return assemble(data, choice, rate, *_markers(marks, rate))
+
+
+def _sections(path: Path) -> _Sections:
+    """Read the settings up to the free text, with sections and keys in lower case."""
+    if path.stat().st_size > _MAX_TEXT:
+        raise damaged(f"{path.name} is larger than {_MAX_TEXT // 2**20} MB")
+    sections: _Sections = defaultdict(dict)
+    settings: dict[str, str] = {}
+    for line in re.split(r"[\r\n]+", decoded(path.read_bytes())):
+        key, equals, value = (part.strip() for part in line.partition("="))
+        if title := re.fullmatch(r"\[(.*)\]", key):
+            settings = {} if title[1].lower() == "comment" else sections[title[1].lower()]
+        elif equals and not key.startswith(";"):
+            settings[key.lower()] = value
+    return sections
+
+
+def _text(field: str) -> str:
+    return field.replace(r"\1", ",")
+
+
+def _channels(header: _Sections) -> list[list[str]]:
+    """Return each channel's name, reference, resolution and unit."""
+    common, listed = header["common infos"], header["channel infos"]
+    if not {"numberofchannels", "samplinginterval", "dataformat"} <= set(common):
+        raise damaged("its header lacks the number of channels, the rate or the data format")
+    if common.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
+        raise WorkbenchError("It holds spectra, not samples. Export the raw EEG.")
+    count = int(common["numberofchannels"])
+    check_signal_count(count)
+    keys = [f"ch{number}" for number in range(1, count + 1)]
+    if set(keys) != set(listed):
+        raise damaged(f"its header counts {count} channels, and doesn't list those")
+    return [[field.strip() for field in f"{listed[key]},,,".split(",")] for key in keys]
+
+
+def _check_samples(header: _Sections, size: int, channels: int, warnings: list[str]) -> None:
+    common, binary = header["common infos"], header["binary infos"]
+    points = int(common.get("datapoints") or 0)
+    if common["dataformat"].upper() != "BINARY":
+        check_holds(max(points, 1) * channels, size)
+        return
+    kind = binary.get("binaryformat", "")
+    swapped = binary.get("usebigendianorder", "").upper() == "YES"
+    if kind not in _SAMPLE_BYTES or swapped:
+        kind = "big-endian" if swapped else kind or "unstated"
+        raise WorkbenchError(f"Its sample type ({kind}) can't be read. Export it as IEEE_FLOAT_32.")
+    each = channels * _SAMPLE_BYTES[kind]
+    check_holds(max(points, 1) * each, size)
+    if common.get("dataorientation", "").upper() == "VECTORIZED":
+        # Each channel follows the last in full, so a wrong length would mix them all up.
+        if size % each or points not in (0, size // each):
+            raise damaged("the size of its samples doesn't fit its header")
+    elif size % each:
+        warnings.append("Its last sample is incomplete, so the recording may be cut short.")
+
+
+def _mended(header: _Sections, channels: list[list[str]], samples: Path) -> str:
+    """Lay out a header that leads MNE to no other file, and leaves the units to us."""
+    common = header["common infos"]
+    lines = [
+        "Brain Vision Data Exchange Header File Version 1.0",
+        "[Common Infos]",
+        "Codepage=UTF-8",
+        f"DataFile={samples.absolute()}",
+        f"DataFormat={common['dataformat'].upper()}",
+        f"DataOrientation={common.get('dataorientation', 'MULTIPLEXED').upper()}",
+        f"NumberOfChannels={len(channels)}",
+        "SamplingInterval=1000",
+    ]
+    for title in ("Binary Infos", "ASCII Infos"):
+        lines += [f"[{title}]", *(f"{key}={text}" for key, text in header[title.lower()].items())]
+    lines.append("[Channel Infos]")
+    lines += [f"Ch{n}=C{n},,{float(fields[2] or 1)},V" for n, fields in enumerate(channels, 1)]
+    return "\n".join([*lines, "[Comment]", ""])
+
+
+def _markers(marks: list[str], rate: float) -> tuple[list[Event], list[Gap], datetime | None]:
+    events, gaps = [], []
+    started = None
+    previous: tuple[float, datetime | None] = (0.0, None)
+    for mark in marks:
+        kind, text, place, size, _, date, *_ = f"{mark},,,,,".split(",")
+        if not place.strip().lstrip("-").isdigit():
+            raise damaged("one of its markers has no position")
+        onset, points = (int(place) - 1) / rate, int(size or 0)
+        if kind != "New Segment":
+            label = text if kind == "Comment" else "/".join(filter(None, (kind, text)))
+            span = points / rate if points > 1 else 0.0
+            events.append(Event(onset, span, _text(label or kind), is_note=kind == "Bad Interval"))
+            continue
+        time = _date(date)
+        if onset <= 0:
+            started = started or time
+        else:
+            waited = (time - previous[1]).total_seconds() if time and previous[1] else 0.0
+            gaps.append(Gap(onset, max(waited - (onset - previous[0]), 0.0)))
+            # A gap has no place for the time of day at which the recording went on.
+            if time:
+                events.append(Event(onset, 0.0, f"New Segment at {time:%X}", is_note=True))
+        previous = (onset, time)
+    return events, gaps, started
+
+
+def _date(text: str) -> datetime | None:
+    try:
+        return datetime.strptime(text.strip(), "%Y%m%d%H%M%S%f")
+    except ValueError:
+        return None

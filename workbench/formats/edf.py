@@ -1,0 +1,182 @@
+"""EDF, EDF+ and BDF, with the additions of BioSemi and Emotiv."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+from typing import BinaryIO
+
+import edfio
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Array, Event, Gap, Recording
+from workbench.formats.assembly import assemble, room_for
+from workbench.formats.edf_header import Header, read_header
+from workbench.formats.guards import blocks, damaged, reading
+from workbench.formats.marks import code_events, on_stored_time, with_codes
+from workbench.formats.options import ReadOptions
+from workbench.formats.signals import Signal, choose, decoded, trigger_rows
+
+_ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14(.*)", re.S)
+_REMARK = re.compile(r"recording (starts|ends)|bad[_ ].*", re.I)
+_EMOTIV = ("COUNTER", "MARKERINDEX", "MARKERVALUEINT", "MARKER_HARDWARE")
+_CLIPPED_MARKERS = {0, 32767}
+_BIOSEMI_SPARE_INPUTS = 8
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the EEG of an EDF or BDF file."""
+    with reading("EDF"), path.open("rb") as file:
+        header = read_header(file, path.stat().st_size)
+        places = [at for at, entry in enumerate(header.entries) if not entry.is_annotations]
+        if not places:
+            raise WorkbenchError("It holds only annotations. Open the file with the signals.")
+        signals = _signals(header, places)
+        choice = choose(signals, options)
+        choice.warnings.extend(header.warnings)
+        eeg = [places[row] for row in choice.rows]
+        for name, at in zip(choice.names, eeg, strict=True):
+            if not header.entries[at].has_scale:
+                raise damaged(f"its header gives no scale for {name}")
+        triggers = trigger_rows(signals, options)
+        emotiv = {s.name.upper(): row for row, s in enumerate(signals) if s.name.upper() in _EMOTIV}
+        if "MARKER_HARDWARE" in emotiv and not options.label_column:
+            triggers.append(emotiv["MARKER_HARDWARE"])
+        rate, each = signals[choice.rows[0]].rate, header.entries[eeg[0]].samples
+        data = room_for(choice, header.records * each)
+        extra = {
+            places[row]: np.empty(header.records * header.entries[places[row]].samples, np.float32)
+            for row in (*triggers, *emotiv.values())
+        }
+        events, clock = _read_records(
+            file, header, dict(zip(eeg, data, strict=True)), extra, progress
+        )
+
+        gaps: list[Gap] = []
+        started = header.started
+        if len(clock) == header.records:
+            events, gaps = _close_gaps(events, np.array(clock), each, rate, choice.warnings)
+            started = started and started + timedelta(seconds=clock[0])
+        named = {n: extra[places[row]] for n, row in emotiv.items() if signals[row].rate == rate}
+        if "MARKERINDEX" in named:
+            events += _emotiv_events(named, rate, choice.warnings)
+        if "COUNTER" in named and not gaps:
+            gaps = _counter_gaps(named["COUNTER"], rate)
+        coded = {signals[r].name: code_events(extra[places[r]], signals[r].rate) for r in triggers}
+        events = with_codes(events, coded, bool(options.label_column), choice.warnings)
+        return assemble(data, choice, rate, events, gaps, started)
+
+
+def _signals(header: Header, places: list[int]) -> list[Signal]:
+    entries = [header.entries[at] for at in places]
+    signals = [Signal(e.label, e.unit, round(e.samples / header.seconds, 9)) for e in entries]
+    # BioSemi's spare inputs follow the cap. Users rename some, but one left as it was places all.
+    for row, signal in enumerate(signals):
+        if header.is_bdf and (spare := re.fullmatch(r"EXG([1-8])", signal.name)):
+            first = row - int(spare[1]) + 1
+            if first > 0 and first % 16 == 0:
+                last = first + _BIOSEMI_SPARE_INPUTS
+                signals[first:last] = [replace(s, is_eeg=False) for s in signals[first:last]]
+            break
+    return signals
+
+
+def _read_records(
+    file: BinaryIO,
+    header: Header,
+    eeg: Mapping[int, Array],
+    codes: Mapping[int, Array],
+    progress: Progress,
+) -> tuple[list[Event], list[float]]:
+    """Fill the arrays of `eeg` and `codes`; return the annotations and each record's start."""
+    record = header.bytes_before()
+    texts = [
+        (header.bytes_before(at), header.bytes_before(at + 1))
+        for at, entry in enumerate(header.entries)
+        if entry.is_annotations
+    ]
+    events: list[Event] = []
+    clock: list[float] = []
+    # Given a whole BDF file, edfio would need many times its size in memory.
+    for start, stop in blocks(header.records, record, progress):
+        block = file.read((stop - start) * record)
+        small = header.mended(stop - start) + block
+        signals = (edfio.read_bdf(small) if header.is_bdf else edfio.read_edf(small)).signals
+        for at, target in eeg.items():
+            target.reshape(header.records, -1)[start:stop].flat = signals[at].data
+        for at, target in codes.items():
+            # The upper bits of BioSemi's status describe the amplifier.
+            status = header.is_bdf and header.entries[at].label.casefold() == "status"
+            values = signals[at].digital & 0xFFFF if status else np.round(signals[at].data)
+            target.reshape(header.records, -1)[start:stop].flat = values
+        for offset in range(0, len(block), record):
+            for number, (first, last) in enumerate(texts):
+                onset = _annotations(block[offset + first : offset + last], events)
+                if number == 0 and onset is not None:
+                    clock.append(onset)
+    return events, clock
+
+
+def _annotations(raw: bytes, events: list[Event]) -> float | None:
+    """Add one record's annotations to `events`, and return its start, which edfio keeps hidden."""
+    start = None
+    for part in raw.rstrip(b"\0").split(b"\0"):
+        if found := _ANNOTATION.match(part):
+            onset, duration = float(found[1]), float(found[2] or 0)
+            start = onset if start is None and found[3][:1] in (b"", b"\x14") else start
+            for text in filter(None, (decoded(text).strip() for text in found[3].split(b"\x14"))):
+                events.append(Event(onset, duration, text, is_note=bool(_REMARK.fullmatch(text))))
+    return start
+
+
+def _close_gaps(
+    events: list[Event], clock: Array, each: int, rate: float, warnings: list[str]
+) -> tuple[list[Event], list[Gap]]:
+    jumps = np.diff(clock) - each / rate
+    # Some writers round the records' starts to milliseconds.
+    slack = max(0.5 / rate, 0.0011)
+    if (jumps < -slack).any():
+        warnings.append("Its records' times run backwards, so gaps are unknown. Check the events.")
+        jumps[:] = 0
+    after = np.flatnonzero(jumps > slack) + 1
+    gaps = [Gap(int(at) * each / rate, float(jumps[at - 1])) for at in after]
+    if gaps or clock[0]:
+        firsts = np.insert(after, 0, 0)
+        edges, periods = np.append(firsts, len(clock)) * each, np.full(len(firsts), 1 / rate)
+        events = on_stored_time(events, edges, clock[firsts], periods, rate)
+    return events, gaps
+
+
+def _emotiv_events(named: Mapping[str, Array], rate: float, warnings: list[str]) -> list[Event]:
+    """A marker's number stands where it starts, and the negative where its interval ends."""
+    index = named["MARKERINDEX"]
+    values = named.get("MARKERVALUEINT", np.zeros_like(index))
+    starts = [int(at) for at in np.flatnonzero(index > 0)]
+    ends = {-index[at]: int(at) for at in np.flatnonzero(index < 0)}
+    lost = {int(values[at]) for at in starts} <= _CLIPPED_MARKERS
+    if starts and lost:
+        warnings.append("The markers' labels are not in this file. Emotiv's CSV export has them.")
+    return [
+        Event(
+            at / rate,
+            max(ends.get(index[at], at) - at, 0) / rate,
+            "marker" if lost else str(int(values[at])),
+        )
+        for at in starts
+    ]
+
+
+def _counter_gaps(counter: Array, rate: float) -> list[Gap]:
+    """Find the samples that a wrapping counter skips, if it mostly counts in ones."""
+    steps = np.diff(counter)
+    if not len(steps) or np.mean(steps == 1) < 0.9:
+        return []
+    tops = counter[:-1][steps < 0]
+    period = np.quantile(tops, 0.5, method="higher") + 1 if len(tops) else counter.max() + 1
+    missed = np.where(steps < 0, steps + period, steps) - 1
+    # The last record is padded with zeros.
+    missed[np.flatnonzero(counter)[-1] :] = 0
+    return [Gap(int(at + 1) / rate, float(missed[at]) / rate) for at in np.flatnonzero(missed > 0)]

@@ -1,0 +1,200 @@
+"""EEGLAB sets: in one file or with an .fdt, in MATLAB's old format or HDF5, whole or in epochs."""
+
+import struct
+import zlib
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from pymatreader import read_mat
+from scipy.io import whosmat
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.core.recording import Event, Gap, Recording
+from workbench.formats.assembly import assemble, room_for
+from workbench.formats.guards import (
+    BLOCK_BYTES,
+    blocks,
+    check_holds,
+    check_signal_count,
+    companion,
+    damaged,
+    reading,
+)
+from workbench.formats.limits import MAX_UNPACKED
+from workbench.formats.marks import joins
+from workbench.formats.options import ReadOptions
+from workbench.formats.signals import Signal, choose
+
+_NEEDED = ("data", "srate", "nbchan", "pnts")
+_FIELDS = (*_NEEDED, "trials", "xmin", "chanlocs", "event")
+_UNUSED = [
+    "#refs#",
+    "urevent",
+    "urchanlocs",
+    "epoch",
+    "etc",
+    "history",
+    "icaact",
+    "reject",
+    "times",
+]
+_COMPRESSED = 15
+_NO_SET = (
+    "It is a MATLAB file, but no EEGLAB set, DEAP or SEED file. "
+    "Save it from EEGLAB as a .set, or the samples as CSV."
+)
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read the EEG of an EEGLAB set. Epochs are laid end to end."""
+    with reading("EEGLAB"):
+        progress(0.0, "Reading the set")
+        eeg = _load(path)
+        count, each, rate = int(eeg["nbchan"]), int(eeg["pnts"]), float(eeg["srate"])
+        trials = max(int(eeg.get("trials", 1)), 1)
+        check_signal_count(count)
+        choice = choose(_signals(eeg, count, rate), options)
+        if isinstance(eeg["data"], str):
+            stored = _samples_beside(path, eeg["data"], count, each * trials)
+            data = room_for(choice, each * trials)
+            with stored.open("rb") as file:
+                for start, stop in blocks(each * trials, 4 * count, progress):
+                    block = np.fromfile(file, "<f4", (stop - start) * count)
+                    data[:, start:stop] = block.reshape(-1, count).T[choice.rows]
+        else:
+            values = np.asarray(eeg["data"])
+            if np.squeeze(values).shape != tuple(n for n in (count, each, trials) if n != 1):
+                raise damaged("its samples don't have the size that it states")
+            values = values.reshape(count, each, trials)
+            data = room_for(choice, each * trials)
+            for done, row in enumerate(choice.rows):
+                data[done] = values[row].T.ravel()
+                progress((done + 1) / len(data), "Reading samples")
+        events, gaps = _events(eeg, rate, each if trials > 1 else 0)
+        return assemble(data, choice, rate, events, gaps + joins(trials, each / rate))
+
+
+def _load(path: Path) -> dict[str, Any]:
+    names = _hdf5_variables(path) if h5py.is_hdf5(path) else _old_variables(path)
+    if "EEG" not in names and not set(_NEEDED) <= set(names):
+        raise WorkbenchError(_NO_SET)
+    wanted = ["EEG"] if "EEG" in names else [name for name in _FIELDS if name in names]
+    content = read_mat(str(path), variable_names=wanted, ignore_fields=list(_UNUSED))
+    eeg = content.get("EEG", content)
+    if not isinstance(eeg, dict) or not set(_NEEDED) <= set(eeg):
+        raise WorkbenchError(_NO_SET)
+    return eeg
+
+
+def _check_unpacked(total: int, size: int) -> None:
+    if total > max(MAX_UNPACKED, 4 * size):
+        raise WorkbenchError(
+            f"It unpacks to more than {MAX_UNPACKED / 2**30:g} GB. Save it with an .fdt file."
+        )
+
+
+def _old_variables(path: Path) -> list[str]:
+    size, total = path.stat().st_size, 0
+    check_holds(128, size)
+    with path.open("rb") as file:
+        order = "<" if file.read(128).endswith(b"IM") else ">"
+        while (at := file.tell()) < size:
+            check_holds(at + 8, size)
+            kind, length = struct.unpack(f"{order}II", file.read(8))
+            check_holds(at + 8 + length, size)
+            if kind == _COMPRESSED:
+                start = zlib.decompressobj().decompress(file.read(min(length, BLOCK_BYTES)), 8)
+                total += struct.unpack(f"{order}II", start)[1]
+            file.seek(at + 8 + length)
+        _check_unpacked(total, size)
+        file.seek(0)
+        return [name for name, _, _ in whosmat(file)]
+
+
+def _hdf5_variables(path: Path) -> list[str]:
+    """HDF5 can point at other files and claim any size, so every part is looked at first."""
+    sizes = []
+    with h5py.File(path, "r") as file:
+
+        def leads_elsewhere(name: str, link: Any) -> bool | None:
+            if not isinstance(link, h5py.HardLink):
+                return True
+            if isinstance(item := file[name], h5py.Dataset):
+                sizes.append(item.nbytes)
+                return bool(item.external or item.is_virtual) or None
+            return None
+
+        if file.visititems_links(leads_elsewhere):
+            raise WorkbenchError("It refers to other files. Save it again from EEGLAB.")
+        _check_unpacked(sum(sizes), path.stat().st_size)
+        return list(file)
+
+
+def _samples_beside(path: Path, named: str, count: int, samples: int) -> Path:
+    if named.lower().endswith(".dat"):
+        raise WorkbenchError("Its samples are in EEGLAB's old .dat layout. Save it again.")
+    stored = companion(path, named, ".fdt")
+    if stored is None:
+        raise WorkbenchError(
+            f"Its samples, {named}, are not in the same folder. Keep the .set and .fdt together."
+        )
+    check_holds(4 * count * samples, stored.stat().st_size)
+    if 4 * count * samples != stored.stat().st_size:
+        raise damaged(f"{stored.name} holds more samples than the set describes")
+    return stored
+
+
+def _field(table: Any, name: str) -> list[Any]:
+    """Return one field of a MATLAB struct array, which comes bare if there is one element."""
+    if isinstance(table, list):
+        return [row.get(name) for row in table if isinstance(row, dict)]
+    if not isinstance(table, dict) or name not in table:
+        return []
+    values = table[name]
+    return list(values) if isinstance(values, list | np.ndarray) else [values]
+
+
+def _number(value: Any) -> float:
+    return float(value) if isinstance(value, int | float | np.number) else np.nan
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    return "" if np.isnan(_number(value)) else f"{value:.10g}"
+
+
+def _signals(eeg: dict[str, Any], count: int, rate: float) -> list[Signal]:
+    names, kinds = ([*map(_text, _field(eeg.get("chanlocs"), key))] for key in ("labels", "type"))
+    if names and len(names) != count:
+        raise damaged(f"it counts {count} channels, but names {len(names)}")
+    kinds = [kind.upper() for kind in kinds + [""] * count]
+    # Importers fill the type with free text, so it only counts where it is used for EEG too.
+    typed = "EEG" in kinds
+    return [
+        Signal(name, "uV", rate, kind == "EEG" if kind and (typed or kind == "EOG") else None)
+        for name, kind in zip(names or [""] * count, kinds, strict=False)
+    ]
+
+
+def _events(eeg: dict[str, Any], rate: float, epoch: int) -> tuple[list[Event], list[Gap]]:
+    """`epoch` is the samples in one, or 0. The event at an epoch's time 0 lasts to its end."""
+    places, kinds, spans = (_field(eeg.get("event"), k) for k in ("latency", "type", "duration"))
+    zero = -_number(eeg.get("xmin")) * rate
+    padding = [None] * len(places)
+    events, gaps = [], []
+    for place, kind, span in zip(places, kinds + padding, spans + padding, strict=False):
+        sample, label = _number(place) - 1, _text(kind) or "event"
+        length = float(np.nan_to_num(_number(span)))
+        if label == "boundary" and np.isfinite(sample):
+            onset = max(float(np.ceil(sample)), 0.0) / rate
+            gaps.append(Gap(onset, max(length, 0.0) / rate))
+            events.append(Event(onset, 0.0, label, is_note=True))
+            continue
+        if epoch and length <= 1 and abs(sample % epoch - zero) < 0.5:
+            length = epoch - sample % epoch
+        events.append(Event(sample / rate, length / rate if length > 1 else 0.0, label))
+    return events, gaps

@@ -1,0 +1,112 @@
+"""Keeping a damaged binary file, and the library that reads it, within bounds."""
+
+import gzip
+import shutil
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.formats.binary_signatures import GZIP
+from workbench.formats.limits import MAX_COLUMNS, MAX_UNPACKED
+
+BLOCK_BYTES = 2**23
+"""How much of a file is decoded at once."""
+
+
+def damaged(cause: str) -> WorkbenchError:
+    """Return the error for a file that contradicts its own format."""
+    return WorkbenchError(f"It is damaged: {cause}. Copy or export it again.")
+
+
+def cut_short(cause: str) -> WorkbenchError:
+    """Return the error for a file that ends too early."""
+    return WorkbenchError(f"It is cut short: {cause}. Copy or export it again.")
+
+
+def check_holds(claimed: int, held: int) -> None:
+    """Refuse a header that promises more bytes than there are."""
+    if claimed > held:
+        raise cut_short(f"its header describes {claimed:,} bytes, but there are {held:,}")
+
+
+def check_signal_count(count: int) -> None:
+    """Refuse a number of signals, EEG or not, before anything is laid out for them."""
+    if not 0 < count <= MAX_COLUMNS:
+        raise damaged(f"it claims {count:,} signals, where 1 to {MAX_COLUMNS:,} can be read")
+
+
+@contextmanager
+def reading(kind: str) -> Iterator[None]:
+    """Silence a library's warnings, and turn whatever it raises on bad input into one line."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        try:
+            yield
+        except (WorkbenchError, ImportError):
+            raise
+        except MemoryError:
+            raise WorkbenchError("There is not enough memory. Choose fewer channels.") from None
+        except Exception as error:
+            if isinstance(error, OSError) and error.errno:
+                raise
+            detail = "".join(filter(str.isprintable, str(error)))[:100] or type(error).__name__
+            raise damaged(f"it can't be read as {kind} ({detail})") from error
+
+
+def companion(header: Path, named: str, suffix: str) -> Path | None:
+    """Find the file that a header names, looking in the header's own folder only.
+
+    People rename files without editing the header, so its own stem is tried next.
+    """
+    name = PureWindowsPath(named).name
+    own = header.stem + (PureWindowsPath(name).suffix or suffix)
+    files = {entry.name: entry for entry in header.parent.iterdir() if entry != header}
+    files = {key.casefold(): entry for key, entry in files.items()} | files
+    for wanted in (name, name.casefold(), own, own.casefold()):
+        if wanted in files and files[wanted].is_file():
+            return files[wanted]
+    return None
+
+
+@contextmanager
+def unpacked(path: Path, progress: Progress, suffix: str = "") -> Iterator[Path]:
+    """Yield the file itself, or a passing copy if it is gzipped or lacks a required `suffix`."""
+    with path.open("rb") as file:
+        packed = file.read(2) == GZIP
+        if not packed and path.name.endswith(suffix):
+            yield path
+            return
+        file.seek(0)
+        with TemporaryDirectory() as folder:
+            copy = Path(folder, f"recording{suffix}")
+            if not packed:
+                yield shutil.copyfile(path, copy)
+                return
+            with gzip.open(file) as source, copy.open("wb") as target:
+                try:
+                    while block := source.read(BLOCK_BYTES):
+                        if target.tell() + len(block) > MAX_UNPACKED:
+                            raise WorkbenchError(
+                                f"It unpacks to more than {MAX_UNPACKED / 2**30:g} GB. "
+                                "Unpack it yourself, and open the result."
+                            )
+                        target.write(block)
+                        progress(file.tell() / path.stat().st_size, "Unpacking")
+                except EOFError:
+                    raise cut_short("the packed data ends early") from None
+            yield copy
+
+
+def blocks(count: int, bytes_each: int, progress: Progress) -> Iterator[tuple[int, int]]:
+    """Yield the starts and stops that cut `count` items into blocks, reporting each."""
+    step = max(BLOCK_BYTES // bytes_each, 1)
+    for start in range(0, count, step):
+        progress(start / count, "Reading samples")
+        yield start, min(start + step, count)
+    progress(1.0, "Reading samples")

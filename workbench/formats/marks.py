@@ -1,0 +1,66 @@
+"""Events and gaps as binary formats hold them: code channels, and clocks that jump."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from workbench.core.recording import Array, Event, Gap, Indices
+from workbench.core.text import listed
+
+
+def code_events(codes: Array, rate: float) -> list[Event]:
+    """Mark each change to a code other than 0. The level that the channel rests at is no event."""
+    codes = np.nan_to_num(codes)
+    starts = np.flatnonzero((codes[1:] != codes[:-1]) & (codes[1:] != 0)) + 1
+    if len(codes) and codes[0] != 0 and np.median(codes) == 0:
+        starts = np.insert(starts, 0, 0)
+    return [Event(int(at) / rate, 0.0, f"{codes[at]:.10g}") for at in starts]
+
+
+def with_codes(
+    events: list[Event], coded: Mapping[str, list[Event]], chosen: bool, warnings: list[str]
+) -> list[Event]:
+    """Add the events of code channels, unless annotations, which often repeat them, exist."""
+    coded = {name: found for name, found in coded.items() if found}
+    if coded and not chosen and not all(event.is_note for event in events):
+        warnings.append(
+            f"The events are the file's annotations. To add the codes in {listed(list(coded))}, "
+            "choose that channel as the label column."
+        )
+        return events
+    return events + [
+        replace(event, label=f"{name}/{event.label}") if len(coded) > 1 else event
+        for name, found in coded.items()
+        for event in found
+    ]
+
+
+def joins(epochs: int, seconds_each: float) -> list[Gap]:
+    """Part epochs that are laid end to end. The time between them is unknown."""
+    return [Gap(number * seconds_each, 0.0) for number in range(1, epochs)]
+
+
+def on_stored_time(
+    events: Iterable[Event], edges: Indices, clock: Array, periods: Array, rate: float
+) -> list[Event]:
+    """Move events from a clock that runs through gaps to seconds of stored samples.
+
+    Stretch `n` holds the samples from `edges[n]` to `edges[n + 1]`. It begins at `clock[n]` and
+    its samples are `periods[n]` apart. An event within a gap becomes a note at that gap.
+    """
+    begins = np.maximum.accumulate(clock - periods / 2)
+
+    def place(time: float) -> tuple[float, bool]:
+        at = max(int(np.searchsorted(begins, time, "right")) - 1, 0)
+        sample = edges[at] + (time - clock[at]) / periods[at]
+        lost = bool(at + 1 < len(clock) and sample > edges[at + 1])
+        return float((edges[at + 1] if lost else sample) / rate), lost
+
+    moved = []
+    for event in events:
+        onset, lost = place(event.onset)
+        duration = max(place(event.onset + event.duration)[0] - onset, 0.0)
+        note = event.is_note or (lost and not duration)
+        moved.append(replace(event, onset=onset, duration=round(duration, 9), is_note=note))
+    return moved

@@ -1,0 +1,201 @@
+"""XDF, as LabRecorder writes it: one EEG stream, with the marker streams on the same clock."""
+
+import logging
+import re
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyxdf
+
+from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError
+from workbench.core.progress import Progress, part
+from workbench.core.recording import Array, Event, Gap, Recording
+from workbench.core.text import listed
+from workbench.formats.assembly import assemble, room_for
+from workbench.formats.guards import damaged, reading, unpacked
+from workbench.formats.limits import MIN_RATE
+from workbench.formats.marks import code_events, on_stored_time, with_codes
+from workbench.formats.options import ReadOptions
+from workbench.formats.signals import choose, trigger_rows
+from workbench.formats.timing import measure, rough_period
+from workbench.formats.xdf_streams import Stream, survey
+
+_MARKERS = re.compile(r"marker|event|trigger|stim|annotation", re.I)
+_RATE_DOUBT = 0.01
+_CHUNKS_A_REPORT = 64
+
+
+class _Stop(BaseException):
+    """Carries a cancellation through pyxdf, which takes any `Exception` for a damaged chunk."""
+
+
+class _Errors(logging.Handler):
+    """Keeps pyxdf's log off the terminal, and notices when it skips a damaged chunk."""
+
+    seen = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.seen |= record.levelno >= logging.ERROR
+
+
+def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read one EEG stream of an XDF file."""
+    with reading("XDF"), unpacked(path, part(progress, 0, 0.2)) as plain:
+        streams, started = survey(plain)
+        eeg = _eeg_stream(streams, options.stream)
+        if not eeg.rate and not options.rate:
+            raise UnsettledError(f"The stream '{eeg.name}' states no sample rate.", "rate")
+        markers, warnings = _marker_streams([s for s in streams if s is not eeg], options)
+        by_stream = options.label_column in [stream.name for stream in markers]
+        choice = choose(eeg.signals, options)
+        choice.warnings.extend(warnings)
+        if not eeg.finished:
+            choice.warnings.append("The recorder didn't finish this file, so it may be cut short.")
+        triggers = [] if by_stream else trigger_rows(eeg.signals, options)
+        data, codes = room_for(choice, eeg.samples), np.empty((len(triggers), eeg.samples))
+        targets = [(choice.rows, data), (triggers, codes)]
+        loaded = _load(plain, eeg, markers, targets, part(progress, 0.2, 1))
+
+        times, rate = loaded[eeg.number]["time_stamps"], choice.rate
+        events = [event for stream in markers for event in _events(stream, loaded[stream.number])]
+        events, gaps = _align(events, times, rate, choice.warnings)
+        coded = {
+            eeg.signals[row].name: code_events(values, rate)
+            for row, values in zip(triggers, codes, strict=True)
+        }
+        events = with_codes(events, coded, bool(options.label_column), choice.warnings)
+        return assemble(data[:, : len(times)], choice, rate, events, gaps, _date(started))
+
+
+def _eeg_stream(streams: list[Stream], wanted: str) -> Stream:
+    numeric = [stream for stream in streams if stream.samples and not stream.is_text]
+    names = [stream.name for stream in numeric]
+    titled = {
+        s.name if s.name and names.count(s.name) == 1 else f"{s.name} ({s.kind}, {s.number})": s
+        for s in numeric
+    }
+    if wanted:
+        found = [s for title, s in titled.items() if title.casefold() == wanted.casefold()]
+        if not found:
+            raise UnsettledError(
+                f"There is no stream '{wanted}' among {listed([*titled])}.", "stream", [*titled]
+            )
+        return found[0]
+    typed = [
+        title
+        for title, stream in titled.items()
+        if stream.kind.upper() == "EEG" or any(signal.is_eeg for signal in stream.signals)
+    ]
+    if len(typed) == 1:
+        return titled[typed[0]]
+    if choices := typed or [title for title, s in titled.items() if s.rate >= MIN_RATE]:
+        cause = "Several streams hold EEG" if typed else "No stream is marked as EEG, but it has"
+        raise UnsettledError(f"{cause}: {listed(choices)}.", "stream", choices)
+    held = listed([s.name + ("" if s.samples else " (empty)") for s in streams]) or "none"
+    raise WorkbenchError(f"It holds no EEG. Record again with that stream on. Its streams: {held}.")
+
+
+def _marker_streams(streams: list[Stream], options: ReadOptions) -> tuple[list[Stream], list[str]]:
+    """Streams that call themselves markers come before other text, which is often a log."""
+    streams = [stream for stream in streams if stream.samples]
+    texts = [stream for stream in streams if stream.is_text]
+    chosen = [stream for stream in streams if stream.name == options.label_column != ""]
+    chosen = chosen or [s for s in streams if _MARKERS.search(f"{s.kind} {s.name}")] or texts
+    if not (others := [stream.name for stream in texts if stream not in chosen]):
+        return chosen, []
+    return chosen, [
+        f"Left out, as not known to be markers: {listed(others)}. "
+        "To read such a stream's events, choose it as the label column."
+    ]
+
+
+def _load(
+    path: Path,
+    eeg: Stream,
+    markers: list[Stream],
+    targets: list[tuple[list[int], Array]],
+    progress: Progress,
+) -> dict[int, Any]:
+    """Put the EEG's rows straight into their targets, so that pyxdf holds no copies of them."""
+    done = chunks = 0
+
+    def take(values: Any, stamps: Any, header: Any, number: int) -> tuple[Any, Any, Any]:
+        nonlocal done, chunks
+        if number != eeg.number:
+            return values, stamps, header
+        for rows, target in targets:
+            target[:, done : done + len(values)] = values[:, rows].T
+        if chunks % _CHUNKS_A_REPORT == 0:
+            try:
+                progress(done / eeg.samples, "Reading samples")
+            except CancelledError as error:
+                raise _Stop from error
+        done, chunks = done + len(values), chunks + 1
+        return np.empty((len(values), 0)), stamps, header
+
+    log, errors = logging.getLogger("pyxdf"), _Errors()
+    passed_on, log.propagate = log.propagate, False
+    log.addHandler(errors)
+    try:
+        with path.open("rb") as file:
+            numbers = [stream.number for stream in (eeg, *markers)]
+            # pyxdf's own smoothing of the timestamps would hide gaps of up to 500 samples.
+            streams, _ = pyxdf.load_xdf(file, numbers, on_chunk=take, dejitter_timestamps=False)
+    except _Stop:
+        raise CancelledError from None
+    finally:
+        log.removeHandler(errors)
+        log.propagate = passed_on
+    if errors.seen or done != eeg.samples:
+        raise damaged("some of its chunks can't be read")
+    progress(1.0, "Reading samples")
+    return {stream["info"]["stream_id"]: stream for stream in streams}
+
+
+def _events(stream: Stream, loaded: Any) -> list[Event]:
+    times, values = loaded["time_stamps"], loaded["time_series"]
+    if stream.rate and not stream.is_text:
+        marks = code_events(values[:, 0], 1.0)
+        return [Event(float(times[int(mark.onset)]), 0.0, mark.label) for mark in marks]
+    rows = values if stream.is_text else [[f"{value:.10g}" for value in row] for row in values]
+    return [
+        Event(float(time), 0.0, ",".join(row).strip() or stream.name)
+        for time, row in zip(times, rows, strict=True)
+    ]
+
+
+def _align(
+    events: list[Event], times: Array, rate: float, warnings: list[str]
+) -> tuple[list[Event], list[Gap]]:
+    """Find the gaps, and place the events by a straight line through each stretch's timestamps."""
+    if not np.isfinite(times).all():
+        raise damaged("some of its timestamps are no numbers")
+    breaks: dict[int, float] = {}
+    if len(times) > 2 and rough_period(times) > 0:
+        timing = measure(times)
+        breaks = dict(sorted((timing.missing | dict.fromkeys(timing.restarts, 0.0)).items()))
+        if timing.restarts:
+            warnings.append("Its clock jumps back, so events near the gaps may be misplaced.")
+        if abs(timing.rate / rate - 1) > _RATE_DOUBT:
+            warnings.append(f"It is read at {rate:g} Hz, but its clock shows {timing.rate:.1f} Hz.")
+    edges = np.array([0, *breaks, len(times)])
+    lines = []
+    for start, stop in pairwise(edges):
+        stretch = times[start:stop] - times[start]
+        period, offset = 1 / rate, 0.0
+        if len(stretch) > 2 and stretch[-1] > 0:
+            period, offset = np.polyfit(np.arange(len(stretch)), stretch, 1)
+        lines.append((times[start] + offset, period if period > 0 else 1 / rate))
+    clock, periods = np.array(lines).T
+    gaps = [Gap(at / rate, seconds) for at, seconds in breaks.items()]
+    return on_stored_time(events, edges, clock, periods, rate), gaps
+
+
+def _date(text: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(text)
+    except ValueError:
+        return None
