@@ -106,7 +106,7 @@ def _without_missing_values(recording: Recording) -> Recording:
     ]
     return replace(
         recording,
-        data=recording.data[np.ix_(rows, kept)],
+        data=recording.data[np.ix_(np.array(rows), kept)],
         channels=names,
         events=events,
         gaps=sorted(gaps, key=lambda gap: gap.onset),

@@ -102,16 +102,17 @@ def _read_records(
     clock: list[float] = []
     # Given a whole BDF file, edfio would need many times its size in memory.
     for start, stop in blocks(header.records, record, progress):
-        block = file.read((stop - start) * record)
-        small = header.mended(stop - start) + block
+        count = stop - start
+        block = file.read(count * record)
+        small = header.mended(count) + block
         signals = (edfio.read_bdf(small) if header.is_bdf else edfio.read_edf(small)).signals
         for at, target in eeg.items():
-            target.reshape(header.records, -1)[start:stop].flat = signals[at].data
+            target.reshape(header.records, -1)[start:stop] = signals[at].data.reshape(count, -1)
         for at, target in codes.items():
             # The upper bits of BioSemi's status describe the amplifier.
             status = header.is_bdf and header.entries[at].label.casefold() == "status"
             values = signals[at].digital & 0xFFFF if status else np.round(signals[at].data)
-            target.reshape(header.records, -1)[start:stop].flat = values
+            target.reshape(header.records, -1)[start:stop] = values.reshape(count, -1)
         for offset in range(0, len(block), record):
             for number, (first, last) in enumerate(texts):
                 onset = _annotations(block[offset + first : offset + last], events)

@@ -140,6 +140,7 @@ def _read_events(file: BinaryIO, header: _Header, size: int) -> list[Event]:
         return []
     check_holds(file.tell() + 8, size)
     mode, short, long = struct.unpack("<B3s4s", file.read(8))
+    rate: float
     if header.version < 1.94:
         rate, count = int.from_bytes(short, "little"), int.from_bytes(long, "little")
     else:
