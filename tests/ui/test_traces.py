@@ -96,3 +96,12 @@ def test_the_plot_follows_the_theme(plot):
 def test_the_proposed_scale_ignores_offsets_and_one_wild_channel():
     data = np.random.default_rng(0).normal(4000, 15, (5, 2000)) * [[1], [1], [1], [1], [900]]
     assert fitting_scale(data) == 100
+
+
+def test_a_wild_channel_keeps_to_a_few_lanes(plot):
+    data = np.zeros((8, 2000))
+    plot.show_array(data, 100, list("ABCDEFGH"))
+    calm = ink(plot)
+    data[0] = np.random.default_rng(0).normal(0, 5000, 2000)
+    plot.show_picture(replace(plot.picture, data=data))
+    assert np.flatnonzero((ink(plot) != calm).any(axis=1)).max() < len(calm) * 2.5 / 8.5

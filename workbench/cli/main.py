@@ -19,6 +19,7 @@ COMMANDS = {
     "import": ("import_files", "add files to a study"),
     "info": ("info", "describe a file or a study"),
     "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
+    "mark": ("mark", "list or edit trials and bad channels, or reject artefacts"),
     "sonify": ("sonify", "turn EEG into tones"),
     "features": ("features", "write a study's feature table as CSV"),
     "evaluate": ("evaluate", "score a recipe on a study"),

@@ -1,6 +1,8 @@
 """Filters for the eye alone. What is stored and trained on never passes through them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +29,47 @@ class Band:
         if self.notch and self.notch < rate / 2:
             parts.append(signal.tf2sos(*signal.iirnotch(self.notch, 15, fs=rate)))
         return np.vstack(parts)
+
+    @property
+    def settling(self) -> float:
+        """Seconds after which the filter has forgotten where it began."""
+        return max(1.0, 2 / self.low if self.low else 0.0) if self != UNFILTERED else 0.0
+
+
+UNFILTERED = Band(None, None, None)
+
+
+def zero_phase(data: Array, rate: float, band: Band, breaks: Sequence[int] = ()) -> Array:
+    """Filter `(channels, samples)` forwards and backwards, so that no peak moves in time.
+
+    The filter starts afresh at each sample in `breaks`. Missing values stay missing.
+    """
+    if band == UNFILTERED or not len(sections := band.sections(rate)):
+        return data
+    from scipy.signal import sosfiltfilt
+
+    filtered = np.empty(data.shape, np.float32)
+    count = data.shape[1]
+    for start, stop in pairwise(sorted({0, count, *(at for at in breaks if 0 < at < count)})):
+        piece = data[:, start:stop].astype(float, order="C")
+        missing = ~np.isfinite(piece)
+        for row in np.flatnonzero(missing.any(axis=1)):
+            known = np.flatnonzero(~missing[row])
+            every = np.arange(stop - start)
+            piece[row] = np.interp(every, known, piece[row, known]) if len(known) else 0
+        padding = min(stop - start - 1, round(band.settling * rate))
+        piece = sosfiltfilt(sections, piece, padtype="even", padlen=padding)
+        filtered[:, start:stop] = np.where(missing, np.nan, piece)
+    return filtered
+
+
+def rereference(data: Array, rows: Sequence[int]) -> Array:
+    """Subtract the mean of the channels in `rows`, if there are any, from every channel."""
+    if not rows:
+        return data
+    with np.errstate(invalid="ignore", over="ignore"):
+        referenced: Array = data - data[list(rows)].mean(axis=0)
+    return referenced
 
 
 class LiveFilter:

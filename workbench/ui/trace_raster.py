@@ -34,6 +34,15 @@ def envelope(data: Array, edges: Array) -> tuple[Array, Array]:
     return low, high
 
 
+def confine(low: Array, high: Array, limit: float) -> Array:
+    """Cut an envelope off at ±`limit`, in place. Return the share of each channel that was cut."""
+    cut: Array = ((high > limit) | (low < -limit)).mean(axis=1)
+    for row in np.flatnonzero(cut):
+        for side in (low[row], high[row]):
+            np.clip(side, -limit, limit, out=side, where=np.isfinite(side))
+    return cut
+
+
 def coverage(top: Array, bottom: Array, strength: Array, height: int) -> NDArray[np.uint8]:
     """Ink each column from `top` to `bottom`, both `(channels, columns)` in pixels.
 

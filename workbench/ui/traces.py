@@ -12,12 +12,13 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.ui import theme
-from workbench.ui.trace_raster import coverage, envelope, fitting_scale, levels, round_down
+from workbench.ui.trace_raster import confine, coverage, envelope, fitting_scale, levels, round_down
 from workbench.ui.widgets import column
 
 _MIDDLE = Qt.AlignmentFlag.AlignVCenter
 _LINE = 1.1  # pixels
 _BAD = 0.3  # opacity of a bad channel
+_REACH = 1.5  # lanes that a trace may stray from its own line
 _LONGEST_NAME = 110  # pixels
 
 
@@ -100,6 +101,12 @@ class TracePlot(QWidget):
         """Set the ends of the time axis, in seconds."""
         self.view.setXRange(start, stop, padding=0)
 
+    def channel_at(self, y: float) -> str | None:
+        """Name the channel whose lane lies `y` pixels from the top of the plot."""
+        area, names = self.view.geometry(), self.picture.channels
+        lane = round((y - area.top()) / area.height() * (len(names) + 0.5) - 0.75)
+        return names[lane] if 0 <= lane < len(names) else None
+
     def clear(self) -> None:
         """Show nothing."""
         self.show_picture(Picture(np.empty((0, 0))))
@@ -174,11 +181,16 @@ class _Canvas(pg.GraphicsObject):  # type: ignore[misc]
             high[:, 1:] = np.fmax(high[:, 1:], high[:, :-1])
         spacing = self._spacing(area) * ratio
         gain = spacing / picture.scale
-        lines = (np.arange(len(data)) + 0.75) * spacing
         if picture.centred:
-            lines += gain * levels(data[:, int(edges[0]) : int(edges[-1]) + 1])
-        lines, half = lines.astype(np.float32)[:, None], _LINE * ratio / 2
+            resting = levels(data[:, int(edges[0]) : int(edges[-1]) + 1])[:, None]
+            low, high = low - resting, high - resting
         strength = np.array([_BAD if n in picture.bad_channels else 1 for n in picture.channels])
+        # A wild channel is cut off and thinned, so that its neighbours can be read through it.
+        strength = np.minimum(
+            strength, 1 - np.minimum(confine(low, high, _REACH * picture.scale), 0.55)
+        )
+        lines = ((np.arange(len(data), dtype=np.float32) + 0.75) * spacing)[:, None]
+        half = _LINE * ratio / 2
         top, bottom = lines - half - gain * high, lines + half - gain * low
         pixels = coverage(top, bottom, strength, round(area.height() * ratio))
         rows, columns = pixels.shape

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+
+from tests.studies import CHANNELS, RATE, files_in, make_study, quick_recipe, store, trials
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Gap
+from workbench.learning.windows import Selection, plan_windows
+from workbench.study import artefacts, marks
+from workbench.study.claim import Claim
+from workbench.study.study import Study
+
+
+@pytest.fixture
+def study(tmp_path):
+    return make_study(tmp_path / "study", "abab", sessions=2)
+
+
+def test_training_honours_every_mark_and_undoing_restores_every_byte(study):
+    files, before = files_in(study.path), study.recordings()[0]
+    after = marks.relabel(marks.move(marks.reject(before, [0]), 1, 2.5, 3.5), [2], "c")
+    after = marks.mark_channels(marks.add(marks.delete(after, [3]), 0, 1, "d"), ["t7"], bad=True)
+    change = marks.Change(before, after)
+    marks.save([change])
+    plan = plan_windows(study, quick_recipe(), Selection())
+    assert (plan.cuts[0].bounds / RATE).tolist() == [[0, 1], [2.5, 3.5], [4, 6]]
+    assert plan.cuts[0].rows.labels.tolist() == ["d", "b", "c"]
+    assert plan.channels == ["F7", "O1"]
+    changed = {name.rpartition("_")[2] for name, _ in files_in(study.path).items() - files.items()}
+    assert changed == {"events.tsv", "channels.tsv"}
+    marks.save([change.reversed()])
+    assert files_in(study.path) == files
+
+
+def test_marks_changed_elsewhere_are_kept_and_the_whole_edit_is_dropped(study):
+    first, second = study.recordings()
+    marks.save([marks.Change(second, marks.relabel(second, [0], "theirs"))])
+    files = files_in(study.path)
+    with pytest.raises(marks.MarksChangedError):
+        marks.save([marks.Change(one, marks.reject(one, [1])) for one in (first, second)])
+    assert files_in(study.path) == files
+
+
+def test_a_recording_being_written_is_refused_and_a_crash_stays_known(study):
+    stored = study.recordings()[0]
+    change, writer = marks.Change(stored, marks.reject(stored, [0])), Claim(stored.path)
+    writer.take()
+    writer.load_ballast()
+    with pytest.raises(WorkbenchError, match="being written"):
+        marks.save([change])
+    writer.release(finished=False)
+    marks.save([change])
+    assert writer.marker.exists()
+
+
+@pytest.mark.parametrize("span", [(-1, 2), (3, 2), (7, 9), (8, 8), (np.nan, 2), (0, np.inf)])
+def test_a_trial_outside_the_recording_is_refused(study, span):
+    with pytest.raises(WorkbenchError, match="between 0 and 8"):
+        marks.add(study.recordings()[0], *span, "a")
+
+
+def test_blinks_and_missing_values_are_artefacts_but_drift_gaps_and_bad_channels_are_not(tmp_path):
+    data = 4000 + np.tile(np.arange(20 * RATE) * 60 / RATE, (3, 1))
+    data[0, RATE] += 200
+    data[1, 5 * RATE] = np.nan
+    data[2, 9 * RATE] += 900
+    data[:, 14 * RATE :] += 500
+    stored = store(Study.create(tmp_path), data, trials("aabbb", 4), gaps=[Gap(14, 1)])
+    found = artefacts.survey([marks.mark_channels(stored, CHANNELS[2:], bad=True)])
+    (change,) = found.changes(150)
+    assert [event.rejected for event in change.after.events] == [True, True, False, False, False]
+    assert found.describe(150)[0] == "Over 150 µV: 2 of 5 trials."
+    assert found.describe(150)[-1] == "That leaves no trial of a."

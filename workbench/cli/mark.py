@@ -1,0 +1,156 @@
+"""`eeg-workbench mark`."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from workbench.cli.common import names, print_json, progress_bar, warn
+from workbench.core.errors import WorkbenchError
+from workbench.core.text import counted
+from workbench.study import artefacts, marks
+from workbench.study.stored import StoredRecording, is_stored, open_stored
+from workbench.study.study import Study, is_study
+
+_TRIAL_EDITS = ("add", "move", "relabel", "reject", "accept", "delete")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    parser.epilog = (
+        "Without an edit, lists the marks. Times are seconds. Trials go by their numbers in the "
+        "list before the command. The samples never change."
+    )
+    add = parser.add_argument
+    add("path", type=Path, metavar="STUDY|FILE", help="a study, or a .vhdr file in one")
+    add("--recording", metavar="N|NAME", help="one of the study's recordings, as listed")
+    for flag, words, text in (
+        ("--add", ("START", "END", "LABEL"), "add a trial"),
+        ("--move", ("TRIAL", "START", "END"), "move or resize a trial"),
+        ("--relabel", ("TRIALS", "LABEL"), "give trials another label"),
+    ):
+        add(flag, nargs=len(words), metavar=words, action="append", default=[], help=text)
+    for flag, word, text in (
+        ("--reject", "TRIALS", "keep trials such as 2,5-7 out of training"),
+        ("--accept", "TRIALS", "let rejected trials in again; 'all' names every trial"),
+        ("--delete", "TRIALS", "remove trials"),
+        ("--bad", "CHANNELS", "mark channels such as T7,O1 as bad"),
+        ("--good", "CHANNELS", "mark channels as good"),
+    ):
+        add(flag, type=names, metavar=word, action="extend", default=[], help=text)
+    text = "reject trials that swing by more than this within a second"
+    add("--artefacts", type=float, metavar="µV", help=text)
+    add("--dry-run", action="store_true", help="show the outcome, but store nothing")
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Make all the edits or none, and list the marks."""
+    numbered = _chosen(args.path, args.recording)
+    before = [marks.in_order(stored) for stored in numbered.values()]
+    edits = [name for name in _TRIAL_EDITS if getattr(args, name) not in ([], ["all"])]
+    if edits and len(before) > 1:
+        raise WorkbenchError(
+            f"--{edits[0]} edits one recording. Pass --recording with a number from 1 to "
+            f"{len(before)}."
+        )
+    after, lines, flagged = [_edited(stored, args) for stored in before], [], None
+    with progress_bar() as progress:
+        if args.artefacts is not None:
+            artefacts.check_threshold(args.artefacts)
+            found = artefacts.survey(after, progress)
+            lines, flagged = found.describe(args.artefacts), found.count(args.artefacts)
+            rejected = {change.after.path: change.after for change in found.changes(args.artefacts)}
+            after = [rejected.get(stored.path, stored) for stored in after]
+        changes = list(filter(None, map(marks.Change, before, after)))
+        if not args.dry_run:
+            marks.save(changes, progress)
+    listing = [_describe(n, marks.in_order(s)) for n, s in zip(numbered, after, strict=True)]
+    if args.json:
+        facts = {"n_changed": len(changes), "stored": not args.dry_run, "n_artefacts": flagged}
+        print_json({"recordings": listing, **facts})
+        return
+    if changes:
+        count = counted(len(changes), "recording")
+        lines.append(f"This would change {count}." if args.dry_run else f"Changed {count}.")
+    print("\n".join([line for one in listing for line in _lines(one)] + lines))
+
+
+def _chosen(path: Path, wanted: str | None) -> dict[int, StoredRecording]:
+    if path.is_file():
+        folders = path.absolute().parents
+        if not (is_stored(path) and len(folders) > 3 and is_study(folders[3])):
+            raise WorkbenchError(f"{path.name} is no recording of a study. Import it to mark it.")
+        path, wanted = folders[3], open_stored(path).name
+    study = Study(path)
+    numbered = dict(enumerate(study.recordings(), start=1))
+    warn(f"A recording was left out: {problem}" for problem in study.problems)
+    if not numbered:
+        raise WorkbenchError("The study has no recordings yet. Record or import some first.")
+    chosen = {n: stored for n, stored in numbered.items() if wanted in (None, str(n), stored.name)}
+    if not chosen:
+        raise WorkbenchError(f"There is no recording '{wanted}'. Give 1 to {len(numbered)}.")
+    return chosen
+
+
+def _edited(stored: StoredRecording, args: argparse.Namespace) -> StoredRecording:
+    count = len(stored.events)
+    for trial, start, stop in args.move:
+        for number in _numbers([trial], count):
+            stored = marks.move(stored, number, _seconds(start), _seconds(stop))
+    for trials, label in args.relabel:
+        stored = marks.relabel(stored, _numbers(names(trials), count), label)
+    stored = marks.reject(stored, _numbers(args.accept, count), rejected=False)
+    stored = marks.reject(stored, _numbers(args.reject, count))
+    stored = marks.delete(stored, _numbers(args.delete, count))
+    for start, stop, label in args.add:
+        stored = marks.add(stored, _seconds(start), _seconds(stop), label)
+    return marks.mark_channels(marks.mark_channels(stored, args.good, False), args.bad, True)
+
+
+def _numbers(words: Sequence[str], count: int) -> list[int]:
+    numbers: list[int] = []
+    for word in words:
+        first, dash, last = word.partition("-")
+        last = last if dash else first
+        if word == "all":
+            numbers += range(count)
+        elif first.isdecimal() and last.isdecimal() and 1 <= int(first) <= int(last) <= count:
+            numbers += range(int(first) - 1, int(last))
+        else:
+            known = f"Give numbers from 1 to {count}." if count else "This recording has none."
+            raise WorkbenchError(f"There is no trial '{word}'. {known}")
+    return numbers
+
+
+def _seconds(word: str) -> float:
+    try:
+        return float(word)
+    except ValueError:
+        raise WorkbenchError(f"'{word}' is no time. Give seconds, such as 12.5.") from None
+
+
+def _describe(number: int, stored: StoredRecording) -> dict[str, Any]:
+    trials = [
+        {
+            "number": place,
+            "onset": event.onset,
+            "duration": event.duration,
+            "label": event.label,
+            "status": "note" if event.is_note else "rejected" if event.rejected else "accepted",
+        }
+        for place, event in enumerate(stored.events, start=1)
+    ]
+    about = {"number": number, "name": stored.name, "title": stored.title}
+    return about | {"bad_channels": stored.bad_channels, "trials": trials}
+
+
+def _lines(recording: dict[str, Any]) -> list[str]:
+    lines = [f"Recording {recording['number']}: {recording['title']} ({recording['name']})"]
+    if recording["bad_channels"]:
+        lines.append(f"  Bad channels: {', '.join(recording['bad_channels'])}")
+    for trial in recording["trials"]:
+        status = "" if trial["status"] == "accepted" else f" ({trial['status']})"
+        span = f"{trial['onset']:9.3f} to {trial['onset'] + trial['duration']:9.3f} s"
+        lines.append(f"{trial['number']:6} {span}  {trial['label']}{status}")
+    return lines

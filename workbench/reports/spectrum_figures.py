@@ -1,0 +1,130 @@
+"""Drawings of spectra: of one channel, of each label, and as band power on heads."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array
+from workbench.dsp.spectra import BANDS, power_between
+from workbench.reports.colours import Colours, label_colour
+from workbench.reports.head_figure import draw_head
+from workbench.study.spectra import ChannelSpectra, LabelSpectra
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MOST_HEADS = 12
+"""Labels that get a head. More would be too small to read."""
+_DENSITY = "Power (µV²/Hz)"
+
+
+def band_title(band: str) -> str:
+    """Give "alpha 8–13 Hz"."""
+    return f"{band} {BANDS[band][0]:g}–{BANDS[band][1]:g} Hz"
+
+
+def channel_figure(spectra: ChannelSpectra, figure: "Figure", colours: Colours) -> None:
+    """The spectrum above the spectrogram."""
+    from matplotlib.colors import LogNorm
+
+    frequencies, over_time = spectra.frequencies[1:], _positive(spectra.over_time[1:])
+    _require_power(over_time)
+    above, below = figure.subplots(2, height_ratios=(2, 3))
+    above.plot(frequencies, _positive(spectra.mean[1:]), color=colours.accent)
+    _spectrum_axes(above, frequencies, colours)
+    half = frequencies[0] / 2
+    image = below.imshow(
+        over_time,
+        norm=LogNorm(*np.nanpercentile(over_time, [2, 99.8])),
+        extent=(*spectra.span, half, frequencies[-1] + half),
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
+    )
+    below.set(xlabel="Time (s)", ylabel="Frequency (Hz)")
+    figure.colorbar(image, ax=below, label=_DENSITY, pad=0.01)
+    figure.suptitle(spectra.channel)
+
+
+def label_figure(spectra: LabelSpectra, channel: str, figure: "Figure", colours: Colours) -> None:
+    """A line for each label: of one channel, or the mean of all if `channel` is empty."""
+    rows = [n for n, name in enumerate(spectra.channels) if channel.lower() in ("", name.lower())]
+    if not rows:
+        raise WorkbenchError(f"{channel} is marked bad. Choose another channel.")
+    density = np.ma.masked_invalid(spectra.density[:, rows, 1:]).mean(axis=1).filled(np.nan)
+    _require_power(_positive(density))
+    axes, frequencies = figure.subplots(), spectra.frequencies[1:]
+    lines = [
+        axes.plot(frequencies, _positive(own), color=label_colour(label))[0]
+        for label, own in zip(spectra.labels, density, strict=True)
+    ]
+    _spectrum_axes(axes, frequencies, colours)
+    names = [f"{_short(x)} ({n})" for x, n in zip(spectra.labels, spectra.trials, strict=True)]
+    axes.legend(lines[:30], names[:30], title="Label (trials)", ncols=1 + (len(lines) > 15))
+    figure.suptitle(channel or "Mean of the good channels")
+
+
+def band_figure(spectra: LabelSpectra, band: str, figure: "Figure", colours: Colours) -> None:
+    """A head for each label, in one band or, if `band` is empty, in a column for each band.
+
+    A band's heads share one scale, in decibels so that one loud channel doesn't hide the rest.
+    """
+    bands = [x for x in BANDS if band in ("", x) and BANDS[x][0] < spectra.frequencies[-1]]
+    if not bands:
+        raise WorkbenchError("The sample rate is too low for this band. Choose a lower one.")
+    labels = spectra.labels[:MOST_HEADS]
+    if band:
+        rows = 1 if len(labels) <= 3 else 2 if len(labels) <= 8 else 3
+        cells = figure.subplots(rows, math.ceil(len(labels) / rows), squeeze=False).reshape(-1, 1)
+        for (spare,) in cells[len(labels) :]:
+            spare.set_axis_off()
+    else:
+        cells = figure.subplots(len(labels), len(bands), squeeze=False)
+    for name, heads in zip(bands, cells.T, strict=True):
+        power = power_between(spectra.frequencies, spectra.density[: len(labels)], *BANDS[name])
+        _require_power(_positive(power))
+        levels = 10 * np.log10(_positive(power))
+        limits = float(np.nanmin(levels)), float(np.nanmax(levels))
+        named = None if band or len(labels) <= 2 else False
+        for axes, label, values in zip(heads, labels, levels, strict=False):
+            scale = draw_head(axes, spectra.channels, values, colours, limits=limits, names=named)
+            if band:
+                axes.set_title(_short(label))
+            elif name == bands[0]:
+                axes.set_ylabel(_short(label), rotation=0, ha="right", va="center")
+        if band:
+            unit = f"Power, {band_title(name)} (dB re 1 µV²)"
+            figure.colorbar(scale, ax=list(heads), label=unit, shrink=0.7)
+        else:
+            heads[0].set_title(band_title(name))
+            unit = "dB re 1 µV²"
+            figure.colorbar(scale, ax=list(heads), label=unit, location="bottom", pad=0.02)
+
+
+def _spectrum_axes(axes: "Axes", frequencies: Array, colours: Colours) -> None:
+    axes.set(xlabel="Frequency (Hz)", ylabel=_DENSITY, yscale="log", xlim=(0, frequencies[-1]))
+    axes.grid(axis="y")
+    shown = {name: band for name, band in BANDS.items() if band[1] <= frequencies[-1]}
+    for low, high in list(shown.values())[::2]:
+        axes.axvspan(low, high, color=colours.window, zorder=0)
+    top = axes.secondary_xaxis("top")
+    top.set_xticks([sum(band) / 2 for band in shown.values()], list(shown), size=8)
+    top.tick_params(length=0)
+    top.spines[:].set_visible(False)
+
+
+def _positive(power: Array) -> Array:
+    # What a flat channel has is rounding, and would stretch a logarithmic scale.
+    return np.where(power > 1e-12, power, np.nan)
+
+
+def _require_power(power: Array) -> None:
+    if np.isnan(power).all():
+        raise WorkbenchError("The signal is flat here. Choose another channel or reference.")
+
+
+def _short(label: str) -> str:
+    return label if len(label) <= 24 else f"{label[:23]}…"

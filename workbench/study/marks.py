@@ -1,0 +1,161 @@
+"""Editing a recording's trials and bad channels. The samples are never touched.
+
+An edit returns a new description of the recording, in which events keep their numbers (but for
+`delete`). Nothing is stored until `save`.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, silent
+from workbench.core.recording import Event, find_channels
+from workbench.study.claim import Claim
+from workbench.study.stored import StoredRecording, open_stored
+
+
+class MarksChangedError(WorkbenchError):
+    """The marks on the disk are no longer those that an edit began from."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """One recording's marks before and after an edit."""
+
+    before: StoredRecording
+    after: StoredRecording
+
+    def __bool__(self) -> bool:
+        return not _same_marks(self.before, self.after)
+
+    def reversed(self) -> "Change":
+        """Return the change that undoes this one."""
+        return Change(self.after, self.before)
+
+
+def in_order(stored: StoredRecording) -> StoredRecording:
+    """Put events and bad channels in the order in which they are stored."""
+    events = sorted(stored.events, key=lambda event: event.onset)
+    bad = [name for name in stored.channels if name in stored.bad_channels]
+    return replace(stored, events=events, bad_channels=bad)
+
+
+def add(stored: StoredRecording, start: float, stop: float, label: str) -> StoredRecording:
+    """Add a trial, as the last event. Times are seconds, and go to the nearest sample."""
+    return replace(
+        stored, events=[*stored.events, Event(*_span(stored, start, stop), _name(label))]
+    )
+
+
+def move(stored: StoredRecording, number: int, start: float, stop: float) -> StoredRecording:
+    """Give an event another start and end."""
+    onset, duration = _span(stored, start, stop)
+    events = list(stored.events)
+    events[number] = replace(events[number], onset=onset, duration=duration)
+    return replace(stored, events=events)
+
+
+def relabel(stored: StoredRecording, numbers: Collection[int], label: str) -> StoredRecording:
+    """Give events another label."""
+    events = list(stored.events)
+    for number in numbers:
+        events[number] = replace(events[number], label=_name(label))
+    return replace(stored, events=events)
+
+
+def reject(
+    stored: StoredRecording, numbers: Collection[int], rejected: bool = True
+) -> StoredRecording:
+    """Keep trials out of training, or let them in again. Notes are passed over."""
+    events = list(stored.events)
+    for number in numbers:
+        if not events[number].is_note:
+            events[number] = replace(events[number], rejected=rejected)
+    return replace(stored, events=events)
+
+
+def delete(stored: StoredRecording, numbers: Collection[int]) -> StoredRecording:
+    """Remove events."""
+    gone = set(numbers)
+    return replace(stored, events=[e for n, e in enumerate(stored.events) if n not in gone])
+
+
+def mark_channels(stored: StoredRecording, names: Sequence[str], bad: bool) -> StoredRecording:
+    """Mark channels as bad, or as good."""
+    named = {stored.channels[row] for row in find_channels(names, stored.channels)}
+    marked = {*stored.bad_channels, *named} if bad else set(stored.bad_channels) - named
+    return replace(stored, bad_channels=[name for name in stored.channels if name in marked])
+
+
+def save(changes: Sequence[Change], progress: Progress = silent) -> None:
+    """Store all the changes, or none.
+
+    A recording that is being written is refused, as is one whose marks have changed meanwhile.
+    """
+    done: list[Change] = []
+    try:
+        for change in filter(None, changes):
+            progress(len(done) / len(changes), f"Marking {change.before.title}")
+            _store(change)
+            done.append(change)
+    except BaseException:
+        for change in done:
+            with suppress(OSError, WorkbenchError):
+                _store(change.reversed())
+        raise
+
+
+def _store(change: Change) -> None:
+    with _claimed(change.before):
+        if not _same_marks(open_stored(change.before.path), change.before):
+            raise MarksChangedError(
+                f"The marks of {change.before.title} were changed elsewhere meanwhile, so this "
+                "edit was not stored. Look at them, and edit again."
+            )
+        try:
+            change.after.write_marks()
+        except OSError:
+            # The first of the two tables may have been written.
+            with suppress(OSError):
+                change.before.write_marks()
+            raise
+
+
+@contextmanager
+def _claimed(stored: StoredRecording) -> Iterator[None]:
+    if not stored.path.is_file():
+        raise MarksChangedError(f"{stored.path.name} was moved or deleted by another program.")
+    claim = Claim(stored.path)
+    if not claim.take():
+        raise WorkbenchError(f"{stored.title} is being written. Edit it when that has ended.")
+    try:
+        yield
+    finally:
+        # The marker of a crash has to stay for the recovery.
+        claim.release(finished=not claim.marker.exists())
+
+
+def _same_marks(one: StoredRecording, other: StoredRecording) -> bool:
+    one, other = in_order(one), in_order(other)
+    return (one.events, one.bad_channels) == (other.events, other.bad_channels)
+
+
+def _name(label: str) -> str:
+    if not label.strip():
+        raise WorkbenchError("A trial needs a label.")
+    return label.strip()
+
+
+def _span(stored: StoredRecording, start: float, stop: float) -> tuple[float, float]:
+    rate = stored.sample_rate
+    # Times are shown to the millisecond, so the end as it is shown must be accepted.
+    slack = max(0.5 / rate, 0.001)
+    if not (-slack < start <= stop < stored.duration + slack and start < stored.duration):
+        raise WorkbenchError(
+            f"A trial can't run from {start:g} to {stop:g} s. Give a start and a later end "
+            f"between 0 and {stored.duration:.3f} s."
+        )
+    first = min(max(round(start * rate), 0), stored.samples - 1)
+    last = min(first + round((stop - start) * rate), stored.samples)
+    return first / rate, (last - first) / rate

@@ -1,0 +1,121 @@
+"""Reading stretches of a recording, with a bound on the memory however long it is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress, silent
+from workbench.core.recording import Array, Event, Recording, find_channels
+from workbench.dsp.display_filter import UNFILTERED, Band, rereference, zero_phase
+from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
+from workbench.study.stored import StoredRecording
+
+Source: TypeAlias = Recording | StoredRecording
+
+AVERAGE = "*average"
+"""The reference that is the mean of the good channels. Any other is a channel's name, or ""."""
+MOST_VALUES = 3_000_000
+"""Samples times channels that one picture may read, margins aside."""
+_BLOCK = 500_000
+_GLIMPSES = 1500
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Values to draw from `start` seconds on. Those that are `skimmed` stand for many samples."""
+
+    data: Array
+    sample_rate: float
+    start: float
+    skimmed: bool = False
+
+
+def length_of(source: Source) -> int:
+    """Count the samples."""
+    return source.data.shape[1] if isinstance(source, Recording) else source.samples
+
+
+def read_samples(source: Source, start: int, stop: int) -> Array:
+    """Return `(channels, samples)` in µV."""
+    if isinstance(source, Recording):
+        return source.data[:, start:stop]
+    # Not through a memory map, whose pages would stay with the program as the user scrolls.
+    width, path = len(source.channels), source.path.with_suffix(".eeg")
+    count = (stop - start) * width
+    values = np.fromfile(path, SAMPLE_TYPE, count, offset=start * width * SAMPLE_BYTES)
+    if len(values) < count:
+        raise WorkbenchError(f"{path.name} was shortened by another program. Open it again.")
+    return values.reshape(-1, width).T
+
+
+def reference_rows(source: Source, reference: str) -> list[int]:
+    """Return the channels whose mean is the reference."""
+    if reference == AVERAGE:
+        return [row for row, name in enumerate(source.channels) if name not in source.bad_channels]
+    return find_channels([reference], source.channels) if reference else []
+
+
+def trial_bounds(source: Source, trial: Event) -> tuple[int, int]:
+    """Return a trial's first and one-past-last samples. A marker stands for the second after it."""
+    rate = source.sample_rate
+    start = round(trial.onset * rate)
+    stop = start + round((trial.duration or 1.0) * rate)
+    return max(start, 0), min(stop, length_of(source))
+
+
+def blocks(
+    source: Source, start: int, stop: int, step: int = 1, overlap: int = 0
+) -> Iterator[tuple[int, Array]]:
+    """Yield first samples and blocks of data that never span a gap.
+
+    Blocks begin a multiple of `step` apart, and each repeats `overlap` samples of the one before.
+    """
+    stride = max(1, _BLOCK // len(source.channels) // step) * step
+    gaps = (round(gap.onset * source.sample_rate) for gap in source.gaps)
+    edges = sorted({start, stop, *(at for at in gaps if start < at < stop)}) if start < stop else []
+    for begin, end in pairwise(edges):
+        for first in range(begin, max(end - overlap, begin + 1), stride):
+            yield first, read_samples(source, first, min(first + stride + overlap, end))
+
+
+def displayed(
+    source: Source,
+    start: int,
+    stop: int,
+    band: Band = UNFILTERED,
+    reference: str = "",
+    progress: Progress = silent,
+) -> Stretch:
+    """Prepare samples `start` to `stop` for the eye. Too many to read are skimmed, unfiltered."""
+    rate, most = source.sample_rate, MOST_VALUES // len(source.channels)
+    if stop - start > most:
+        return skim(source, start, stop, reference, progress)
+    margin = min(round(band.settling * rate), most // 4)
+    first, last = max(start - margin, 0), min(stop + margin, length_of(source))
+    data = rereference(read_samples(source, first, last), reference_rows(source, reference))
+    breaks = [round(gap.onset * rate) - first for gap in source.gaps]
+    data = zero_phase(data, rate, band, breaks)[:, start - first : stop - first]
+    return Stretch(np.ascontiguousarray(data, np.float32), rate, start / rate)
+
+
+def skim(
+    source: Source, start: int, stop: int, reference: str = "", progress: Progress = silent
+) -> Stretch:
+    """Return the lowest and highest values, in turn, of short glimpses spread over a stretch."""
+    count, rows = min(_GLIMPSES, stop - start), reference_rows(source, reference)
+    longest = max(1, MOST_VALUES // len(source.channels) // _GLIMPSES)
+    extremes = np.empty((len(source.channels), count, 2), np.float32)
+    for number, (first, last) in enumerate(
+        pairwise(np.linspace(start, stop, count + 1, dtype=int))
+    ):
+        progress(number / count, "Skimming")
+        data = rereference(read_samples(source, first, min(last, first + longest)), rows)
+        extremes[:, number, 0] = np.fmin.reduce(data, axis=1)
+        extremes[:, number, 1] = np.fmax.reduce(data, axis=1)
+    rate = source.sample_rate
+    values = extremes.reshape(len(extremes), -1)
+    return Stretch(values, 2 * count * rate / (stop - start), start / rate, skimmed=True)
