@@ -163,7 +163,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
     names, units = _header(rows[:first], least)
     if separator == SPACES and len(names) > max(map(len, typical)):
         names, units = [], []
-    width = len(names) or max(map(len, rows[first:]))
+    width = len(names) or max(least, *map(_filled_width, rows[first:]))
     check_column_count(width)
     numbers = [cell for row in typical for cell in row if _is_number(cell)]
     commas = sum(cell.rfind(",") > cell.rfind(".") for cell in numbers)
@@ -178,6 +178,11 @@ def find_layout(lines: Sequence[str]) -> Layout:
         units=(units + [""] * width)[: len(names)],
         preamble=[lines[number] for number in filled[:first]],
     )
+
+
+def _filled_width(row: list[str]) -> int:
+    """Count the cells up to the last that holds anything: a trailing separator is no column."""
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
 
 
 def _is_one_column(header: str, body: list[str]) -> bool:

@@ -76,6 +76,16 @@ def to_recording(
             f"{table.lines[lost[0]]}."
         )
 
+    unread = ~known.any(axis=0)
+    unread[rows] = False
+    if roles.marker:
+        unread &= ~_is_filled(roles.marker)
+    if unread.any():
+        warnings.append(
+            f"Left out {unread.sum()} row(s) with neither a time nor EEG, the first at line "
+            f"{table.lines[unread.argmax()]}."
+        )
+
     rate = options.rate or rate
     if rate:
         check_rate(rate)
@@ -135,13 +145,16 @@ def _refuse_sparse(roles: Roles, known: np.typing.NDArray[np.bool_]) -> None:
 
 def _is_lost_sample(roles: Roles, rows: int) -> np.typing.NDArray[np.bool_]:
     """Whether each row, if it has no EEG, stands for a sample rather than only for an event."""
+    sample = np.ones(rows, dtype=bool)
+    if roles.time:
+        sample = _is_filled(roles.time) | (roles.time.numbers == 0)
+    return sample & ~_is_filled(roles.marker) if roles.marker else sample
 
-    def filled(column: Column) -> np.typing.NDArray[np.bool_]:
-        numbers = np.isfinite(column.numbers) & ((column.numbers != 0) | (column is roles.time))
-        return np.asarray(numbers if column.words is None else numbers | (column.words != ""))
 
-    sample = filled(roles.time) if roles.time else np.ones(rows, dtype=bool)
-    return sample & ~filled(roles.marker) if roles.marker else sample
+def _is_filled(column: Column) -> np.typing.NDArray[np.bool_]:
+    """Whether each cell holds a word, or a number other than 0."""
+    numbers = np.isfinite(column.numbers) & (column.numbers != 0)
+    return np.asarray(numbers if column.words is None else numbers | (column.words != ""))
 
 
 def _rate_and_gaps(

@@ -21,6 +21,7 @@ from workbench.formats.units import voltage_unit
 
 _NAME_AND_UNIT = re.compile(r"(.+?)[ _]?(?:[(\[]([^()\[\]]*)[)\]]|[_ /]([mµμun]?[VvSs]))")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([.,'’\s])\d{3}(?:\1\d{3})*([.,])\d+")
+_GROUPED_WHOLE = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’\s])\d{3}(?:\1\d{3})*")
 _LONGEST_NAME = 200
 
 
@@ -118,6 +119,8 @@ def parse_table(blocks: Iterable[list[str]], assumed_encoding: str = "") -> Tabl
     if lines[-1] == passed and _is_cut_short(recent, layout):
         lines = lines[:-1]
         warnings.append(f"The last line, {passed}, is cut short and was left out.")
+    if len(lines) < 2:
+        raise WorkbenchError("It holds fewer than two samples. Check that it was saved in full.")
     if remarks:
         warnings.append(f"Left out {len(remarks)} line(s) of text, the first at line {remarks[0]}.")
     columns = [
@@ -201,15 +204,21 @@ def _split_cells(cells: Any, decimal: str) -> tuple[Array, NDArray[np.object_] |
         codes, distinct = pd.factorize(cells)
         # The code of an empty cell is −1, which picks the "" at the end.
         texts = np.array([*(str(cell).strip() for cell in distinct), ""], dtype=object)
-        plain = [_ungrouped(text, decimal).replace(decimal, ".") for text in texts]
+        fractions = any(re.search(rf"[{decimal}](\d\d?|\d{{4,}})$", text) for text in texts[:1000])
+        plain = [_ungrouped(text, decimal, fractions).replace(decimal, ".") for text in texts]
         values = np.asarray(pd.to_numeric(plain, errors="coerce"), dtype=float)
         numbers, words = values[codes], np.where(np.isnan(values), texts, "")[codes]
     numbers[np.isinf(numbers)] = np.nan
     return numbers, words
 
 
-def _ungrouped(text: str, decimal: str) -> str:
-    """Drop the marks between thousands, where a decimal mark after them leaves no doubt."""
+def _ungrouped(text: str, decimal: str, fractions: bool) -> str:
+    """Drop the marks between thousands, where a decimal mark after them leaves no doubt.
+
+    Nor is there doubt about 1.100 in a column whose other numbers have `fractions` after commas.
+    """
+    if fractions and (whole := _GROUPED_WHOLE.fullmatch(text)) and whole[1] != decimal:
+        return text.replace(whole[1], "")
     found = _GROUPED.fullmatch(text)
     return text.replace(found[1], "") if found and found[1] != found[2] == decimal else text
 

@@ -65,8 +65,8 @@ def _filled(values: Array) -> Array | None:
     if len(known) < 2:
         return None
     rows = np.arange(len(values))
-    # Before the first time and after the last, carry on at the average pace.
-    pace = (values[known[-1]] - values[known[0]]) / (known[-1] - known[0])
+    # Before the first time and after the last, carry on at the usual pace.
+    pace = np.median(np.diff(values[known]) / np.diff(known))
     beyond = rows - np.clip(rows, known[0], known[-1])
     return np.asarray(np.interp(rows, known, values[known]) + pace * beyond)
 

@@ -1,4 +1,4 @@
-"""Emotiv's CSV: TestBench and early EmotivPRO name the columns in the title, later ones below it."""
+"""Emotiv's CSV: TestBench and early EmotivPRO name the columns in the title, later ones below."""
 
 import re
 from pathlib import Path

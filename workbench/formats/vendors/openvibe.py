@@ -25,14 +25,16 @@ _OPENBCI_COUNTS = (11, 19)
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     """Read a signal. Events are labelled with their stimulation codes."""
     table = read_table(path, options.encoding, progress)
-    time = table.columns[0]
-    rate = _stated_rate(table)
+    time = next((c for c in table.columns if key_of(c.title).startswith("time")), table.columns[0])
+    rate = _stated_rate(table, time.title)
     roles = find_roles(table, options)
     spread = _spread_over_blocks(time.numbers)
-    numbered = all(key_of(c.title) == f"channel{n}" for n, c in enumerate(roles.eeg, 1))
-    openbci = numbered and len(roles.eeg) in _OPENBCI_COUNTS
+    numbered = [f"channel{number + 1}" for number in range(len(roles.eeg))]
+    openbci = len(numbered) in _OPENBCI_COUNTS and {key_of(c.title) for c in roles.eeg} == {
+        *numbered
+    }
     if openbci and not options.channels and (rate or spread is not time.numbers):
-        roles = replace(roles, eeg=roles.eeg[:-3])
+        roles = replace(roles, eeg=[c for c in roles.eeg if key_of(c.title) in numbered[:-3]])
         table.warnings.append(
             "The last three channels were left out, as they seem to be an OpenBCI board's "
             "accelerometer. Choose the channels if they are EEG."
@@ -42,8 +44,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     return to_recording(table, roles, options, rate=rate, marks=_marks(table, spread))
 
 
-def _stated_rate(table: Table) -> float | None:
-    title = table.columns[0].title
+def _stated_rate(table: Table, title: str) -> float | None:
     if found := re.search(r"(\d+(?:\.\d+)?)\s*hz", title, re.I):
         return float(found[1]) or None
     if re.search(r"\d", title):

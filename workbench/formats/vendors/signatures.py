@@ -4,6 +4,7 @@ import csv
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from workbench.core.errors import WorkbenchError
 from workbench.formats.layout import cells_of, find_layout
@@ -64,11 +65,10 @@ def is_unicorn(head: Head) -> bool:
 
 def is_openvibe(head: Head) -> bool:
     """The new writer puts the rate or a shape in the first name, and the old a rate in the last."""
-    first, *rest = _start(head).names or [""]
-    if re.fullmatch(r"time\d+(hz|x[\dx]+)?", first):
-        return first.endswith("hz") or "eventid" in rest
-    numbered = bool(rest) and all(re.fullmatch(r"channel\d+", name) for name in rest)
-    return first == "times" and (numbered or "samplingrate" in rest)
+    names = set(_start(head).names)
+    shaped = "eventid" in names and any(re.fullmatch(r"time\d[\dx]*", name) for name in names)
+    old = "times" in names and bool(names & {"channel1", "samplingrate"})
+    return old or shaped or any(re.fullmatch(r"time\d+hz", name) for name in names)
 
 
 def is_neurosity(head: Head) -> bool:
@@ -86,10 +86,11 @@ def is_brainflow(head: Head) -> bool:
     start = _start(head)
     if not start.rows or not all(name.isdigit() for name in start.names):
         return False
-    return all(
-        len(row) > 3 and None not in row and any(_is_unix(cell, 1) for cell in row[-2:])
-        for row in start.rows[:3]
-    )
+    fitting = [
+        len(row) > 3 and None not in row[-2:] and any(_is_unix(cell, 1) for cell in row[-2:])
+        for row in start.rows
+    ]
+    return 2 * sum(fitting) > len(fitting)
 
 
 def _title_has(head: Head, pattern: str) -> bool:
@@ -101,15 +102,14 @@ def _is_unix(number: float | None, per_second: int) -> bool:
 
 
 def _counts(cells: list[float | None]) -> bool:
-    steps = [
-        b - a for a, b in zip(cells, cells[1:], strict=False) if a is not None and b is not None
-    ]
+    steps = [b - a for a, b in pairwise(cells) if a is not None and b is not None]
     return 2 * steps.count(1) > len(steps)
 
 
 def _number(cell: str) -> float | None:
+    ungrouped = re.sub(r"[.,'\s](?=.*[.,])", "", cell[:400])
     try:
-        return float(cell.replace(",", ".").replace("−", "-"))
+        return float(ungrouped.replace(",", ".").replace("−", "-"))
     except ValueError:
         return None
 
@@ -129,6 +129,6 @@ def _start_of(text: str) -> _Start:
         return _Start([], [])
     whole = [row for row in cells if len(row) >= layout.least]
     rows = [
-        [*map(_number, row[: layout.least] + [*filter(None, row[layout.least :])])] for row in whole
+        [*map(_number, [*row[: layout.least], *filter(None, row[layout.least :])])] for row in whole
     ]
     return _Start([key_of(name) for name in layout.names], rows)
