@@ -72,7 +72,7 @@ def write_set(folder, data=DATA):
     )
     eeg = {"data": data, "srate": RATE, "nbchan": 4, "pnts": DATA.shape[1], "trials": 1}
     eeg |= {"event": event, "chanlocs": np.array([(n,) for n in NAMES], [("labels", "O")])}
-    savemat(folder / "a.set", {"EEG": eeg}, appendmat=False, do_compression=True)
+    savemat(folder / "a.set", {"EEG": eeg}, appendmat=False, do_compression=data is DATA)
     return folder / "a.set"
 
 
@@ -316,3 +316,10 @@ def test_a_packed_file_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(guards, "MAX_UNPACKED", 4000)
     with pytest.raises(WorkbenchError, match="unpacks to more"):
         read(write_gzipped_fif(tmp_path))
+
+
+def test_a_matlab_type_that_would_crash_scipy_is_refused(tmp_path):
+    path = write_set_with_fdt(tmp_path)
+    replace_in(path, b"\x10\0\4\0left", b"\x30\0\4\0left")
+    with pytest.raises(WorkbenchError, match="malformed"):
+        read(path)

@@ -1,21 +1,16 @@
 """EEGLAB sets: in one file or with an .fdt, in MATLAB's old format or HDF5, whole or in epochs."""
 
-import struct
-import zlib
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from pymatreader import read_mat
-from scipy.io import whosmat
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Event, Gap, Recording
 from workbench.formats.assembly import assemble, room_for
 from workbench.formats.guards import (
-    BLOCK_BYTES,
     blocks,
     check_holds,
     check_signal_count,
@@ -23,8 +18,8 @@ from workbench.formats.guards import (
     damaged,
     reading,
 )
-from workbench.formats.limits import MAX_UNPACKED
 from workbench.formats.marks import joins
+from workbench.formats.matlab import checked_variables
 from workbench.formats.options import ReadOptions
 from workbench.formats.signals import Signal, choose
 
@@ -41,7 +36,6 @@ _UNUSED = [
     "reject",
     "times",
 ]
-_COMPRESSED = 15
 _NO_SET = (
     "It is a MATLAB file, but no EEGLAB set, DEAP or SEED file. "
     "Save it from EEGLAB as a .set, or the samples as CSV."
@@ -78,7 +72,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 
 
 def _load(path: Path) -> dict[str, Any]:
-    names = _hdf5_variables(path) if h5py.is_hdf5(path) else _old_variables(path)
+    names = checked_variables(path)
     if "EEG" not in names and not set(_NEEDED) <= set(names):
         raise WorkbenchError(_NO_SET)
     wanted = ["EEG"] if "EEG" in names else [name for name in _FIELDS if name in names]
@@ -87,50 +81,6 @@ def _load(path: Path) -> dict[str, Any]:
     if not isinstance(eeg, dict) or not set(_NEEDED) <= set(eeg):
         raise WorkbenchError(_NO_SET)
     return eeg
-
-
-def _check_unpacked(total: int, size: int) -> None:
-    if total > max(MAX_UNPACKED, 4 * size):
-        raise WorkbenchError(
-            f"It unpacks to more than {MAX_UNPACKED / 2**30:g} GB. Save it with an .fdt file."
-        )
-
-
-def _old_variables(path: Path) -> list[str]:
-    size, total = path.stat().st_size, 0
-    check_holds(128, size)
-    with path.open("rb") as file:
-        order = "<" if file.read(128).endswith(b"IM") else ">"
-        while (at := file.tell()) < size:
-            check_holds(at + 8, size)
-            kind, length = struct.unpack(f"{order}II", file.read(8))
-            check_holds(at + 8 + length, size)
-            if kind == _COMPRESSED:
-                start = zlib.decompressobj().decompress(file.read(min(length, BLOCK_BYTES)), 8)
-                total += struct.unpack(f"{order}II", start)[1]
-            file.seek(at + 8 + length)
-        _check_unpacked(total, size)
-        file.seek(0)
-        return [name for name, _, _ in whosmat(file)]
-
-
-def _hdf5_variables(path: Path) -> list[str]:
-    """HDF5 can point at other files and claim any size, so every part is looked at first."""
-    sizes = []
-    with h5py.File(path, "r") as file:
-
-        def leads_elsewhere(name: str, link: Any) -> bool | None:
-            if not isinstance(link, h5py.HardLink):
-                return True
-            if isinstance(item := file[name], h5py.Dataset):
-                sizes.append(item.nbytes)
-                return bool(item.external or item.is_virtual) or None
-            return None
-
-        if file.visititems_links(leads_elsewhere):
-            raise WorkbenchError("It refers to other files. Save it again from EEGLAB.")
-        _check_unpacked(sum(sizes), path.stat().st_size)
-        return list(file)
 
 
 def _samples_beside(path: Path, named: str, count: int, samples: int) -> Path:
