@@ -76,7 +76,7 @@ def to_recording(
             f"{table.lines[lost[0]]}."
         )
 
-    unread = ~known.any(axis=0)
+    unread = np.asarray(~known.any(axis=0))
     unread[rows] = False
     if roles.marker:
         unread &= ~_is_filled(roles.marker)
