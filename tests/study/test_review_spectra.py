@@ -14,7 +14,7 @@ from workbench.dsp.spectra import power_between
 from workbench.reports.colours import LIGHT
 from workbench.reports.drawing import render
 from workbench.reports.head_figure import draw_head
-from workbench.reports.spectrum_figures import band_figure
+from workbench.reports.spectrum_figures import band_figure, channel_figure
 from workbench.study import marks, stretches
 from workbench.study.spectra import channel_spectra, label_spectra
 
@@ -84,3 +84,8 @@ def test_names_without_places_become_bars():
 def test_all_bands_can_be_drawn_beside_a_flat_channel():
     found = label_spectra([Recording(NOISE * [[0], [1]], RATE, ["C3", "C4"], trials("ab"))])
     assert b"gamma" in render(partial(band_figure, found, ""), kind="svg")
+
+
+def test_logarithmic_axes_show_plain_numbers():
+    found = channel_spectra(Recording(NOISE, RATE, ["A", "B"]), "B")
+    assert b"mathdefault" not in render(partial(channel_figure, found), kind="svg")

@@ -46,21 +46,27 @@ def zero_phase(data: Array, rate: float, band: Band, breaks: Sequence[int] = ())
     """
     if band == UNFILTERED or not len(sections := band.sections(rate)):
         return data
-    from scipy.signal import sosfiltfilt
-
     filtered = np.empty(data.shape, np.float32)
     count = data.shape[1]
     for start, stop in pairwise(sorted({0, count, *(at for at in breaks if 0 < at < count)})):
-        piece = data[:, start:stop].astype(float, order="C")
-        missing = ~np.isfinite(piece)
-        for row in np.flatnonzero(missing.any(axis=1)):
-            known = np.flatnonzero(~missing[row])
-            every = np.arange(stop - start)
-            piece[row] = np.interp(every, known, piece[row, known]) if len(known) else 0
         padding = min(stop - start - 1, round(band.settling * rate))
-        piece = sosfiltfilt(sections, piece, padtype="even", padlen=padding)
-        filtered[:, start:stop] = np.where(missing, np.nan, piece)
+        # A few channels at a time, since the filter keeps several copies in double precision.
+        group = max(1, 100_000 // (stop - start))
+        for row in range(0, len(data), group):
+            piece = np.s_[row : row + group, start:stop]
+            filtered[piece] = _both_ways(data[piece], sections, padding)
     return filtered
+
+
+def _both_ways(data: Array, sections: Array, padding: int) -> Array:
+    from scipy.signal import sosfiltfilt
+
+    data = data.astype(float, order="C")
+    missing, every = ~np.isfinite(data), np.arange(data.shape[1])
+    for row in np.flatnonzero(missing.any(axis=1)):
+        known = np.flatnonzero(~missing[row])
+        data[row] = np.interp(every, known, data[row, known]) if len(known) else 0
+    return np.where(missing, np.nan, sosfiltfilt(sections, data, padtype="even", padlen=padding))
 
 
 def rereference(data: Array, rows: Sequence[int]) -> Array:

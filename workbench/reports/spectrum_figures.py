@@ -45,7 +45,7 @@ def channel_figure(spectra: ChannelSpectra, figure: "Figure", colours: Colours) 
         interpolation="nearest",
     )
     below.set(xlabel="Time (s)", ylabel="Frequency (Hz)")
-    figure.colorbar(image, ax=below, label=_DENSITY, pad=0.01)
+    _plain_numbers(figure.colorbar(image, ax=below, label=_DENSITY, pad=0.01).ax)
     figure.suptitle(spectra.channel)
 
 
@@ -107,13 +107,21 @@ def band_figure(spectra: LabelSpectra, band: str, figure: "Figure", colours: Col
 def _spectrum_axes(axes: "Axes", frequencies: Array, colours: Colours) -> None:
     axes.set(xlabel="Frequency (Hz)", ylabel=_DENSITY, yscale="log", xlim=(0, frequencies[-1]))
     axes.grid(axis="y")
+    _plain_numbers(axes)
     shown = {name: band for name, band in BANDS.items() if band[1] <= frequencies[-1]}
     for low, high in list(shown.values())[::2]:
         axes.axvspan(low, high, color=colours.window, zorder=0)
     top = axes.secondary_xaxis("top")
-    top.set_xticks([sum(band) / 2 for band in shown.values()], list(shown), size=8)
+    top.set_xticks([sum(band) / 2 for band in shown.values()], list(shown), size=7)
     top.tick_params(length=0)
     top.spines[:].set_visible(False)
+
+
+def _plain_numbers(axes: "Axes") -> None:
+    """A logarithmic axis writes formulas, which the program's style shows as their source."""
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("{x:g}" if high < 10 * low else "")
 
 
 def _positive(power: Array) -> Array:
