@@ -66,6 +66,7 @@ def test_fif_reads_back_in_mne(tmp_path):
     assert [html.unescape(text) for text in raw.annotations.description] == TEXTS
     assert list(raw.annotations.onset) == [0.5, 1.5, 2.5, 3, 3.5]
     assert raw.info["bads"] == ["C4"]
+    assert workbench.read(tmp_path / "x_raw.fif").events[1].label == TEXTS[1]
 
 
 def test_csv_keeps_values_events_and_gaps_and_holds_no_formula(tmp_path):

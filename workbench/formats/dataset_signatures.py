@@ -2,7 +2,6 @@
 
 import re
 
-from workbench.formats.datasets.matlab import variable_names
 from workbench.formats.signatures import Head
 
 SEED_TRIAL = re.compile(r"\w*eeg_?(\d+)")
@@ -24,4 +23,8 @@ def is_seed(head: Head) -> bool:
 
 
 def _variables(head: Head) -> list[str]:
-    return variable_names(head.path) if head.start.startswith(b"MATLAB") else []
+    if not head.start.startswith(b"MATLAB"):
+        return []
+    from workbench.formats.datasets.matlab import MatlabFile
+
+    return MatlabFile(head.path).names

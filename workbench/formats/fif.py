@@ -1,5 +1,7 @@
 """MNE's FIF: continuous or in epochs, gzipped or split over several files."""
 
+import html
+import re
 import struct
 from datetime import timedelta
 from pathlib import Path, PureWindowsPath
@@ -122,7 +124,7 @@ def _read_raw(path: Path, size: int, options: ReadOptions, progress: Progress) -
 
     events, gaps = [], []
     for mark in raw.annotations:
-        onset, label = float(mark["onset"] - raw.first_time), str(mark["description"])
+        onset, label = float(mark["onset"] - raw.first_time), _unescaped(str(mark["description"]))
         if label in ("BAD boundary", "EDGE boundary"):
             gaps.append(Gap(onset, 0.0))
         remark = label.upper().startswith(("BAD_", "BAD ", "EDGE "))
@@ -154,3 +156,8 @@ def _read_epochs(path: Path, size: int, options: ReadOptions, progress: Progress
     ]
     started, bad = epochs.info["meas_date"], _bad(signals, epochs.info)
     return assemble(data, choice, rate, events, joins(count, seconds), started, bad)
+
+
+def _unescaped(text: str) -> str:
+    """FIF holds Latin-1, so MNE writes other letters as numbered codes."""
+    return re.sub(r"&#\d{3,7};", lambda code: html.unescape(code[0]), text)

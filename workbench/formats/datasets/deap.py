@@ -10,7 +10,7 @@ from workbench.core.progress import Progress
 from workbench.core.recording import Event, Recording
 from workbench.formats.dataset_signatures import is_pickle
 from workbench.formats.datasets.array_pickle import read_arrays
-from workbench.formats.datasets.matlab import read_array
+from workbench.formats.datasets.matlab import MatlabFile
 from workbench.formats.datasets.trials import chosen_rows, joined
 from workbench.formats.options import ReadOptions
 
@@ -31,7 +31,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     with path.open("rb") as file:
         pickled = is_pickle(file.read(16))
     names = ("data", "labels")
-    data, labels = read_arrays(path, names) if pickled else (read_array(path, n) for n in names)
+    data, labels = read_arrays(path, names) if pickled else map(MatlabFile(path).array, names)
     fits = data.ndim == 3 and data.shape[1] in (32, 40) and data.shape[2] > BASELINE
     if not fits or not len(data) or labels.shape != (len(data), len(_SCALES)):
         raise WorkbenchError(

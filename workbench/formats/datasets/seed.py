@@ -8,7 +8,7 @@ from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Recording
 from workbench.formats.dataset_signatures import SEED_TRIAL
-from workbench.formats.datasets.matlab import read_array, variable_names
+from workbench.formats.datasets.matlab import MatlabFile
 from workbench.formats.datasets.trials import chosen_rows, joined
 from workbench.formats.options import ReadOptions
 
@@ -31,7 +31,8 @@ _SESSIONS = {
 
 def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     """Read the trials in the order of their numbers."""
-    matches = map(SEED_TRIAL.fullmatch, variable_names(path))
+    file = MatlabFile(path)
+    matches = map(SEED_TRIAL.fullmatch, file.names)
     found = sorted((int(match[1]), match[0]) for match in matches if match)
     rows, rate = chosen_rows(CHANNELS, len(CHANNELS), options), options.rate or RATE
     participant, _, date = path.stem.partition("_")
@@ -42,7 +43,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     events, start = [], 0
     for number, name in found:
         progress(len(trials) / len(found), f"Reading {path.name}")
-        values = read_array(path, name)
+        values = file.array(name)
         if values.ndim != 2 or len(values) != len(CHANNELS):
             raise WorkbenchError(f"'{name}' is {values.shape}. SEED's layout is 62 × samples.")
         label = labels[number - 1] if labels else "clip"
@@ -64,7 +65,9 @@ def _labels(path: Path, count: int, options: ReadOptions) -> tuple[list[str], st
     beside = path.with_name("label.mat")
     if count <= _SEED_TRIALS and beside.is_file():
         try:
-            return [_VALENCES[code] for code in read_array(beside, "label").ravel().tolist()], ""
+            return [
+                _VALENCES[code] for code in MatlabFile(beside).array("label").ravel().tolist()
+            ], ""
         except (KeyError, WorkbenchError):
             raise WorkbenchError("label.mat beside it must hold 'label': -1, 0 and 1.") from None
     session = options.stream or path.absolute().parent.name
