@@ -17,7 +17,9 @@ def rows_of(recordings, windows=2):
     ]
     columns = [np.repeat(column, windows) for column in zip(*found, strict=True)]
     trial = np.repeat(np.arange(len(found)), windows)
-    return Rows(*columns, trial, np.arange(len(trial), dtype=float), np.ones(len(trial)))
+    return Rows(
+        *columns, trial, np.arange(len(trial), dtype=float), np.ones(len(trial)), trial * np.nan
+    )
 
 
 def folds_of(rows, split, **options):

@@ -29,6 +29,7 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
     add("study", type=Path, metavar="STUDY")
     add("--participant", action="append", default=[], metavar="ID", help="use only these")
     add("--labels", type=names, default=(), metavar="A,B", help="use only these labels")
+    add("--label", action="append", default=[], metavar="A", help="one, which may hold a comma")
     add("--channels", type=names, metavar="F7,T7", help="use only these channels")
     add("--span", type=float, nargs=2, metavar=("START", "END"), help="seconds from each onset")
     add("--window", type=float, metavar="SECONDS", help="cut each trial into windows this long")
@@ -64,10 +65,10 @@ def adjusted(recipe: Recipe, args: argparse.Namespace) -> Recipe:
         section, dot, name = path.partition(".")
         if not dot:
             raise WorkbenchError(f"--set takes PART.SETTING=VALUE, not '{text}'.")
-        recipe = recipe.with_values(section, {name: literal(value)})
+        recipe = recipe.with_text(section, name, literal(value))
     return recipe
 
 
 def selection(args: argparse.Namespace) -> Selection:
     """Collect the participants and labels."""
-    return Selection(tuple(args.participant), args.labels)
+    return Selection(tuple(args.participant), (*args.labels, *args.label))

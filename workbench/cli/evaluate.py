@@ -3,9 +3,10 @@
 import argparse
 
 from workbench.cli import choices
-from workbench.cli.common import print_json, progress_bar
+from workbench.cli.common import progress_bar
+from workbench.cli.results import show
+from workbench.learning.archive import keep
 from workbench.learning.evaluation import evaluate
-from workbench.reports.summary import as_text
 from workbench.study.study import Study
 
 
@@ -17,11 +18,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    """Score the recipe and print the result."""
+    """Score the recipe, keep the result in the study and print it."""
     study, recipe = Study(args.study), choices.chosen_recipe(args)
     with progress_bar() as progress:
         result = evaluate(study, recipe, choices.selection(args), args.split, progress)
-    if args.json:
-        print_json(result.to_json())
-    else:
-        print(as_text(result))
+    show(keep(study, result), args.json)

@@ -23,6 +23,7 @@ COMMANDS = {
     "sonify": ("sonify", "turn EEG into tones"),
     "features": ("features", "write a study's feature table as CSV"),
     "evaluate": ("evaluate", "score a recipe on a study"),
+    "results": ("results", "list or show the results kept in a study"),
 }
 
 

@@ -54,6 +54,8 @@ class Setting:
                 return int(value)
             case "float" if self._in_range(value):
                 return float(value)
+            case "str" if type(value) is int and str(value) in self.choices:
+                return str(value)
             case "str" if self._allowed(value):
                 return value
             case "names" if listed and all(map(self._allowed, value)):

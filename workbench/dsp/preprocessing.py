@@ -9,6 +9,9 @@ from dataclasses import dataclass
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.core.settings import setting
+from workbench.dsp.filters import band_pass, resample
+from workbench.dsp.hum import remove_hum
+from workbench.dsp.spectra import MAINS
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,52 @@ class Preprocessing:
         "'average' subtracts the mean of all good channels from each, before any are picked.",
         choices=("none", "average"),
     )
+    notch: str = setting(
+        "none",
+        "Remove hum",
+        "Takes out mains hum and its harmonics: 60 Hz in most of the Americas, else mostly 50 Hz.",
+        choices=("none", "50", "60", "both"),
+    )
+    high_pass: float | None = setting(
+        None, "Keep above", "Filters out slower waves and drift.", low=0.01, high=5000, unit="Hz"
+    )
+    low_pass: float | None = setting(
+        None, "Keep below", "Filters out faster waves.", low=0.5, high=50_000, unit="Hz"
+    )
+    resample: float | None = setting(
+        None,
+        "Resample to",
+        "Brings every recording to this rate, so that mixed rates can be used together.",
+        low=10,
+        high=20_000,
+        unit="Hz",
+    )
+    reject: float | None = setting(
+        None,
+        "Reject above",
+        "Leaves out a window in which a cleaned channel swings more than this, peak to peak.",
+        low=1,
+        unit="µV",
+    )
+    filter: str = setting(
+        "butterworth",
+        "Filter design",
+        "Butterworth of order 4, or a Hamming FIR of order 70. Either runs forwards and backwards.",
+        choices=("butterworth", "fir"),
+        advanced=True,
+    )
+
+    @property
+    def mains(self) -> tuple[float, ...]:
+        """The mains frequencies that are removed."""
+        return {"none": (), "50": MAINS[:1], "60": MAINS[1:], "both": MAINS}[self.notch]
 
 
-def preprocess(windows: Array, rows: list[int], steps: Preprocessing) -> Array:
-    """Clean `(windows, channels, samples)` and keep the channels in `rows`."""
+def preprocess(windows: Array, rate: float, rows: list[int], steps: Preprocessing) -> Array:
+    """Clean `(windows, channels, samples)` and keep the channels in `rows`.
+
+    The result has the rate `steps.resample` where that is set.
+    """
     picked = windows[:, rows]
     if steps.reference == "average":
         if windows.shape[1] < 2:
@@ -33,4 +78,8 @@ def preprocess(windows: Array, rows: list[int], steps: Preprocessing) -> Array:
                 "Use a recipe whose reference is 'none'."
             )
         picked = picked - windows.mean(axis=1, keepdims=True)
-    return picked
+    if steps.mains:
+        picked = remove_hum(picked, rate, steps.mains)
+    if steps.high_pass or steps.low_pass:
+        picked = band_pass(picked, rate, steps.high_pass, steps.low_pass, steps.filter == "fir")
+    return resample(picked, rate, steps.resample) if steps.resample else picked

@@ -22,12 +22,18 @@ class Feature:
     `settings` holds the defaults. `compute(windows, rate, channels, settings)` takes
     `(n, channels, samples)` in µV, and returns `(n, k)` finite values with their k names, of the
     form "CHANNEL:feature_part". It refuses windows that are too short or not finite.
+
+    A feature that has to learn something, such as spatial filters, computes only what each window
+    gives alone, and names a `learner`. `learner(settings, channels, rate)` makes a scikit-learn
+    transformer for those columns, which is fitted on training rows only. Once fitted, it may
+    describe what it found in `findings_`, a dictionary of JSON values.
     """
 
     title: str
     help: str
     settings: Any
     compute: Callable[[Array, float, Sequence[str], Any], tuple[Array, list[str]]]
+    learner: Callable[[Any, Sequence[str], float], Any] | None = None
 
 
 FEATURES: dict[str, Feature] = {

@@ -12,7 +12,8 @@ from workbench.core.settings import NoSettings, setting
 class Classifier:
     """`make(settings, number of features, seed)` gives an unfitted estimator.
 
-    `scaling` is what it gets when the recipe leaves that on "auto".
+    `scaling` is what it gets when the recipe leaves that on "auto". `regressor` is the same
+    for predicting a rating, where the method has such a form.
     """
 
     title: str
@@ -20,6 +21,7 @@ class Classifier:
     settings: Any
     scaling: str
     make: Callable[[Any, int, int], Any]
+    regressor: Callable[[Any, int, int], Any] | None = None
 
 
 @dataclass(frozen=True)

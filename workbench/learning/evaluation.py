@@ -1,15 +1,32 @@
 """Scoring a recipe on rows that it has not learned from."""
 
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, part, silent
+from workbench.core.recording import Array, Indices
+from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
-from workbench.learning.splits import make_folds
+from workbench.learning.splits import Fold, Folds, make_folds
 from workbench.learning.table import FeatureTable, build_table
 from workbench.learning.windows import Selection
 from workbench.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class _Tested:
+    """One fold's outcome, for the test `rows` that the outlier rule kept."""
+
+    rows: Indices
+    scores: Array
+    n_features: int
+    findings: dict[str, Any]
+    training_mean: float
 
 
 def evaluate(
@@ -20,38 +37,66 @@ def evaluate(
     progress: Progress = silent,
 ) -> Result:
     """Extract the features and score them. Without `split`, the recipe's own is tried first."""
+    check_recipe(recipe)
+    began = time.perf_counter()
     table = build_table(study, recipe, selection, part(progress, 0, 0.5))
-    return score_table(table, recipe, split, part(progress, 0.5, 1))
+    result = score_table(table, recipe, split, part(progress, 0.5, 1))
+    return replace(result, selection=selection, seconds=time.perf_counter() - began)
 
 
 def score_table(
-    table: FeatureTable, recipe: Recipe, split: str | None = None, progress: Progress = silent
+    table: FeatureTable,
+    recipe: Recipe,
+    split: str | Folds | None = None,
+    progress: Progress = silent,
 ) -> Result:
-    """Train and test once for each fold."""
-    from workbench.learning.pipeline import fit
-
-    made = make_folds(table.rows, recipe.split, split)
-    predicted = []
+    """Train and test once for each fold of a split, named or already made."""
+    check_recipe(recipe)
+    began = time.perf_counter()
+    made = split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split)
+    tested = []
     for number, fold in enumerate(made.folds):
         progress(number / len(made.folds), f"Training fold {number + 1} of {len(made.folds)}")
-        values = table.values[fold.train]
-        if (values == values[0]).all():
-            raise WorkbenchError(
-                "All training windows have the same features, so there is nothing to learn. "
-                "Check that the channels carry a signal and are no copies of each other."
-            )
-        model = fit(recipe, values, table.rows.label[fold.train])
-        predicted.append(model.predict(table.values[fold.test]))
+        tested.append(_test(table, recipe, fold))
+    sizes = [len(one.rows) for one in tested]
+    held_out, notes = sum(len(fold.test) for fold in made.folds), [*table.notes, *made.notes]
+    rows = table.rows.take(np.concatenate([one.rows for one in tested]))
+    if len(np.unique(rows.label)) < 2:
+        raise WorkbenchError(
+            f"The outlier rule leaves {len(rows)} of {held_out} test rows, too few to score. "
+            "Raise its factor, or use fewer features."
+        )
+    if len(rows) < held_out:
+        notes.append(
+            f"The outlier rule kept {len(rows) / held_out:.0%} of the test rows. The score is of "
+            "those alone, and says nothing of the others."
+        )
     return Result(
-        recipe,
-        made.split,
-        np.unique(table.rows.label).tolist(),
-        table.rows.take(np.concatenate([fold.test for fold in made.folds])),
-        np.concatenate(predicted),
-        np.repeat(np.arange(len(made.folds)), [len(fold.test) for fold in made.folds]),
-        [fold.name for fold in made.folds],
-        len(table.rows),
-        len(table.names),
-        [*table.notes, *made.notes],
-        table.simulated,
+        recipe=recipe,
+        split=made.split,
+        labels=np.unique(table.rows.label).tolist(),
+        rows=rows,
+        scores=np.vstack([one.scores for one in tested if len(one.rows)]),
+        fold=np.repeat(np.arange(len(tested)), sizes),
+        fold_names=[fold.name for fold in made.folds],
+        findings=[one.findings for one in tested],
+        training_means=[one.training_mean for one in tested] * recipe.labels.regression,
+        kept=len(rows) / held_out,
+        n_windows=len(set(zip(table.rows.trial, table.rows.onset, strict=True))),
+        n_features=max(one.n_features for one in tested),
+        montage=table.montage,
+        notes=notes,
+        simulated=table.simulated,
+        fingerprint=table.fingerprint,
+        seconds=time.perf_counter() - began,
     )
+
+
+def _test(table: FeatureTable, recipe: Recipe, fold: Fold) -> _Tested:
+    from workbench.learning.pipeline import fit
+
+    known = table.rows.take(fold.train)
+    model = fit(recipe, table.layout, table.values[fold.train], known)
+    rows = fold.test[model.keeps(table.values[fold.test])]
+    scores = model.scores(table.values[rows]) if len(rows) else np.empty((0, 0))
+    return _Tested(rows, scores, model.n_features, model.findings, float(known.target.mean()))

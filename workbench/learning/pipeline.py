@@ -1,22 +1,142 @@
 """Everything that learns from the data, fitted as one piece on the training rows."""
 
+import warnings
+from collections import Counter
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
-from sklearn.pipeline import Pipeline
+from scipy.special import softmax
+from sklearn.decomposition import PCA
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
+from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.columns import Layout, channels_of
 from workbench.learning.recipe import Recipe
+from workbench.learning.rows import Rows
 
 _SCALERS = {"standard": StandardScaler, "0-1": MinMaxScaler}
+# A multiple of the mean is no limit for features that lie around zero.
+_SIGNED = (":mean", ":skewness")
 
 
-def fit(recipe: Recipe, values: Array, labels: NDArray[Any]) -> Pipeline:
-    """Fit the recipe's scaler and classifier to `(rows, features)`."""
-    classifier = CLASSIFIERS[recipe.classifier.name]
-    scaling = classifier.scaling if recipe.fitting.scaling == "auto" else recipe.fitting.scaling
-    steps = [("scale", _SCALERS[scaling]())] if scaling in _SCALERS else []
-    estimator = classifier.make(recipe.classifier.settings, values.shape[1], recipe.split.seed)
-    return Pipeline([*steps, ("classify", estimator)]).fit(values, labels)
+class Fitted:
+    """A recipe after training: learned features, outlier limits, scaler, PCA and classifier.
+
+    `n_features` counts what the features gave, before any PCA.
+    """
+
+    def __init__(self, recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> None:
+        if (values == values[0]).all():
+            raise WorkbenchError(
+                "All training windows have the same features, so there is nothing to learn. "
+                "Check that the channels carry a signal and are no copies of each other."
+            )
+        self.labels: list[str] = np.unique(rows.label).tolist()
+        self.blocks = layout.blocks()
+        self.learners: list[Any] = []
+        self.limits: Array | None = None
+        self.unsigned = np.array([not name.endswith(_SIGNED) for name in layout.names])
+        self.drops_outliers = bool(recipe.fitting.outliers)
+        self.steps: list[Any] = []
+        wanted = rows.target if recipe.labels.regression else rows.label
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            for step, block in zip(recipe.features, self.blocks, strict=True):
+                make, montage = FEATURES[step.name].learner, layout.montage
+                channels = channels_of(step, montage, recipe)
+                learner = make and make(step.settings, channels, montage.sample_rate)
+                self.learners.append(learner and learner.fit(values[:, block], rows.label))
+            features = self._features(values)
+            self.n_features: int = features.shape[1]
+            if factor := recipe.fitting.outliers:
+                means = features.mean(axis=0)
+                self.limits = means + (factor - 1) * np.abs(means)
+                kept = self.keeps(values)
+                if len(np.unique(rows.label[kept])) < len(self.labels):
+                    raise WorkbenchError(
+                        f"The outlier rule leaves {kept.sum()} of {len(kept)} training rows, too "
+                        "few to learn every label. Raise its factor, or use fewer features."
+                    )
+                features, wanted = features[kept], wanted[kept]
+            self.estimator = self._train(recipe, features, wanted)
+
+    def _train(self, recipe: Recipe, features: Array, wanted: NDArray[Any]) -> Any:
+        fitting, seed = recipe.fitting, recipe.split.seed
+        classifier = CLASSIFIERS[recipe.classifier.name]
+        scaling = classifier.scaling if fitting.scaling == "auto" else fitting.scaling
+        if fitting.pca and fitting.scaling == "auto":
+            # Unscaled, the components would only follow the features with the largest units.
+            scaling = "standard"
+        if scaling in _SCALERS:
+            self.steps.append(_SCALERS[scaling]())
+        if fitting.pca:
+            self.steps.append(PCA(min(fitting.pca, *features.shape), random_state=seed))
+        for step in self.steps:
+            features = step.fit(features).transform(features)
+        if fitting.smote_tomek:
+            features, wanted = _smote_tomek(features, wanted, seed)
+        make = classifier.regressor if recipe.labels.regression else classifier.make
+        assert make, "check_recipe refuses this"
+        return make(recipe.classifier.settings, features.shape[1], seed).fit(features, wanted)
+
+    def _features(self, values: Array) -> Array:
+        parts = []
+        for block, learner in zip(self.blocks, self.learners, strict=True):
+            own = values[:, block]
+            if learner:
+                own = learner.transform(own)
+            elif self.drops_outliers:
+                own = own[:, self.unsigned[block]]
+            parts.append(own)
+        return np.hstack(parts)
+
+    def keeps(self, values: Array) -> NDArray[np.bool_]:
+        """Tell which rows the outlier rule lets through."""
+        if self.limits is None:
+            return np.ones(len(values), dtype=bool)
+        return np.asarray((self._features(values) <= self.limits).all(axis=1))
+
+    def scores(self, values: Array) -> Array:
+        """Return `(rows, labels)` probabilities, or `(rows, 1)` ratings in a regression.
+
+        A method with no probabilities of its own gets the softmax of its decision values.
+        """
+        features = self._features(values)
+        for step in self.steps:
+            features = step.transform(features)
+        if hasattr(self.estimator, "predict_proba"):
+            return np.asarray(self.estimator.predict_proba(features), dtype=float)
+        if not hasattr(self.estimator, "decision_function"):
+            return np.reshape(self.estimator.predict(features), (-1, 1))
+        margins = self.estimator.decision_function(features)
+        both = np.column_stack([-margins, margins]) if margins.ndim == 1 else margins
+        return np.asarray(softmax(both, axis=1))
+
+    @property
+    def findings(self) -> dict[str, Any]:
+        """What the learned features and the classifier chose, as JSON values."""
+        parts = (*self.learners, self.estimator)
+        return {k: v for part in parts for k, v in getattr(part, "findings_", {}).items()}
+
+
+def fit(recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> Fitted:
+    """Train a recipe on `(rows, features)`."""
+    return Fitted(recipe, layout, values, rows)
+
+
+def _smote_tomek(features: Array, labels: NDArray[Any], seed: int) -> tuple[Array, NDArray[Any]]:
+    from imblearn.combine import SMOTETomek
+    from imblearn.over_sampling import SMOTE
+
+    rarest, count = Counter(labels.tolist()).most_common()[-1]
+    if count < 2:
+        raise WorkbenchError(f"SMOTE-Tomek needs two training rows of '{rarest}'. Switch it off.")
+    smote = SMOTE(k_neighbors=min(5, count - 1), random_state=seed)
+    evened, new_labels = SMOTETomek(smote=smote, random_state=seed).fit_resample(features, labels)
+    # With very few rows, removing the borders can remove a whole label.
+    whole = set(new_labels.tolist()) == set(labels.tolist())
+    return (evened, new_labels) if whole else smote.fit_resample(features, labels)

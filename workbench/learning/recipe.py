@@ -5,13 +5,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from workbench.core.documents import built_in, check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
 from workbench.core.registry import choose
-from workbench.core.settings import changed, setting, values_of
+from workbench.core.settings import changed, setting, settings_of, values_of
 from workbench.dsp.preprocessing import Preprocessing
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.labelling import Labelling
 from workbench.learning.splits import Splitting
 
 FORMAT = 1
@@ -40,6 +44,21 @@ class Windowing:
     channels: tuple[str, ...] = setting(
         (), "Channels", "The channels that features are taken from. Empty means all good ones."
     )
+    limit: float | None = setting(
+        None,
+        "At most",
+        "Use only this much of each trial, from its start.",
+        low=0.01,
+        high=86400,
+        unit="s",
+        advanced=True,
+    )
+    row_per_channel: bool = setting(
+        False,
+        "A row per channel",
+        "Make each channel of a window a row of its own. A window's rows stay in one fold.",
+        advanced=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -51,6 +70,26 @@ class Fitting:
         "Scaling",
         "Brings features to one range. 'auto' is what suits the classifier.",
         choices=("auto", "none", "standard", "0-1"),
+    )
+    pca: int | None = setting(
+        None,
+        "PCA components",
+        "Replaces the features by this many mixtures of them, which keep the most variance.",
+        low=1,
+        high=10_000,
+    )
+    outliers: float | None = setting(
+        None,
+        "Outlier rule",
+        "Drops every row with a feature above this many times its training mean, test rows too.",
+        low=1,
+        high=1000,
+        unit="×",
+    )
+    smote_tomek: bool = setting(
+        False,
+        "SMOTE-Tomek",
+        "Evens out the labels with made-up training rows, and removes rows on the borders.",
     )
 
 
@@ -72,6 +111,7 @@ class Recipe:
     description: str
     features: tuple[Step, ...]
     classifier: Step
+    labels: Labelling = field(default_factory=Labelling)
     windows: Windowing = field(default_factory=Windowing)
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
     fitting: Fitting = field(default_factory=Fitting)
@@ -94,6 +134,21 @@ class Recipe:
             return replace(self, classifier=new)
         return replace(self, features=tuple(new if s is step else s for s in self.features))
 
+    def options(self, section: str) -> Any:
+        """Return the settings of a section, of the classifier, or of a feature."""
+        parts = {name: getattr(self, name) for name in SECTIONS}
+        parts |= {step.name: step.settings for step in self.features}
+        return choose(parts | {"classifier": self.classifier.settings}, section, "part")
+
+    def with_text(self, section: str, name: str, value: Any) -> "Recipe":
+        """Change one setting as it was typed: "none" unsets it, and "a,b" may stand for a list."""
+        for option in settings_of(self.options(section)):
+            if option.name == name and option.optional and value == "none":
+                value = None
+            elif option.name == name and option.kind == "names" and isinstance(value, str):
+                value = value.split(",")
+        return self.with_values(section, {name: value})
+
     def to_document(self) -> dict[str, Any]:
         """Return the content of its file, with every default spelled out."""
         return {
@@ -106,7 +161,7 @@ class Recipe:
         }
 
 
-SECTIONS = ("windows", "preprocessing", "fitting", "split")
+SECTIONS = ("labels", "windows", "preprocessing", "fitting", "split")
 _KEYS = ("format", "title", "description", "features", "classifier", *SECTIONS)
 
 
@@ -118,6 +173,11 @@ def load_recipe(name: str | Path) -> Recipe:
         return from_document(document, path.stem)
     except WorkbenchError as error:
         raise WorkbenchError(f"{path.name}: {error}") from None
+
+
+def save_recipe(recipe: Recipe, path: Path) -> None:
+    """Write a recipe's file."""
+    write_text(path, tomli_w.dumps(recipe.to_document()))
 
 
 def built_in_recipes() -> dict[str, Recipe]:

@@ -1,38 +1,69 @@
 """What a validation found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.core.recording import Indices
+from workbench.core.recording import Array, Indices
+from workbench.learning import metrics
+from workbench.learning.columns import Montage
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
+from workbench.learning.windows import Selection
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The held-out rows, each with what was `predicted` for it and the `fold` that tested it."""
+    """The held-out rows, each with its `scores` and the `fold` that tested it.
+
+    `scores` is `(rows, labels)` probabilities, or `(rows, 1)` ratings in a regression. `findings`
+    and, in a regression, `training_means` have one entry a fold. `kept` is the share of the
+    held-out rows that the outlier rule let through.
+    """
 
     recipe: Recipe
     split: str
     labels: list[str]
     rows: Rows
-    predicted: NDArray[Any]
+    scores: Array
     fold: Indices
     fold_names: list[str]
+    findings: list[dict[str, Any]]
+    training_means: list[float]
+    kept: float
     n_windows: int
     n_features: int
+    montage: Montage
     notes: list[str]
     simulated: bool
+    fingerprint: str
+    seconds: float
+    selection: Selection = field(default_factory=Selection)
+
+    @property
+    def regression(self) -> bool:
+        """Whether ratings were predicted. Then only the errors mean anything."""
+        return self.recipe.labels.regression
+
+    @cached_property
+    def predicted(self) -> NDArray[Any]:
+        """The most probable label of each row, or its predicted rating."""
+        if self.regression:
+            return self.scores[:, 0]
+        return np.asarray(np.array(self.labels)[self.scores.argmax(axis=1)])
+
+    @property
+    def baseline(self) -> Array:
+        """What always predicting the training mean gives for each row of a regression."""
+        return np.array(self.training_means)[self.fold]
 
     @property
     def confusion(self) -> Indices:
         """Counts with the true label in rows and the predicted one in columns."""
-        labels = np.array(self.labels)[:, None]
-        counts: Indices = (self.rows.label == labels).astype(int) @ (self.predicted == labels).T
-        return counts
+        return metrics.confusion(self.rows.label, self.predicted, self.labels)
 
     @property
     def accuracy(self) -> float:
@@ -42,28 +73,57 @@ class Result:
     @property
     def balanced_accuracy(self) -> float:
         """The mean over labels of that share, which a frequent label can't inflate."""
-        right = self.rows.label == self.predicted
-        return float(np.mean([right[self.rows.label == label].mean() for label in self.labels]))
+        return metrics.balanced_accuracy(self.rows.label, self.predicted)
 
     @property
     def chance(self) -> float:
         """The balanced accuracy of any guess that ignores the EEG."""
-        return 1 / len(self.labels)
+        return 1 / len(np.unique(self.rows.label))
+
+    def score(self, rows: NDArray[Any] | slice = np.s_[:]) -> float:
+        """The balanced accuracy of some rows, or in a regression their mean absolute error."""
+        if self.regression:
+            return float(np.abs(self.predicted[rows] - self.rows.target[rows]).mean())
+        return metrics.balanced_accuracy(self.rows.label[rows], self.predicted[rows])
+
+    def by_fold(self) -> dict[str, float]:
+        """Give each fold's `score`."""
+        return {self.fold_names[n]: self.score(self.fold == n) for n in np.unique(self.fold)}
+
+    def by_participant(self) -> dict[str, float]:
+        """Give each participant's `score`."""
+        people = self.rows.participant
+        return {name: self.score(people == name) for name in dict.fromkeys(people.tolist())}
 
     def to_json(self) -> dict[str, Any]:
-        """Return what `evaluate --json` prints."""
+        """Return what `evaluate --json` prints. What doesn't apply is null."""
+        if self.regression:
+            unused = ("accuracy", "balanced_accuracy", "chance", "labels", "confusion")
+            figures = dict.fromkeys(unused) | {"rating": self.recipe.labels.rating}
+            figures |= metrics.errors(self.rows.target, self.predicted, self.baseline)
+        else:
+            figures = {
+                "accuracy": self.accuracy,
+                "balanced_accuracy": self.balanced_accuracy,
+                "chance": self.chance,
+                "labels": self.labels,
+                "confusion": self.confusion.tolist(),
+                **metrics.class_metrics(self.rows.label, self.scores, self.labels),
+            }
         return {
             "recipe": self.recipe.name,
             "classifier": self.recipe.classifier.name,
             "split": self.split,
             "optimistic": self.split == "shuffled",
-            "accuracy": self.accuracy,
-            "balanced_accuracy": self.balanced_accuracy,
-            "chance": self.chance,
+            **figures,
+            "kept": self.kept,
             "n_windows": self.n_windows,
             "n_features": self.n_features,
-            "labels": self.labels,
-            "confusion": self.confusion.tolist(),
+            "folds": self.by_fold(),
+            "participants": self.by_participant(),
+            "findings": self.findings if any(self.findings) else [],
+            "seed": self.recipe.split.seed,
+            "fingerprint": self.fingerprint,
             "simulated": self.simulated,
             "notes": self.notes,
         }

@@ -1,6 +1,7 @@
 """The feature table: one row a window. Nothing here learns from the data."""
 
 import csv
+import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,35 +13,39 @@ from workbench.core.files import replacing, spreadsheet_text
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Array, Indices, find_channels
 from workbench.core.text import counted, listed
-from workbench.dsp.preprocessing import preprocess
-from workbench.features.registry import FEATURES
+from workbench.learning.columns import Columns, Layout, Montage, features_of
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
 from workbench.learning.windows import Cuts, Plan, Selection, plan_windows
+from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
 _BATCH_VALUES = 1 << 21
 
 
-@dataclass(frozen=True)
-class Montage:
-    """The `channels` that features come from, among the `inputs` that a reference averages."""
-
-    inputs: tuple[str, ...]
-    channels: tuple[str, ...]
-    sample_rate: float
-
-
 @dataclass(frozen=True, eq=False)
 class FeatureTable:
-    """`values` is `(rows, features)`. `notes` says what was left out, and why."""
+    """`values` is `(rows, features)`. `notes` says what was left out, and why.
+
+    `fingerprint` is a digest of the samples and labels that went in.
+    """
 
     values: Array
-    names: list[str]
+    layout: Layout
     rows: Rows
-    montage: Montage
     notes: list[str]
     simulated: bool
+    fingerprint: str
+
+    @property
+    def names(self) -> list[str]:
+        """The columns' names, such as "F7:dwt_energy_D2"."""
+        return list(self.layout.names)
+
+    @property
+    def montage(self) -> Montage:
+        """The channels and the rate."""
+        return self.layout.montage
 
     def save_csv(self, path: Path) -> None:
         """Write the table, each row led by where it came from."""
@@ -53,19 +58,14 @@ class FeatureTable:
                 writer.writerow([*lead, *values.tolist()])
 
 
-def features_of(windows: Array, montage: Montage, recipe: Recipe) -> tuple[Array, list[str]]:
-    """Turn raw `(windows, inputs, samples)` into `(windows, features)` and the features' names."""
-    picked = find_channels(montage.channels, montage.inputs)
-    clean = preprocess(windows, picked, recipe.preprocessing)
-    blocks, names = [], []
-    for step in recipe.features:
-        rows = find_channels(step.channels or montage.channels, montage.channels)
-        channels = [montage.channels[row] for row in rows]
-        compute = FEATURES[step.name].compute
-        values, block = compute(clean[:, rows], montage.sample_rate, channels, step.settings)
-        blocks.append(values)
-        names += block
-    return np.hstack(blocks), names
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """What one batch of windows gave. `missing` of them had values that are no numbers."""
+
+    columns: Columns | None
+    rows: Rows
+    missing: int
+    digest: bytes
 
 
 def build_table(
@@ -75,31 +75,52 @@ def build_table(
     progress(0, "Finding the trials")
     plan = plan_windows(study, recipe, selection)
     notes = list(plan.notes)
-    montage = _montage(plan, recipe, notes)
+    montage = settle_montage(plan, recipe, notes)
     total = sum(len(cuts.rows) for cuts in plan.cuts)
-    blocks, parts, done = [], [], 0
-    names: list[str] = []
+    parts, done = [], 0
     for cuts in plan.cuts:
         for index, windows in batches(cuts, montage.inputs):
             progress(done / total, f"Extracting features from {cuts.recording.title}")
             done += len(index)
-            whole = np.isfinite(windows).all(axis=(1, 2))
-            if whole.any():
-                try:
-                    values, names = features_of(windows[whole], montage, recipe)
-                except WorkbenchError as error:
-                    raise WorkbenchError(f"{cuts.recording.title}: {error}") from None
-                blocks.append(values)
-                parts.append(cuts.rows.take(index[whole]))
-    if not blocks:
+            parts.append(_extract(windows, cuts.rows.take(index), cuts.recording, montage, recipe))
+    columns = [part.columns for part in parts if part.columns]
+    missing = sum(part.missing for part in parts)
+    rejected = total - missing - sum(len(np.unique(one.window)) for one in columns)
+    swing = f"swinging more than {recipe.preprocessing.reject or 0:g} µV"
+    if missing == total:
         raise WorkbenchError("Every window has missing values. Leave out the broken channels.")
-    rows = Rows.join(parts)
-    if len(rows) < total:
-        notes.append(f"Left out: {counted(total - len(rows), 'window', 'with missing values')}.")
+    if not columns:
+        raise WorkbenchError(f"Every window is left out for {swing}. Raise the rejection limit.")
+    for count, why in ((missing, "with missing values"), (rejected, swing)):
+        notes += [f"Left out: {counted(count, 'window', why)}."] * bool(count)
+    if any(one.layout != columns[0].layout for one in columns):
+        raise WorkbenchError("These features depend on the trials' lengths. Set a window length.")
+    rows = Rows.join([part.rows for part in parts])
     order = np.lexsort((rows.onset, rows.trial))
-    simulated = any(cuts.recording.simulated for cuts in plan.cuts)
-    values = np.vstack(blocks)[order]
-    return FeatureTable(values, names, rows.take(order), montage, notes, simulated)
+    return FeatureTable(
+        np.vstack([one.values for one in columns])[order],
+        columns[0].layout,
+        rows.take(order),
+        notes,
+        any(cuts.recording.simulated for cuts in plan.cuts),
+        hashlib.sha256(b"".join(part.digest for part in parts)).hexdigest(),
+    )
+
+
+def _extract(
+    windows: Array, rows: Rows, recording: StoredRecording, montage: Montage, recipe: Recipe
+) -> _Part:
+    digest = hashlib.sha256(np.ascontiguousarray(windows, "<f4").data)
+    digest.update(repr((rows.label.tolist(), rows.target.tolist())).encode())
+    whole = np.flatnonzero(np.isfinite(windows).all(axis=(1, 2)))
+    columns = None
+    if len(whole):
+        try:
+            columns = features_of(windows[whole], recording.sample_rate, montage, recipe)
+        except WorkbenchError as error:
+            raise WorkbenchError(f"{recording.title}: {error}") from None
+    kept = whole[columns.window] if columns else whole[:0]
+    return _Part(columns, rows.take(kept), len(windows) - len(whole), digest.digest())
 
 
 def batches(cuts: Cuts, channels: Sequence[str]) -> Iterator[tuple[Indices, Array]]:
@@ -115,7 +136,7 @@ def batches(cuts: Cuts, channels: Sequence[str]) -> Iterator[tuple[Indices, Arra
             yield index, np.array(windows, dtype=np.float64)
 
 
-def _montage(plan: Plan, recipe: Recipe, notes: list[str]) -> Montage:
+def settle_montage(plan: Plan, recipe: Recipe, notes: list[str]) -> Montage:
     """Settle the channels. A flat one is dropped everywhere, or it would give its label away."""
     wanted = [plan.channels[row] for row in find_channels(recipe.windows.channels, plan.channels)]
     wanted = list(dict.fromkeys(wanted))

@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Indices
 from workbench.core.text import counted, listed
+from workbench.learning.labelling import Labelling, relabel
 from workbench.learning.recipe import Recipe, Windowing
 from workbench.learning.rows import Rows
 from workbench.study.stored import StoredRecording
@@ -37,7 +38,7 @@ class Cuts:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """All windows, and the `channels` that are good in every recording."""
+    """All windows, the `channels` that are good everywhere, and the rate after resampling."""
 
     cuts: list[Cuts]
     channels: list[str]
@@ -47,8 +48,9 @@ class Plan:
 
 def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
     """Work out the windows, and say what had to be left out."""
-    recordings = _in_time_order(_select(study.recordings(), selection))
+    everything = study.recordings()
     notes = [f"A recording was left out: {problem}" for problem in study.problems]
+    recordings = _in_time_order(_select(everything, selection, recipe.labels, notes))
     left_out: Counter[str] = Counter()
     cuts, first_trial = [], 0
     for recording in recordings:
@@ -57,14 +59,15 @@ def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
         if bad & {name.casefold() for name in recipe.windows.channels}:
             notes.append(f"{recording.title} was left out: a chosen channel is marked bad in it.")
             continue
-        cuts.append(_cut(recording, trials, first_trial, recipe.windows, left_out))
+        cuts.append(_cut(recording, trials, first_trial, recipe, left_out))
         first_trial += len(trials)
     notes += [f"Left out: {counted(n, *why.split(' ', 1))}." for why, n in left_out.items()]
     cuts = [cut for cut in cuts if len(cut.rows)]
     if not cuts:
         raise WorkbenchError(" ".join(["No window is left to work on.", *notes]))
     used = [cut.recording for cut in cuts]
-    return Plan(cuts, _shared_channels(used, notes), _shared_rate(used), notes)
+    rate = recipe.preprocessing.resample or _shared_rate(used)
+    return Plan(cuts, _shared_channels(used, notes), rate, notes)
 
 
 def misses_too_much(start: int, stop: int, gaps: Sequence[Gap], rate: float) -> bool:
@@ -77,12 +80,15 @@ def _wanted(trial: Event, selection: Selection) -> bool:
     return not selection.labels or trial.label in selection.labels
 
 
-def _select(recordings: list[StoredRecording], selection: Selection) -> list[StoredRecording]:
+def _select(
+    recordings: list[StoredRecording], selection: Selection, labelling: Labelling, notes: list[str]
+) -> list[StoredRecording]:
     if not recordings:
         raise WorkbenchError("The study has no recordings yet. Record or import some first.")
     _check_known(selection.participants, [r.participant for r in recordings], "participant")
     if selection.participants:
         recordings = [r for r in recordings if r.participant in selection.participants]
+    recordings = relabel(recordings, labelling, notes)
     labels = [trial.label for recording in recordings for trial in recording.trials]
     if not labels:
         raise WorkbenchError(
@@ -114,14 +120,14 @@ def _cut(
     recording: StoredRecording,
     trials: list[Event],
     first_trial: int,
-    windowing: Windowing,
+    recipe: Recipe,
     left_out: Counter[str],
 ) -> Cuts:
     trials = sorted(trials, key=lambda trial: trial.onset)
     found = [
         (number, start, stop)
         for number, trial in enumerate(trials)
-        for start, stop in _trial_windows(recording, trial, windowing, left_out)
+        for start, stop in _trial_windows(recording, trial, recipe.windows, left_out)
     ]
     table = np.array(found, dtype=np.int64).reshape(-1, 3)
     count, rate = len(table), recording.sample_rate
@@ -133,6 +139,7 @@ def _cut(
         first_trial + table[:, 0],
         table[:, 1] / rate,
         (table[:, 2] - table[:, 1]) / rate,
+        np.array([recipe.labels.target(trial) for trial in trials], dtype=float)[table[:, 0]],
     )
     return Cuts(recording, table[:, 1:], rows)
 
@@ -142,6 +149,7 @@ def _trial_windows(
 ) -> Iterator[tuple[int, int]]:
     rate = recording.sample_rate
     begin, end = windowing.span or (0.0, trial.duration)
+    end = min(end, begin + windowing.limit) if windowing.limit else end
     first, total = round((trial.onset + begin) * rate), round((end - begin) * rate)
     size = max(1, round(windowing.length * rate)) if windowing.length else total
     if not total:
@@ -180,6 +188,6 @@ def _shared_rate(recordings: list[StoredRecording]) -> float:
     if rates[-1] > rates[0] * (1 + _RATE_TOLERANCE):
         raise WorkbenchError(
             f"The recordings have mixed sample rates ({listed([f'{r:g} Hz' for r in rates])}). "
-            "Choose participants recorded at one rate."
+            "Choose participants recorded at one rate, or let the recipe resample them."
         )
     return recordings[0].sample_rate

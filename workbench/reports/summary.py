@@ -2,13 +2,29 @@
 
 from workbench.core.text import counted
 from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.metrics import class_metrics, errors
 from workbench.learning.result import Result
 from workbench.learning.splits import SPLITS
+
+METRICS = {
+    "precision": ("Precision", "Of the rows given this label, the share that have it."),
+    "recall": ("Recall", "Of the rows that have this label, the share that were given it."),
+    "f_score": ("F-score", "The harmonic mean of precision and recall."),
+    "specificity": ("Specificity", "Of the other labels' rows, the share not given this one."),
+    "auc": ("ROC area", "How often a row of this label outscores another's. Chance is 0.5."),
+}
 
 
 def headline(result: Result) -> str:
     """Give the score beside chance."""
-    return f"Balanced accuracy {result.balanced_accuracy:.0%} (chance {result.chance:.0%})"
+    kept = f", on the {result.kept:.0%} of test rows kept" if result.kept < 1 else ""
+    if result.regression:
+        off = errors(result.rows.target, result.predicted, result.baseline)
+        return (
+            f"Mean error in {result.recipe.labels.rating} {off['mae']:.2f} "
+            f"(predicting the mean: {off['baseline_mae']:.2f}){kept}"
+        )
+    return f"Balanced accuracy {result.balanced_accuracy:.0%} (chance {result.chance:.0%}){kept}"
 
 
 def method_line(result: Result) -> str:
@@ -23,6 +39,16 @@ def method_line(result: Result) -> str:
     return " · ".join(parts + ["simulated data"] * result.simulated)
 
 
+def class_table(result: Result) -> list[list[str]]:
+    """Give a heading, a row of metrics for each label, and their means."""
+    found = class_metrics(result.rows.label, result.scores, result.labels)
+    rows = [*found["classes"].items(), ("Mean", found | {"rows": len(result.rows)})]
+    return [
+        ["Label", *(title for title, _ in METRICS.values()), "Rows"],
+        *([name, *(f"{one[key]:.2f}" for key in METRICS), str(one["rows"])] for name, one in rows),
+    ]
+
+
 def columns(rows: list[list[str]]) -> str:
     """Align a table for a terminal: the first column to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -33,7 +59,10 @@ def columns(rows: list[list[str]]) -> str:
 
 def as_text(result: Result) -> str:
     """Lay out the whole result for a terminal."""
+    if result.regression:
+        return "\n".join([headline(result), method_line(result), "", *result.notes]).rstrip()
     matrix = [["true \\ predicted", *result.labels]]
     matrix += [[x, *map(str, row)] for x, row in zip(result.labels, result.confusion, strict=True)]
     lines = [f"{headline(result)}; accuracy {result.accuracy:.0%}", method_line(result), ""]
-    return "\n".join([*lines, columns(matrix), "", *result.notes]).rstrip()
+    tables = [columns(matrix), "", columns(class_table(result)), ""]
+    return "\n".join([*lines, *tables, *result.notes]).rstrip()

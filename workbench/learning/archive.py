@@ -1,0 +1,131 @@
+"""Results kept in the study, each as one JSON file that holds all that is needed to show it."""
+
+import itertools
+import json
+import re
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workbench.core.documents import check_format
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
+from workbench.learning.columns import Montage
+from workbench.learning.recipe import from_document, save_recipe
+from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
+from workbench.learning.result import Result
+from workbench.learning.rows import Rows
+from workbench.learning.windows import Selection
+from workbench.study.study import Study
+
+FORMAT = 1
+_PLAIN = (
+    "split", "labels", "fold_names", "findings", "training_means", "kept", "n_windows",
+    "n_features", "notes", "simulated", "fingerprint", "seconds",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A result with its file, and how to get it again. `path` is None if it couldn't be stored."""
+
+    result: Result
+    path: Path | None
+    made: datetime
+    command: str
+    versions: dict[str, str]
+
+
+def new_path(study: Study, kind: str, name: str) -> Path:
+    """Reserve a file among the study's results of a `kind`. Names sort by time."""
+    folder = study.derivatives / kind
+    folder.mkdir(exist_ok=True)
+    stem = f"{datetime.now():%Y-%m-%d_%H%M%S}_{re.sub(r'[^A-Za-z0-9-]', '', name)[:40]}"
+    for number in itertools.count(1):
+        path = folder / (f"{stem}_{number}.json" if number > 1 else f"{stem}.json")
+        try:
+            path.touch(exist_ok=False)
+        except FileExistsError:
+            continue
+        return path
+    raise AssertionError
+
+
+def stored_paths(study: Study, kind: str = "results") -> list[Path]:
+    """List the study's results of a `kind`, the newest first."""
+    paths = (study.derivatives / kind).glob("[0-9]*.json")
+    stats = {path: stat for path in paths if (stat := path.stat()).st_size}
+    return sorted(stats, key=lambda path: (path.name[:17], stats[path].st_mtime_ns), reverse=True)
+
+
+def keep(study: Study, result: Result) -> Kept:
+    """Store a result. Where the study can't be written to, a note in the result says so."""
+    flags, made = recipe_flags(result.recipe), datetime.now().astimezone()
+    rest = ["--split", result.split, *selection_flags(result.selection)]
+    try:
+        path = new_path(study, "results", result.recipe.name)
+        if flags is None:
+            save_recipe(result.recipe, path.with_suffix(".toml"))
+            flags = ["--recipe", str(path.with_suffix(".toml"))]
+        kept = Kept(
+            result, path, made, command_line("evaluate", study.path, flags + rest), versions()
+        )
+        rewrite(kept)
+    except OSError as error:
+        result.notes.append(f"The result was not stored in the study: {error.strerror}.")
+        command = command_line("evaluate", study.path, (flags or ["--recipe", "FILE"]) + rest)
+        return Kept(result, None, made, command, versions())
+    return kept
+
+
+def rewrite(kept: Kept) -> None:
+    """Bring a result's file up to date."""
+    if kept.path:
+        about = {"made": kept.made.isoformat(), "command": kept.command, "versions": kept.versions}
+        document = {"format": FORMAT, **about, "summary": kept.result.to_json()}
+        write_text(kept.path, json.dumps(document | to_document(kept.result)) + "\n")
+
+
+def open_result(path: Path) -> Kept:
+    """Read a stored result."""
+    try:
+        document = json.loads(path.read_bytes())
+        check_format(document, FORMAT, path.name)
+        made, result = datetime.fromisoformat(document["made"]), result_from(document)
+        result.to_json()
+        return Kept(result, path, made, document["command"], document["versions"])
+    except (AttributeError, LookupError, TypeError, ValueError):
+        raise WorkbenchError(f"{path.name} is damaged, or is no result.") from None
+
+
+def to_document(result: Result) -> dict[str, Any]:
+    """Return a result as JSON values."""
+    return {
+        "recipe_name": result.recipe.name,
+        "recipe": result.recipe.to_document(),
+        "selection": asdict(result.selection),
+        "montage": asdict(result.montage),
+        **{name: getattr(result, name) for name in _PLAIN},
+        "rows": result.rows.to_document(),
+        "scores": result.scores.tolist(),
+        "fold": result.fold.tolist(),
+    }
+
+
+def result_from(document: dict[str, Any]) -> Result:
+    """Undo `to_document`."""
+    montage, selection = document["montage"], document["selection"]
+    return Result(
+        recipe=from_document(document["recipe"], document["recipe_name"]),
+        selection=Selection(tuple(selection["participants"]), tuple(selection["labels"])),
+        montage=Montage(
+            tuple(montage["inputs"]), tuple(montage["channels"]), montage["sample_rate"]
+        ),
+        rows=Rows.from_document(document["rows"]),
+        scores=np.array(document["scores"], dtype=float),
+        fold=np.array(document["fold"], dtype=int),
+        **{name: document[name] for name in _PLAIN},
+    )

@@ -1,0 +1,70 @@
+"""Scores from true and predicted values. Plain NumPy, so the window needs no scikit-learn."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workbench.core.recording import Array, Indices
+
+
+def confusion(true: NDArray[Any], predicted: NDArray[Any], labels: Sequence[str]) -> Indices:
+    """Count with the true label in rows and the predicted one in columns."""
+    names = np.array(labels)[:, None]
+    counts: Indices = (true == names).astype(int) @ (predicted == names).T
+    return counts
+
+
+def balanced_accuracy(true: NDArray[Any], predicted: NDArray[Any]) -> float:
+    """The mean, over the labels that occur, of the share of their rows that are right."""
+    right = true == predicted
+    return float(np.mean([right[true == label].mean() for label in np.unique(true)]))
+
+
+def roc(positive: NDArray[np.bool_], scores: Array) -> tuple[Array, Array, float]:
+    """Return the false and true positive rates at each threshold, and the area under them."""
+    order = np.argsort(-scores, kind="stable")
+    last = np.append(np.flatnonzero(np.diff(scores[order])), len(scores) - 1)
+    hits = np.append(0, np.cumsum(positive[order])[last]) / positive.sum()
+    alarms = np.append(0, np.cumsum(~positive[order])[last]) / (~positive).sum()
+    return alarms, hits, float(np.trapezoid(hits, alarms))
+
+
+def class_metrics(true: NDArray[Any], scores: Array, labels: Sequence[str]) -> dict[str, Any]:
+    """Score each label that occurs against all the others, and take the means over them.
+
+    `one_against_rest_accuracy` is what some papers call accuracy. Guessing does well on it, so it
+    comes with its own chance level.
+    """
+    predicted, count = np.array(labels)[scores.argmax(axis=1)], len(labels)
+    classes = {}
+    for column, label in enumerate(labels):
+        actual, called = true == label, predicted == label
+        if actual.any():
+            hits = int((actual & called).sum())
+            classes[label] = {
+                "precision": hits / max(int(called.sum()), 1),
+                "recall": hits / int(actual.sum()),
+                "f_score": 2 * hits / int(actual.sum() + called.sum()),
+                "specificity": float((~called[~actual]).mean()),
+                "auc": roc(actual, scores[:, column])[2],
+                "rows": int(actual.sum()),
+            }
+    names = ("precision", "recall", "f_score", "specificity", "auc")
+    return {
+        **{name: float(np.mean([one[name] for one in classes.values()])) for name in names},
+        "one_against_rest_accuracy": 1 - 2 * float(np.mean(true != predicted)) / count,
+        "one_against_rest_chance": 1 - 2 * (count - 1) / count**2,
+        "classes": classes,
+    }
+
+
+def errors(true: Array, predicted: Array, baseline: Array) -> dict[str, float]:
+    """Give a regression's mean absolute and root-mean-square errors, beside the baseline's."""
+    return {
+        "mae": float(np.abs(predicted - true).mean()),
+        "rmse": float(np.sqrt(np.mean((predicted - true) ** 2))),
+        "baseline_mae": float(np.abs(baseline - true).mean()),
+        "baseline_rmse": float(np.sqrt(np.mean((baseline - true) ** 2))),
+    }

@@ -1,0 +1,29 @@
+"""Combinations in a recipe that can't work, whatever the data."""
+
+from workbench.core.errors import WorkbenchError
+from workbench.features.registry import FEATURES
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.recipe import Recipe
+
+
+def check_recipe(recipe: Recipe) -> None:
+    """Say why a recipe can't be trained, if it can't."""
+    steps, classifier = recipe.preprocessing, CLASSIFIERS[recipe.classifier.name]
+    if steps.high_pass and steps.low_pass and steps.high_pass >= steps.low_pass:
+        raise WorkbenchError(
+            f"Nothing is both above {steps.high_pass:g} Hz and below {steps.low_pass:g} Hz. "
+            "Swap the two."
+        )
+    span, length = recipe.windows.span, recipe.windows.length
+    if span and length and length > span[1] - span[0] + 1e-9:
+        raise WorkbenchError(f"A window of {length:g} s doesn't fit into the span. Shorten it.")
+    learned = [FEATURES[step.name].title for step in recipe.features if FEATURES[step.name].learner]
+    if recipe.windows.row_per_channel and learned:
+        raise WorkbenchError(f"{learned[0]} relates channels, so it can't have a row per channel.")
+    if recipe.windows.row_per_channel and any(step.channels for step in recipe.features):
+        raise WorkbenchError("With a row per channel, every feature must take all the channels.")
+    if recipe.labels.regression and not classifier.regressor:
+        able = ", ".join(one.title for one in CLASSIFIERS.values() if one.regressor)
+        raise WorkbenchError(f"{classifier.title} can't predict a rating. Choose from: {able}.")
+    if recipe.labels.regression and recipe.fitting.smote_tomek:
+        raise WorkbenchError("SMOTE-Tomek evens out classes, and a regression has none. Untick it.")
