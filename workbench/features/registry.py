@@ -27,6 +27,8 @@ class Feature:
     gives alone, and names a `learner`. `learner(settings, channels, rate)` makes a scikit-learn
     transformer for those columns, which is fitted on training rows only. Once fitted, it may
     describe what it found in `findings_`, a dictionary of JSON values.
+
+    `family` is the heading that the feature is listed under.
     """
 
     title: str
@@ -34,6 +36,7 @@ class Feature:
     settings: Any
     compute: Callable[[Array, float, Sequence[str], Any], tuple[Array, list[str]]]
     learner: Callable[[Any, Sequence[str], float], Any] | None = None
+    family: str = "Other"
 
 
 FEATURES: dict[str, Feature] = {
@@ -42,24 +45,28 @@ FEATURES: dict[str, Feature] = {
         "The share of the EEG's energy in each octave band.",
         wavelets.DwtSettings(),
         wavelets.dwt_energy,
+        family="Wavelets",
     ),
     "sonified_dwt": Feature(
         "Wavelet energy of the sound",
         "Turns the EEG into tones, and takes the share of their energy in each octave band.",
         wavelets.SonifiedDwtSettings(),
         wavelets.sonified_dwt,
+        family="Sound",
     ),
     "sonified_mfcc": Feature(
         "MFCCs of the sound",
         "Turns the EEG into tones, and describes how their timbre changes, as is done for speech.",
         cepstra.SonifiedMfccSettings(),
         cepstra.sonified_mfcc,
+        family="Sound",
     ),
     "mfcc": Feature(
         "MFCCs",
         "The shape of the EEG's spectrum, as mel-frequency cepstral coefficients.",
         cepstra.MfccSettings(),
         cepstra.mfcc,
+        family="Spectrum",
     ),
 }
 
