@@ -1,10 +1,13 @@
 """The classifiers that a recipe can name. scikit-learn loads only when one is made."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.settings import NoSettings, setting
 
 
@@ -40,23 +43,164 @@ class Forest:
     trees: int = setting(50, "Trees", "More trees give steadier answers.", low=1, high=5000)
 
 
+@dataclass(frozen=True)
+class Logistic(Penalty):
+    """The options of logistic regression."""
+
+    penalty: str = setting(
+        "L2",
+        "Penalty",
+        "L1 keeps a few features and ignores the rest. L2 gives each a small weight.",
+        choices=("L1", "L2"),
+    )
+
+
+@dataclass(frozen=True)
+class Neighbours:
+    """The option of nearest neighbours."""
+
+    k: int = setting(5, "Neighbours", "How many training rows get a vote.", low=1, high=1000)
+
+
+@dataclass(frozen=True)
+class Network:
+    """The options of the neural network."""
+
+    layers: str = setting(
+        "64,64", "Layers", "The number of units in each hidden layer, such as 32,16,8."
+    )
+    epochs: int = setting(
+        500,
+        "Most passes",
+        "Training ends after this many passes over the rows, or once it stops improving.",
+        low=1,
+        high=100_000,
+        advanced=True,
+    )
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r" *[1-9][0-9]{0,3}( *, *[1-9][0-9]{0,3}){0,9} *", self.layers):
+            raise WorkbenchError(
+                "'layers' must be up to ten numbers from 1 to 9999 with commas between, "
+                f"such as 64,64, not {self.layers!r}."
+            )
+
+    @property
+    def units(self) -> list[int]:
+        """The size of each hidden layer."""
+        return [int(part) for part in self.layers.split(",")]
+
+
+def _on_standard_ratings(regressor: Any) -> Any:
+    """Make a method's penalty and starting point suit ratings on any scale."""
+    from sklearn.compose import TransformedTargetRegressor
+    from sklearn.preprocessing import StandardScaler
+
+    return TransformedTargetRegressor(regressor, transformer=StandardScaler(), check_inverse=False)
+
+
 def _naive_bayes(settings: NoSettings, features: int, seed: int) -> Any:
     from sklearn.naive_bayes import GaussianNB
 
     return GaussianNB()
 
 
-def _linear_svm(settings: Penalty, features: int, seed: int) -> Any:
+def _svm(kernel: str, settings: Penalty, features: int, seed: int) -> Any:
     from sklearn.svm import SVC
 
-    return SVC(kernel="linear", C=settings.c, random_state=seed)
+    return SVC(kernel=kernel, C=settings.c, random_state=seed)
 
 
-def _random_forest(settings: Forest, features: int, seed: int) -> Any:
+def _svm_rating(kernel: str, settings: Penalty, features: int, seed: int) -> Any:
+    from sklearn.svm import SVR
+
+    return _on_standard_ratings(SVR(kernel=kernel, C=settings.c))
+
+
+def _per_split(features: int) -> int:
+    return math.floor(math.log2(features)) + 1
+
+
+def _forest(settings: Forest, features: int, seed: int) -> Any:
     from sklearn.ensemble import RandomForestClassifier
 
-    per_split = math.floor(math.log2(features)) + 1
+    per_split = _per_split(features)
     return RandomForestClassifier(settings.trees, max_features=per_split, random_state=seed)
+
+
+def _forest_rating(settings: Forest, features: int, seed: int) -> Any:
+    from sklearn.ensemble import RandomForestRegressor
+
+    per_split = _per_split(features)
+    return RandomForestRegressor(settings.trees, max_features=per_split, random_state=seed)
+
+
+def _knn(settings: Neighbours, features: int, seed: int) -> Any:
+    from workbench.learning.neighbours import NeighbourVote
+
+    return NeighbourVote(settings.k)
+
+
+def _knn_rating(settings: Neighbours, features: int, seed: int) -> Any:
+    from workbench.learning.neighbours import NeighbourMean
+
+    return NeighbourMean(settings.k)
+
+
+def _network_options(settings: Network, seed: int) -> dict[str, Any]:
+    return {
+        "hidden_layer_sizes": settings.units,
+        "activation": "relu",
+        "solver": "adam",
+        "max_iter": settings.epochs,
+        "random_state": seed,
+    }
+
+
+def _network(settings: Network, features: int, seed: int) -> Any:
+    from sklearn.neural_network import MLPClassifier
+
+    return MLPClassifier(**_network_options(settings, seed))
+
+
+def _network_rating(settings: Network, features: int, seed: int) -> Any:
+    from sklearn.neural_network import MLPRegressor
+
+    return _on_standard_ratings(MLPRegressor(**_network_options(settings, seed)))
+
+
+def _logistic(settings: Logistic, features: int, seed: int) -> Any:
+    from sklearn.linear_model import LogisticRegression
+    from sklearn.multiclass import OneVsRestClassifier
+
+    if settings.penalty == "L2":
+        return LogisticRegression(C=settings.c, max_iter=1000)
+    # scikit-learn 1.8 replaced `penalty` by `l1_ratio`, and each side warns about the other's way.
+    older = LogisticRegression().get_params().get("penalty") == "l2"
+    sparse = {"penalty": "l1"} if older else {"l1_ratio": 1.0}
+    # liblinear is quick on thousands of features, but knows only two labels.
+    return OneVsRestClassifier(
+        LogisticRegression(C=settings.c, solver="liblinear", random_state=seed, **sparse)
+    )
+
+
+def _linear_rating(settings: Logistic, features: int, seed: int) -> Any:
+    from sklearn.linear_model import Lasso, Ridge
+
+    sparse = settings.penalty == "L1"
+    return _on_standard_ratings(Lasso(0.1 / settings.c) if sparse else Ridge(1 / settings.c))
+
+
+def _lda(settings: NoSettings, features: int, seed: int) -> Any:
+    from workbench.learning.discriminants import ShrunkLda
+
+    return ShrunkLda()
+
+
+def _fisher(settings: NoSettings, features: int, seed: int) -> Any:
+    from workbench.learning.discriminants import Fisher
+
+    return Fisher()
 
 
 CLASSIFIERS = {
@@ -72,13 +216,61 @@ CLASSIFIERS = {
         "Finds the flat boundary with the widest margin between the labels.",
         Penalty(),
         "0-1",
-        _linear_svm,
+        partial(_svm, "linear"),
+        partial(_svm_rating, "linear"),
     ),
     "random-forest": Classifier(
         "Random forest",
         "Lets many decision trees vote. A good first choice.",
         Forest(),
         "none",
-        _random_forest,
+        _forest,
+        _forest_rating,
+    ),
+    "rbf-svm": Classifier(
+        "RBF SVM",
+        "Finds a curved boundary with a wide margin between the labels.",
+        Penalty(),
+        "standard",
+        partial(_svm, "rbf"),
+        partial(_svm_rating, "rbf"),
+    ),
+    "knn": Classifier(
+        "Nearest neighbours",
+        "Lets the most similar training rows vote.",
+        Neighbours(),
+        "standard",
+        _knn,
+        _knn_rating,
+    ),
+    "neural-net": Classifier(
+        "Neural network",
+        "Learns layers of feature mixtures. Flexible, but needs many trials.",
+        Network(),
+        "standard",
+        _network,
+        _network_rating,
+    ),
+    "logistic": Classifier(
+        "Logistic regression",
+        "Weighs the features into a probability for each label. Copes with many features.",
+        Logistic(),
+        "standard",
+        _logistic,
+        _linear_rating,
+    ),
+    "lda": Classifier(
+        "Linear discriminant",
+        "Finds the directions in which the labels lie furthest apart. The usual partner of CSP.",
+        NoSettings(),
+        "standard",
+        _lda,
+    ),
+    "fisher": Classifier(
+        "Fisher discriminant",
+        "A flat boundary between two labels, with their spreads weighted for the best ROC curve.",
+        NoSettings(),
+        "standard",
+        _fisher,
     ),
 }
