@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 import workbench
-from tests.studies import CHANNELS, RATE, make_study, quick_recipe, signal, store, trials
+from tests.studies import (
+    CHANNELS,
+    RATE,
+    add_trials,
+    make_study,
+    quick_recipe,
+    signal,
+    store,
+    trials,
+)
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event
 from workbench.learning import table as tables
@@ -65,3 +74,31 @@ def test_the_csv_holds_exact_values_and_no_formula(tmp_path):
         rows = list(csv.DictReader(file))
     assert [(row["label"], row["onset"]) for row in rows] == [("'=1+1", "0.0"), ("é, b", "2.0")]
     assert [[float(row[name]) for name in table.names] for row in rows] == table.values.tolist()
+
+
+def test_resampling_lets_mixed_rates_be_used_together(tmp_path):
+    study = Study.create(tmp_path)
+    add_trials(study, "ab", rate=128)
+    add_trials(study, "ab", rate=250)
+    recipe = quick_recipe().with_values("preprocessing", {"resample": 128})
+    values = build_table(study, recipe, Selection()).values
+    assert values[0, :5].argmax() == values[2, :5].argmax() != values[3, :5].argmax()
+
+
+def test_windows_that_swing_too_much_are_left_out_and_counted(tmp_path):
+    data = signal(trials("abab"))
+    data[1, 300] = 900
+    store(study := Study.create(tmp_path), data, trials("abab"))
+    table = build_table(
+        study, quick_recipe().with_values("preprocessing", {"reject": 400}), Selection()
+    )
+    assert table.rows.trial.tolist() == [0, 2, 3]
+    assert table.notes == ["Left out: 1 window swinging more than 400 µV."]
+
+
+def test_a_row_per_channel_holds_the_same_values_up_to_the_limit(tmp_path):
+    study = make_study(tmp_path, "ab", seconds=4)
+    wide = build_table(study, quick_recipe(length=1, limit=2), Selection())
+    long = build_table(study, quick_recipe(length=1, limit=2, row_per_channel=True), Selection())
+    assert wide.rows.onset.tolist() == [0, 1, 4, 5] == long.rows.onset[::3].tolist()
+    np.testing.assert_allclose(long.values, wide.values.reshape(12, 5))

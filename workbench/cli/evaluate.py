@@ -5,8 +5,7 @@ import argparse
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
 from workbench.cli.results import show
-from workbench.learning.archive import keep
-from workbench.learning.evaluation import evaluate
+from workbench.learning.archive import evaluate_and_keep
 from workbench.study.study import Study
 
 
@@ -21,5 +20,5 @@ def run(args: argparse.Namespace) -> None:
     """Score the recipe, keep the result in the study and print it."""
     study, recipe = Study(args.study), choices.chosen_recipe(args)
     with progress_bar() as progress:
-        result = evaluate(study, recipe, choices.selection(args), args.split, progress)
-    show(keep(study, result), args.json)
+        kept = evaluate_and_keep(study, recipe, choices.selection(args), args.split, progress)
+    show(kept, args.json)

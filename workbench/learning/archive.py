@@ -13,8 +13,10 @@ import numpy as np
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
+from workbench.core.progress import Progress, silent
 from workbench.learning.columns import Montage
-from workbench.learning.recipe import from_document, save_recipe
+from workbench.learning.evaluation import evaluate
+from workbench.learning.recipe import Recipe, from_document, save_recipe
 from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
 from workbench.learning.result import Result
 from workbench.learning.rows import Rows
@@ -79,6 +81,17 @@ def keep(study: Study, result: Result) -> Kept:
         command = command_line("evaluate", study.path, (flags or ["--recipe", "FILE"]) + rest)
         return Kept(result, None, made, command, versions())
     return kept
+
+
+def evaluate_and_keep(
+    study: Study,
+    recipe: Recipe,
+    selection: Selection,
+    split: str | None = None,
+    progress: Progress = silent,
+) -> Kept:
+    """Score a recipe and store the result."""
+    return keep(study, evaluate(study, recipe, selection, split, progress))
 
 
 def rewrite(kept: Kept) -> None:

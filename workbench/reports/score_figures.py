@@ -1,14 +1,33 @@
 """Drawings of a result."""
 
+from collections import Counter
+from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from workbench.learning.metrics import roc
 from workbench.learning.result import Result
-from workbench.reports.colours import Colours
+from workbench.reports.colours import Colours, label_colour
+from workbench.reports.drawing import Drawing
+from workbench.reports.head_figure import draw_head
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_MOST_NAMED = 30
+
+
+def figures_of(result: Result) -> dict[str, Drawing]:
+    """List the drawings that a result has, by title."""
+    first = {"Confusion matrix": confusion, "ROC curves": roc_curves}
+    drawings = {"Predicted ratings": ratings} if result.regression else first
+    drawings["Folds and participants"] = spread
+    if any("triple" in found for found in result.findings):
+        drawings["Chosen electrodes"] = chosen_triple
+    return {title: partial(drawing, result) for title, drawing in drawings.items()}
 
 
 def confusion(result: Result, figure: "Figure", colours: Colours) -> None:
@@ -33,8 +52,77 @@ def confusion(result: Result, figure: "Figure", colours: Colours) -> None:
         )
     slant = len(counts) * max(map(len, result.labels)) > 45
     places = range(len(counts))
-    axes.set_xticks(places, result.labels, rotation=35 * slant, ha="right" if slant else "center")
-    axes.set_yticks(places, result.labels)
+    names = [label.replace(" + ", "\n") if len(counts) <= 4 else label for label in result.labels]
+    axes.set_xticks(places, names, rotation=35 * slant, ha="right" if slant else "center")
+    axes.set_yticks(places, names)
     axes.set(xlabel="Predicted label", ylabel="True label")
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
+
+
+def roc_curves(result: Result, figure: "Figure", colours: Colours) -> None:
+    """Each label against the others, over all held-out rows. Two labels share one curve."""
+    axes = figure.subplots()
+    for column, label in list(enumerate(result.labels))[len(result.labels) == 2 :]:
+        if (positive := result.rows.label == label).any():
+            alarms, hits, area = roc(positive, result.scores[:, column])
+            axes.plot(alarms, hits, c=label_colour(label), label=f"{label}: area {area:.2f}")
+    axes.plot([0, 1], [0, 1], "--", c=colours.muted, lw=1, label="chance: area 0.50")
+    axes.set(xlabel="False positive rate", ylabel="True positive rate", aspect="equal")
+    axes.legend(loc="lower left", bbox_to_anchor=(1.02, 0))
+
+
+def ratings(result: Result, figure: "Figure", colours: Colours) -> None:
+    """A regression's predictions against the ratings that were given."""
+    axes, given = figure.subplots(), result.rows.target
+    axes.scatter(given, result.predicted, 14, colours.accent, alpha=0.6, lw=0, label="a window")
+    ends = [given.min(), given.max()]
+    axes.plot(ends, ends, c=colours.text, lw=1, label="perfect prediction")
+    axes.axhline(result.baseline.mean(), ls="--", c=colours.muted, lw=1, label="the training mean")
+    name = result.recipe.labels.rating
+    axes.set(xlabel=f"Rated {name}", ylabel=f"Predicted {name}")
+    figure.legend(loc="outside upper center", ncols=3)
+
+
+def spread(result: Result, figure: "Figure", colours: Colours) -> None:
+    """The score of each fold and of each participant."""
+    folds, people = figure.subplots(1, 2)
+    _score_bars(folds, result.by_fold(), "Each fold", result, colours)
+    _score_bars(people, result.by_participant(), "Each participant", result, colours)
+    figure.legend(*folds.get_legend_handles_labels(), loc="outside lower center")
+
+
+def _score_bars(
+    axes: "Axes", scores: Mapping[str, float], title: str, result: Result, colours: Colours
+) -> None:
+    if result.regression:
+        scale, line = 1, float(np.abs(result.baseline - result.rows.target).mean())
+        axes.set_xlabel("Mean absolute error (rating points)")
+    else:
+        scale, line = 100, result.chance
+        axes.set(xlabel="Balanced accuracy (%)", xlim=(0, 100))
+    places = np.arange(len(scores))
+    axes.barh(places, scale * np.array(list(scores.values())), 0.7, color=colours.accent)
+    name = "predicting the mean" if result.regression else "chance"
+    axes.axvline(scale * line, ls="--", c=colours.text, lw=1, label=name)
+    every = -(-len(scores) // _MOST_NAMED)
+    axes.set_yticks(places[::every], [name[-24:] for name in scores][::every])
+    axes.set(title=title, ylim=(max(len(scores), 4) - 0.5, -0.5))
+    axes.tick_params(axis="y", length=0)
+
+
+def chosen_triple(result: Result, figure: "Figure", colours: Colours) -> None:
+    """The triple and frequency that most folds chose, and how often each choice was made."""
+    counts = Counter((tuple(f["triple"]), f["frequency"]) for f in result.findings if "triple" in f)
+    ((triple, frequency), agreeing), *_ = ranked = counts.most_common(10)
+    head, bars = figure.subplots(1, 2, width_ratios=(3, 2))
+    joins = list(zip(triple, triple[1:] + triple[:1], strict=True))
+    draw_head(head, result.montage.channels, None, colours, highlight=triple, joins=joins)
+    head.set_title(
+        f"{', '.join(triple)} at {frequency:g} Hz\nchosen in {agreeing} of {counts.total()} folds"
+    )
+    names = [f"{', '.join(three)}, {hertz:g} Hz" for (three, hertz), _ in ranked]
+    bars.barh(names, [count for _, count in ranked], 0.7, color=colours.accent)
+    bars.set(xlabel="Folds that chose it", xlim=(0, counts.total()))
+    bars.set_ylim(max(len(names), 4) - 0.5, -0.5)
+    bars.locator_params(axis="x", integer=True)

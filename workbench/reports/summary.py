@@ -49,6 +49,25 @@ def class_table(result: Result) -> list[list[str]]:
     ]
 
 
+def other_scores(result: Result) -> str:
+    """Give the figures that papers report, each with its own chance level."""
+    if result.regression:
+        off = errors(result.rows.target, result.predicted, result.baseline)
+        return (
+            f"Root-mean-square error {off['rmse']:.2f} "
+            f"(predicting the mean: {off['baseline_rmse']:.2f})."
+        )
+    found = class_metrics(result.rows.label, result.scores, result.labels)
+    commonest = result.confusion.sum(axis=1).max() / len(result.rows)
+    text = f"Accuracy {result.accuracy:.1%} (always naming the commonest label: {commonest:.1%})."
+    if len(result.labels) > 2:
+        text += (
+            f" Mean one-against-rest accuracy {found['one_against_rest_accuracy']:.1%} "
+            f"(chance {found['one_against_rest_chance']:.1%})."
+        )
+    return text
+
+
 def columns(rows: list[list[str]]) -> str:
     """Align a table for a terminal: the first column to the left, the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -59,10 +78,9 @@ def columns(rows: list[list[str]]) -> str:
 
 def as_text(result: Result) -> str:
     """Lay out the whole result for a terminal."""
-    if result.regression:
-        return "\n".join([headline(result), method_line(result), "", *result.notes]).rstrip()
-    matrix = [["true \\ predicted", *result.labels]]
-    matrix += [[x, *map(str, row)] for x, row in zip(result.labels, result.confusion, strict=True)]
-    lines = [f"{headline(result)}; accuracy {result.accuracy:.0%}", method_line(result), ""]
-    tables = [columns(matrix), "", columns(class_table(result)), ""]
-    return "\n".join([*lines, *tables, *result.notes]).rstrip()
+    lines = [headline(result), method_line(result), other_scores(result), ""]
+    if not result.regression:
+        rows = zip(result.labels, result.confusion, strict=True)
+        matrix = [["true \\ predicted", *result.labels], *([x, *map(str, n)] for x, n in rows)]
+        lines += [columns(matrix), "", columns(class_table(result)), ""]
+    return "\n".join([*lines, *result.notes]).rstrip()

@@ -1,0 +1,58 @@
+import json
+import shlex
+from dataclasses import replace
+
+import pytest
+
+from tests.studies import add_trials, make_study, quick_recipe
+from workbench.cli.main import main
+from workbench.core.errors import WorkbenchError
+from workbench.learning.archive import evaluate_and_keep, open_result, stored_paths
+from workbench.learning.recipe import load_recipe
+from workbench.learning.windows import Selection
+
+CHANGED = (
+    load_recipe("dwt")
+    .with_values("windows", {"length": 1, "span": (0, 2), "channels": ["F7", "O1"]})
+    .with_values("preprocessing", {"reference": "none", "notch": "50"})
+    .with_values("classifier", {"trees": 5})
+    .with_values("split", {"seed": 3, "folds": 2})
+)
+OWN = replace(quick_recipe(), name="mine").with_values("fitting", {"pca": 3, "smote_tomek": True})
+
+
+@pytest.mark.parametrize("recipe", [CHANGED, OWN])
+def test_a_result_opens_again_and_its_command_gives_the_same_numbers(tmp_path, capsys, recipe):
+    study = make_study(tmp_path / "my study", ["a", "b, c", "d"] * 4, participants=2, effect=4)
+    kept = evaluate_and_keep(study, recipe, Selection(("02",), ("a", "b, c")))
+    again = open_result(kept.path)
+    assert again.result.to_json() == kept.result.to_json()
+    assert (again.result.recipe, again.result.selection) == (recipe, kept.result.selection)
+    assert main([*shlex.split(again.command)[1:], "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    newest = open_result(stored_paths(study)[0])
+    assert printed["file"] == str(newest.path) != str(kept.path)
+    assert newest.result.scores.tolist() == kept.result.scores.tolist()
+    assert printed["fingerprint"] == kept.result.fingerprint
+    assert "scikit-learn" in printed["versions"]
+
+
+def test_the_fingerprint_follows_the_data_and_not_the_classifier(tmp_path):
+    study = make_study(tmp_path)
+
+    def fingerprint(recipe):
+        return evaluate_and_keep(study, recipe, Selection()).result.fingerprint
+
+    before = fingerprint(quick_recipe())
+    assert fingerprint(quick_recipe().with_classifier("linear-svm")) == before
+    add_trials(study, "ab")
+    assert fingerprint(quick_recipe()) != before
+
+
+def test_a_damaged_or_newer_result_is_refused_plainly(tmp_path):
+    path = evaluate_and_keep(make_study(tmp_path), quick_recipe(), Selection()).path
+    document = json.loads(path.read_text())
+    for change, cause in (({"scores": [[1]]}, "damaged"), ({"format": 99}, "newer")):
+        path.write_text(json.dumps(document | change))
+        with pytest.raises(WorkbenchError, match=cause):
+            open_result(path)

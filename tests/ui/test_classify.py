@@ -1,0 +1,37 @@
+from tests.learning.test_labelling import rated_study
+from tests.studies import make_study, quick_recipe
+from workbench.learning.archive import evaluate_and_keep
+from workbench.learning.recipe import load_recipe
+from workbench.learning.windows import Selection
+
+
+def test_kept_results_open_with_every_view_and_give_back_their_settings(driver, tmp_path):
+    study = make_study(tmp_path / "study", "abc" * 4, participants=2)
+    coherence = load_recipe("coherence").with_values("split", {"folds": 2})
+    evaluate_and_keep(study, coherence, Selection(labels=("a", "b")))
+    newest = evaluate_and_keep(study, quick_recipe(), Selection())
+    driver.open_study(study.path)
+    driver.tab("Classify")
+    driver.sees("(chance 33%)")
+    for title in ("Confusion matrix", "ROC curves", "Folds and participants"):
+        driver.tab(title)
+        driver.wait(lambda title=title: driver.find(title).image)
+    driver.tab("Each label")
+    assert driver.find("Scores of each label").item(3, 0).text() == "Mean"
+    driver.tab("Details")
+    assert driver.find("Command").toPlainText() == newest.command
+    driver.choose("Kept results", driver.find("Kept results").itemText(1))
+    driver.sees("(chance 50%)")
+    driver.click("Use this result's settings")
+    assert driver.find("Labels").text() == "a, b"
+    driver.tab("Chosen electrodes")
+    driver.wait(lambda: driver.find("Chosen electrodes").image)
+
+
+def test_a_regression_shows_its_error_beside_that_of_the_mean(driver, tmp_path):
+    recipe = load_recipe("dwt").with_values("labels", {"source": "regression"})
+    evaluate_and_keep(rated_study(tmp_path / "study"), recipe, Selection(), "random")
+    driver.open_study(tmp_path / "study")
+    driver.tab("Classify")
+    driver.sees("predicting the mean")
+    driver.wait(lambda: driver.find("Predicted ratings").image)
