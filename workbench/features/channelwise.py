@@ -1,12 +1,16 @@
 """What all features of single channels share: checks, batches and column names."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.sound.samples import is_usable
+
+Compute = Callable[[Array, float, Sequence[str], Any], tuple[Array, list[str]]]
+Measure = Callable[[Array, Any], Array]
 
 _SAMPLES_AT_ONCE = 1 << 16
 
@@ -46,3 +50,48 @@ def require_samples(windows: Array, needed: int, rate: float, feature: str) -> N
             f"A window of {windows.shape[-1]} samples is too short for {feature}. "
             f"Use windows of at least {needed} samples ({needed / rate:.3g} s)."
         )
+
+
+def channel_feature(
+    shortest: int | Callable[[Any], int] = 2,
+    parts: Sequence[str] | Callable[[Any], Sequence[str]] = (),
+) -> Callable[[Measure], Compute]:
+    """Make a feature of `measure(signals, settings)`, whose name becomes that of the columns.
+
+    `measure` gives one value a signal, or one for each of `parts`. `shortest` is the fewest samples
+    that it needs. Both may be functions of the settings.
+    """
+
+    def decorate(measure: Measure) -> Compute:
+        name = measure.__name__
+
+        def compute(
+            windows: Array, rate: float, channels: Sequence[str], settings: Any
+        ) -> tuple[Array, list[str]]:
+            needed = shortest(settings) if callable(shortest) else shortest
+            require_samples(windows, needed, rate, name)
+            own = parts(settings) if callable(parts) else parts
+            return each_channel(
+                lambda signals: measure(signals, settings).reshape(len(signals), -1),
+                windows,
+                channels,
+                [f"{name}_{part}" for part in own] or [name],
+            )
+
+        compute.__doc__ = measure.__doc__
+        return compute
+
+    return decorate
+
+
+def quotient(above: Array, below: Array) -> Array:
+    """Divide, giving 0 where `below` is 0, as it is for a flat signal."""
+    result: Array = above / np.where(below > 0, below, np.inf)
+    return result
+
+
+def bits(weights: Array) -> Array:
+    """Return the Shannon entropy of the shares of `weights` along the last axis, or 0 of none."""
+    shares = quotient(weights, weights.sum(axis=-1, keepdims=True))
+    entropy: Array = 0.0 - (shares * np.log2(np.where(shares > 0, shares, 1))).sum(axis=-1)
+    return entropy

@@ -1,4 +1,4 @@
-"""Relative wavelet energy, of the EEG and of its tones.
+"""Wavelet features: relative energy of the EEG and of its tones, mean coefficients and entropy.
 
 A band's relative energy is the sum of its squared coefficients over that of all bands. Signals are
 extended symmetrically. Bands run from the finest detail, D1, to the last approximation.
@@ -14,7 +14,13 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Indices
 from workbench.core.settings import setting
-from workbench.features.channelwise import each_channel, require_samples
+from workbench.features.channelwise import (
+    bits,
+    channel_feature,
+    each_channel,
+    quotient,
+    require_samples,
+)
 from workbench.sound.samples import centred
 from workbench.sound.tones import ToneSettings, chords, pick_peaks, synthesise, tone_table
 
@@ -44,6 +50,14 @@ class SonifiedDwtSettings(ToneSettings):
 
     wavelet: str = setting("db20", "Wavelet", _WAVELET_HELP)
     levels: int = setting(6, "Levels", _LEVELS_HELP, low=1, high=12)
+
+
+@dataclass(frozen=True)
+class LevelSettings:
+    """The wavelet transform of the EEG, with every level kept."""
+
+    wavelet: str = setting("db1", "Wavelet", _WAVELET_HELP)
+    levels: int = setting(5, "Levels", _LEVELS_HELP, low=1, high=12)
 
 
 def dwt_energy(
@@ -80,8 +94,28 @@ def sonified_dwt(
     return each_channel(measure, windows, channels, _parts("sonified_dwt", settings.levels))
 
 
+@channel_feature(lambda settings: 2**settings.levels, lambda settings: _levels(settings.levels))
+def dwt_mean(signals: Array, settings: LevelSettings) -> Array:
+    """The mean coefficient of each band. The approximation's follows the signal's own mean."""
+    bands = _bands(signals - signals[:, :1], settings.wavelet, settings.levels)
+    means = np.column_stack([band.mean(axis=1) for band in bands])
+    # A constant grows by √2 a level. Left in, it would leak into the details by rounding.
+    means[:, -1] += signals[:, 0] * 2 ** (settings.levels / 2)
+    return means
+
+
+@channel_feature(lambda settings: 2**settings.levels)
+def wavelet_entropy(signals: Array, settings: LevelSettings) -> Array:
+    """The entropy in bits of the bands' relative energies, of the signal less its mean."""
+    return bits(_energies(centred(signals), settings.wavelet, settings.levels))
+
+
+def _levels(levels: int) -> list[str]:
+    return [f"D{level + 1}" for level in range(levels)] + [f"A{levels}"]
+
+
 def _parts(feature: str, levels: int) -> list[str]:
-    return [f"{feature}_D{level + 1}" for level in range(levels)] + [f"{feature}_A{levels}"]
+    return [f"{feature}_{level}" for level in _levels(levels)]
 
 
 @lru_cache(maxsize=16)
@@ -109,9 +143,7 @@ def _energies(signals: Array, wavelet: str, levels: int) -> Array:
 
 
 def _shares(energies: Array) -> Array:
-    total = energies.sum(axis=-1, keepdims=True)
-    shares: Array = energies / np.where(total > 0, total, 1)
-    return shares
+    return quotient(energies, energies.sum(axis=-1, keepdims=True))
 
 
 def _energies_from_audio(peaks: Indices, settings: SonifiedDwtSettings) -> Array:

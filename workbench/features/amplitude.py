@@ -1,0 +1,92 @@
+"""Statistics of a signal's values, whatever their order. Moments divide by N, not by N − 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workbench.core.recording import Array
+from workbench.core.settings import NoSettings, setting
+from workbench.features.channelwise import channel_feature, quotient
+from workbench.sound.samples import centred
+
+
+@dataclass(frozen=True)
+class PowerSettings:
+    """What the squares are taken of."""
+
+    remove_mean: bool = setting(
+        False,
+        "Subtract the mean",
+        "Leaves out the steady offset that some headsets add, which can dwarf the EEG.",
+    )
+
+
+def mean_square(signals: Array) -> Array:
+    """Map `(signals, samples)` to `(signals,)`."""
+    squares: Array = np.einsum("ij,ij->i", signals, signals) / signals.shape[1]
+    return squares
+
+
+def standardised(signals: Array) -> Array:
+    """Give each signal mean 0 and standard deviation 1. A flat one becomes zeros."""
+    deviations = centred(signals)
+    return quotient(deviations, np.sqrt(mean_square(deviations))[:, None])
+
+
+@channel_feature(shortest=1)
+def maximum(signals: Array, _: NoSettings) -> Array:
+    """The highest value."""
+    return np.asarray(signals.max(axis=1))
+
+
+@channel_feature(shortest=1)
+def mean(signals: Array, _: NoSettings) -> Array:
+    """The mean, which is exact for a flat signal."""
+    return np.asarray(signals[:, 0] + (signals - signals[:, :1]).mean(axis=1))
+
+
+@channel_feature()
+def standard_deviation(signals: Array, _: NoSettings) -> Array:
+    """The root of the variance."""
+    return np.sqrt(mean_square(centred(signals)))
+
+
+@channel_feature()
+def variance(signals: Array, _: NoSettings) -> Array:
+    """The mean squared distance from the mean."""
+    return mean_square(centred(signals))
+
+
+@channel_feature(shortest=3)
+def skewness(signals: Array, _: NoSettings) -> Array:
+    """The mean cube of the standardised signal."""
+    scores = standardised(signals)
+    return np.asarray((scores * scores * scores).mean(axis=1))
+
+
+@channel_feature(shortest=4)
+def kurtosis(signals: Array, _: NoSettings) -> Array:
+    """The mean fourth power of the standardised signal: 3 for Gaussian noise."""
+    return mean_square(np.square(standardised(signals)))
+
+
+def _power(signals: Array, settings: PowerSettings) -> Array:
+    return mean_square(centred(signals) if settings.remove_mean else signals)
+
+
+@channel_feature(shortest=1)
+def energy(signals: Array, settings: PowerSettings) -> Array:
+    """The sum of squares."""
+    return np.asarray(_power(signals, settings) * signals.shape[1])
+
+
+@channel_feature(shortest=1)
+def average_power(signals: Array, settings: PowerSettings) -> Array:
+    """The mean square."""
+    return _power(signals, settings)
+
+
+@channel_feature(shortest=1)
+def rms(signals: Array, settings: PowerSettings) -> Array:
+    """The root of the mean square."""
+    return np.sqrt(_power(signals, settings))
