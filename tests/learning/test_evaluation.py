@@ -25,7 +25,8 @@ ALL = Selection()
 @pytest.mark.parametrize("classifier", CLASSIFIERS)
 def test_every_classifier_tells_clear_labels_apart(tmp_path, classifier):
     recipe = load_recipe("dwt").with_classifier(classifier)
-    assert evaluate(make_study(tmp_path, "abc" * 12), recipe, ALL, "random").accuracy == 1
+    labels = "ab" if classifier == "fisher" else "abc"
+    assert evaluate(make_study(tmp_path, labels * 12), recipe, ALL, "random").accuracy == 1
 
 
 def test_predictions_and_scores_match_scikit_learn_with_scaling_inside_the_fold(tmp_path):

@@ -53,8 +53,8 @@ class ShrunkLda(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 class Fisher(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """`D = vᵀy + v0` with `v = (β·R1 + (1−β)·R2)⁻¹ (m2 − m1)`. `D > 0` means the second label.
 
-    β gives the largest area under the training rows' ROC curve. `v0` puts the boundary equally
-    many standard deviations from both labels' means.
+    β gives the largest area under the training rows' ROC curve. `v0` puts the boundary halfway
+    between the labels' means.
     """
 
     def fit(self, features: Array, labels: NDArray[Any]) -> Self:
@@ -76,9 +76,7 @@ class Fisher(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         # The area under the ROC curve rises with the second label's sum of ranks.
         best = int(rankdata(features @ directions.T, axis=0)[second].sum(axis=0).argmax())
         self.coef_ = directions[best]
-        low, high = (rows @ self.coef_ for rows in groups)
-        share = low.std() / (low.std() + high.std()) if low.std() and high.std() else 0.5
-        self.intercept_ = -float(low.mean() + share * (high.mean() - low.mean()))
+        self.intercept_ = -float((groups[0].mean(axis=0) + gap / 2) @ self.coef_)
         self.findings_ = {"beta": _BETAS[best]}
         return self
 

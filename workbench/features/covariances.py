@@ -1,0 +1,140 @@
+"""Covariance matrices of filtered windows: the columns of `tangent_space` and `csp`."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array
+from workbench.core.settings import setting
+from workbench.dsp.filters import band_pass
+from workbench.features.channelwise import each_channel, require_samples
+from workbench.sound.samples import centred
+
+Band = tuple[float, float]
+
+# In µV², far below any amplifier's noise. A matrix of zeros would have no logarithm.
+_FLAT_VARIANCE = 1e-6
+_BANDS_HELP = "The frequency bands in Hz, such as 8-14. Each gives its own features."
+
+
+@dataclass(frozen=True)
+class FilterBank:
+    """The bands that each get a covariance matrix."""
+
+    bands: tuple[str, ...] = setting(("8-14", "14-20", "20-30"), "Bands", _BANDS_HELP)
+    band_count: int | None = setting(
+        None,
+        "Number of bands",
+        "Cuts the range that the bands cover into this many equal bands instead.",
+        low=1,
+        high=40,
+    )
+
+    def edges(self) -> list[Band]:
+        """Return each band's lowest and highest frequency."""
+        bands = list(dict.fromkeys(map(_band, self.bands)))
+        if not bands:
+            raise WorkbenchError("Give at least one band, such as 8-30.")
+        if not self.band_count:
+            return bands
+        return list(pairwise(np.linspace(np.min(bands), np.max(bands), self.band_count + 1)))
+
+
+@dataclass(frozen=True)
+class CspSettings(FilterBank):
+    """The bands, and the spatial filters learned in each."""
+
+    bands: tuple[str, ...] = setting(("8-30",), "Bands", _BANDS_HELP)
+    filters: int = setting(
+        6,
+        "Filters",
+        "How many mixtures of channels to keep in each band; with over two labels, for each label.",
+        low=1,
+        high=256,
+    )
+
+
+def _band(text: str) -> Band:
+    found = re.fullmatch(r"\s*(\d+\.?\d*)\s*[-–]\s*(\d+\.?\d*)\s*(?:Hz)?\s*", text)
+    if not found or not 0.01 <= float(found[1]) < float(found[2]) <= 1e6:
+        raise WorkbenchError(f"'{text}' is no band. Give two rising frequencies above 0, as 8-14.")
+    return float(found[1]), float(found[2])
+
+
+def require_finite(windows: Array, channels: Sequence[str]) -> None:
+    """Refuse missing and infinite values, in the words that features of single channels use."""
+    each_channel(lambda signals: signals[:, :0], windows, channels, [])
+
+
+def shrunk_covariances(signals: Array) -> Array:
+    """Map `(..., channels, samples)` to positive definite `(..., channels, channels)`.
+
+    Each matrix is drawn towards a multiple of the identity by the oracle approximating shrinkage
+    of Chen, Wiesel, Eldar and Hero, which looks at that matrix alone.
+    """
+    width, length = signals.shape[-2:]
+    signals = centred(signals)
+    plain = signals @ signals.mT / length
+    level = np.trace(plain, axis1=-2, axis2=-1)[..., None, None] / width
+    level = np.where(level > 0, level, _FLAT_VARIANCE)
+    square = np.mean((plain / level) ** 2, axis=(-2, -1), keepdims=True)
+    share = (square + 1) / np.maximum((length + 1) * (square - 1 / width), square + 1)
+    return np.asarray((1 - share) * plain + share * level * np.eye(width))
+
+
+def band_covariances(windows: Array, rate: float, bands: Sequence[Band]) -> Array:
+    """Map `(n, channels, samples)` to `(n, bands, channels, channels)`."""
+    signals = centred(windows.astype(np.float64, copy=False))
+    return np.stack([shrunk_covariances(band_pass(signals, rate, *band)) for band in bands], axis=1)
+
+
+def pack(matrices: Array) -> Array:
+    """Map symmetric `(n, bands, size, size)` to rows of upper triangles, band by band."""
+    first, second = np.triu_indices(matrices.shape[-1])
+    return matrices[..., first, second].reshape(len(matrices), -1)
+
+
+def unpack(values: Array, size: int) -> Array:
+    """Undo `pack`."""
+    first, second = np.triu_indices(size)
+    triangles = values.reshape(len(values), -1, len(first))
+    matrices = np.empty((*triangles.shape[:2], size, size))
+    matrices[..., first, second] = matrices[..., second, first] = triangles
+    return matrices
+
+
+def pair_names(channels: Sequence[str], diagonal: bool = True) -> list[str]:
+    """Name an upper triangle's entries: "C3" on the diagonal, and "C3×C4" off it."""
+    pairs = zip(*np.triu_indices(len(channels), 0 if diagonal else 1), strict=True)
+    return [channels[i] if i == j else f"{channels[i]}×{channels[j]}" for i, j in pairs]
+
+
+def covariance_columns(
+    feature: str, windows: Array, rate: float, channels: Sequence[str], settings: FilterBank
+) -> tuple[Array, list[str]]:
+    """Each band's covariances in µV². A window must hold two cycles of the lowest frequency."""
+    bands = settings.edges()
+    require_samples(windows, max(2, int(np.ceil(2 * rate / np.min(bands)))), rate, feature)
+    require_finite(windows, channels)
+    pairs = pair_names(channels)
+    names = [f"{pair}:{feature}_{low:.4g}-{high:.4g}Hz" for low, high in bands for pair in pairs]
+    return pack(band_covariances(windows, rate, bands)), names
+
+
+def tangent_learner(settings: FilterBank, channels: Sequence[str], rate: float) -> Any:
+    """Make the transformer that projects the columns to the tangent space."""
+    from workbench.features.spatial import TangentProjection
+
+    return TangentProjection(len(channels))
+
+
+def csp_learner(settings: CspSettings, channels: Sequence[str], rate: float) -> Any:
+    """Make the transformer that learns common spatial patterns from the columns."""
+    from workbench.features.spatial import SpatialPatterns
+
+    return SpatialPatterns(len(channels), settings.filters)
