@@ -5,23 +5,50 @@ from pathlib import Path
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar, warn
+from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
-from workbench.learning.table import build_table
+from workbench.learning.exploration import CAUTION, explore
+from workbench.learning.forecast import raw_material
+from workbench.learning.table import FeatureTable, build_table
+from workbench.reports.colours import colour_labels
+from workbench.reports.drawing import save_drawing
+from workbench.reports.feature_figures import figures
 from workbench.study.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     choices.add_recipe(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.csv")
+    parser.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="write the table")
+    parser.add_argument(
+        "--plots", type=Path, metavar="FOLDER", help="write the plots and the ranking of features"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
-    """Write the feature table."""
+    """Write the feature table, its plots, or both."""
     study, recipe = Study(args.study), choices.chosen_recipe(args)
+    if not (args.output or args.plots):
+        raise WorkbenchError("Say what to write: -o OUT.csv, --plots FOLDER, or both.")
     with progress_bar() as progress:
         table = build_table(study, recipe, choices.selection(args), progress)
-    table.save_csv(args.output)
-    warn(table.notes)
-    size = f"{counted(len(table.rows), 'row')} of {counted(len(table.names), 'feature')}"
-    print(f"Wrote {size} to {args.output}.")
+    if args.output:
+        table.save_csv(args.output)
+        size = f"{counted(len(table.rows), 'row')} of {counted(len(table.names), 'feature')}"
+        print(f"Wrote {size} to {args.output}.")
+    if args.plots:
+        _write_plots(table, args.plots)
+    raw, note = raw_material(recipe, table.layout)
+    warn([*table.notes, *[note] * bool(raw), *[CAUTION] * bool(args.plots)])
+
+
+def _write_plots(table: FeatureTable, folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with progress_bar() as progress:
+        found = explore(table, progress)
+    colour_labels(table.rows.label.tolist())
+    drawings = figures(found)
+    for name, drawing in drawings.items():
+        save_drawing(drawing, folder / f"{name}.png", (900, 520))
+    found.save_ranking(folder / "ranking.csv")
+    print(f"Wrote {counted(len(drawings), 'plot')} and ranking.csv to {folder}.")

@@ -21,8 +21,11 @@ COMMANDS = {
     "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
     "mark": ("mark", "list or edit trials and bad channels, or reject artefacts"),
     "sonify": ("sonify", "turn EEG into tones"),
-    "features": ("features", "write a study's feature table as CSV"),
+    "recipe": ("recipe", "list, show or copy recipes, and count what one would give"),
+    "features": ("features", "write a study's feature table as CSV, or its plots"),
     "evaluate": ("evaluate", "score a recipe on a study"),
+    "compare": ("compare", "score several recipes and classifiers on the same folds"),
+    "sweep": ("sweep", "score a recipe at several values of one parameter"),
     "results": ("results", "list or show the results kept in a study"),
 }
 

@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Signal
+from PySide6.QtCore import QEvent, QLocale, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QLineEdit, QSizePolicy, QWidget
 
 from workbench.core.settings import Setting
@@ -30,6 +31,14 @@ class Number(QDoubleSpinBox):
 
     def textFromValue(self, value: float) -> str:
         return f"{value:.6f}".rstrip("0").rstrip(".")
+
+    def event(self, event: QEvent) -> bool:
+        # A shortcut takes no focus, and would otherwise act on the number before the one typed.
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            if control and self.lineEdit().isModified():
+                self.interpretText()
+        return super().event(event)
 
     def validate(self, text: str, position: int) -> Any:
         return super().validate(text.replace(",", "."), position)

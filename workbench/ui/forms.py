@@ -36,6 +36,11 @@ class SettingsForm(QWidget):
         for name, field in self.fields.items():
             field.set_value(getattr(options, name))
 
+    def add_first(self, name: str, widget: QWidget, hint: str) -> None:
+        """Put an editor of the caller's own at the top, in line with the others."""
+        self._basic.insertRow(0, name, widget)
+        self._basic.insertRow(1, "", label(hint, "hint"))
+
     def values(self) -> dict[str, Any]:
         """Return what is entered, by setting."""
         return {name: field.value() for name, field in self.fields.items()}
@@ -60,5 +65,5 @@ class SettingsForm(QWidget):
             if self._explained:
                 layout.addRow("", label(field.option.help, "hint"))
         folded = [Fold("Advanced", panel(advanced))] if advanced.rowCount() else []
-        self._body = panel(column(basic, *folded))
+        self._basic, self._body = basic, panel(column(basic, *folded))
         self._layout.addWidget(self._body)

@@ -1,5 +1,6 @@
 """The Features page and menu."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -8,9 +9,13 @@ from PySide6.QtWidgets import QTableView
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import counted
+from workbench.learning.exploration import CAUTION, Exploration, explore
+from workbench.learning.forecast import raw_material
 from workbench.learning.table import FeatureTable, build_table
 from workbench.ui import dialogs
+from workbench.ui.features.plots import FeatureTabs
 from workbench.ui.features.table_model import FeatureModel
+from workbench.ui.recipes.editor import edit_recipe
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.recipes.plan_panel import PlanPanel
 from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling
@@ -23,7 +28,7 @@ _HINT = (
 
 
 class FeaturesPage(Page):
-    """The feature table of the present plan."""
+    """The feature table of the present plan, and plots of it."""
 
     title = "Features"
 
@@ -31,7 +36,10 @@ class FeaturesPage(Page):
         super().__init__(workspace)
         self._plan = plan
         self.table: FeatureTable | None = None
+        self.exploration: Exploration | None = None
         add = self.commands.add
+        hint = "Mix any features, preprocessing and classifier, and save the recipe."
+        add("edit-recipe", "Features", "Edit &recipe…", partial(edit_recipe, workspace, plan), hint)
         hint = "Compute the recipe's features for every window."
         why_not = workspace.why_no_trials
         add("extract", "Features", "&Extract features", self._extract, hint, why_not=why_not)
@@ -43,13 +51,26 @@ class FeaturesPage(Page):
             "Save one row a window, for a spreadsheet or another program.",
             why_not=lambda: None if self.table else "Extract the features first.",
         )
+        add(
+            "export-ranking",
+            "Features",
+            "Export the ran&king as CSV…",
+            self._ask_export_ranking,
+            "Save every feature with how closely it follows the labels.",
+            why_not=lambda: None if self.exploration else "Extract the features first.",
+        )
         self._heading, self._notes = label(role="heading"), label(role="hint")
         self._view = QTableView()
         self._view.setAlternatingRowColors(True)
         self._view.setIconSize(QSize(10, 10))
         self._view.setAccessibleName("Feature table")
         top = row(self._heading, self.commands.button("export-features"), grow=self._heading)
-        self._body = Placeholder(panel(column(top, self._notes, self._view, grow=self._view)))
+        self._tabs = FeatureTabs(self._view, self.tasks)
+        self._view.doubleClicked.connect(
+            lambda index: self._tabs.show_column(self._model.feature_at(index))
+        )
+        shown = column(top, self._notes, self._tabs, label(CAUTION, "hint"), grow=self._tabs)
+        self._body = Placeholder(panel(shown))
         choices = scrolling(column(PlanPanel(workspace, plan, training=False), None), 270)
         side = column(choices, self.commands.button("extract", primary=True))
         self.setLayout(row(side, self._body, grow=self._body, margin=10))
@@ -59,7 +80,9 @@ class FeaturesPage(Page):
 
     def _clear(self) -> None:
         self.tasks.cancel("extract")
-        self.table = None
+        self.tasks.cancel("explore")
+        self.table, self.exploration = None, None
+        self._tabs.show_exploration(None)
         self._body.explain(self.workspace.why_no_trials() or _HINT)
         self.commands.refresh()
 
@@ -77,6 +100,7 @@ class FeaturesPage(Page):
         )
 
     def _fail(self, error: Exception) -> None:
+        self._clear()
         self._body.explain(explain(error), "bad")
         if not isinstance(error, WorkbenchError):
             self.workspace.fail(error)
@@ -89,20 +113,34 @@ class FeaturesPage(Page):
         self._view.horizontalHeader().setDefaultSectionSize(max(width, 110))
         size = f"{counted(len(table.rows), 'window')} × {counted(len(table.names), 'feature')}"
         self._heading.setText(size + " (simulated data)" * table.simulated)
-        self._notes.setText(" ".join(table.notes))
-        self._notes.setVisible(bool(table.notes))
+        raw, note = raw_material(self._plan.recipe, table.layout)
+        notes = [*table.notes, *[note] * bool(raw)]
+        self._notes.setText(" ".join(notes))
+        self._notes.setVisible(bool(notes))
         self._body.explain(None)
+        self._show_plots(None)
+        work = partial(explore, table)
+        self.tasks.run("Ranking the features", work, self._show_plots, key="explore")
+
+    def _show_plots(self, found: Exploration | None) -> None:
+        self.exploration = found
+        self._tabs.show_exploration(found)
 
     def _ask_export(self) -> None:
-        table = self.table
-        assert table
+        assert self.table
+        self._ask_where("feature table", f"{self._plan.recipe.name}.csv", self.table.save_csv)
 
+    def _ask_export_ranking(self) -> None:
+        assert self.exploration
+        name = f"{self._plan.recipe.name}-ranking.csv"
+        self._ask_where("ranking", name, self.exploration.save_ranking)
+
+    def _ask_where(self, what: str, name: str, save: Callable[[Path], None]) -> None:
         def export(path: Path) -> None:
             self.tasks.run(
-                "Saving the table",
-                lambda progress: table.save_csv(path),
+                f"Saving the {what}",
+                lambda progress: save(path),
                 lambda _: self.workspace.say(f"Saved {path}"),
             )
 
-        name = f"{self._plan.recipe.name}.csv"
-        dialogs.ask_save(self, "Export the feature table", name, "CSV table (*.csv)", export)
+        dialogs.ask_save(self, f"Export the {what}", name, "CSV table (*.csv)", export)

@@ -27,6 +27,10 @@ class FeatureModel(QAbstractTableModel):
         self._origin = [getattr(table.rows, name) for name in _ORIGIN.values()]
         self._headings = [*_ORIGIN, *(name.replace(":", "\n", 1) for name in table.names)]
 
+    def feature_at(self, index: _Index) -> int:
+        """Return the number of a cell's feature, which is negative for where a row came from."""
+        return index.column() - len(self._origin)
+
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self._table.rows)
 
@@ -39,7 +43,7 @@ class FeatureModel(QAbstractTableModel):
         return self._headings[section] if orientation == Qt.Orientation.Horizontal else section + 1
 
     def data(self, index: _Index, role: int = 0) -> Any:
-        row, column = index.row(), index.column() - len(self._origin)
+        row, column = index.row(), self.feature_at(index)
         value = self._origin[column][row] if column < 0 else self._table.values[row, column]
         text = isinstance(value, str)
         if role == Qt.ItemDataRole.DisplayRole:

@@ -1,0 +1,46 @@
+import pytest
+
+from tests.studies import add_trials, make_study, quick_recipe
+from workbench.core.errors import WorkbenchError
+from workbench.learning.forecast import forecast
+from workbench.learning.recipe import load_recipe
+from workbench.learning.splits import make_folds
+from workbench.learning.table import build_table
+from workbench.learning.windows import Selection
+
+
+@pytest.fixture
+def study(tmp_path):
+    return make_study(tmp_path / "study")
+
+
+@pytest.mark.parametrize(
+    "windows", [{}, {"length": 0.5, "channels": ["F7"]}, {"length": 1, "row_per_channel": True}]
+)
+def test_the_forecast_is_what_the_table_and_the_split_turn_out_to_be(study, windows):
+    recipe = quick_recipe(**windows)
+    expected, table = forecast(study, recipe, Selection()), build_table(study, recipe, Selection())
+    assert (expected.rows, expected.features) == table.values.shape
+    assert expected.windows == len(set(table.rows.onset)) == sum(expected.labels.values())
+    assert expected.folds == len(make_folds(table.rows, recipe.split).folds)
+
+
+def test_a_split_that_the_data_cannot_support_is_explained_beside_the_counts(study):
+    expected = forecast(study, quick_recipe(), Selection(), "participant")
+    assert "only one participant" in expected.problem
+    assert expected.summary() == "8 windows × 15 features · 2 labels"
+
+
+def test_rejection_is_not_foreseen_and_raw_material_is_named(study):
+    recipe = load_recipe("csp").with_values("preprocessing", {"reject": 1})
+    expected = forecast(study, recipe, Selection())
+    assert (expected.windows, expected.raw) == (8, expected.features)
+    assert "before artefact rejection" in " ".join(expected.notes)
+    assert "raw material" in " ".join(expected.notes)
+
+
+def test_one_trial_that_is_too_short_for_the_features_is_found(study):
+    add_trials(study, "a", seconds=0.02, session="2")
+    for attempt in (build_table, forecast):
+        with pytest.raises(WorkbenchError, match=r"short|at least"):
+            attempt(study, quick_recipe(), Selection())

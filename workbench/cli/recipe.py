@@ -1,0 +1,84 @@
+"""`recipe`: list the recipes, show what one would make of a study, or write a changed copy."""
+
+import argparse
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from workbench.cli import choices
+from workbench.cli.common import names, print_json, warn
+from workbench.core.documents import built_in, own_folder
+from workbench.core.errors import WorkbenchError
+from workbench.learning.catalogue import known_recipes
+from workbench.learning.forecast import forecast
+from workbench.learning.problems import check_recipe
+from workbench.learning.recipe import save_recipe
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add = parser.add_argument
+    add("recipe", nargs="?", metavar="NAME|FILE", help="without one, list them all")
+    add("--study", type=Path, help="count the windows, features and folds in this study")
+    add("--participant", action="append", default=[], metavar="ID", help="count only these")
+    add("--labels", type=names, default=(), metavar="A,B", help="count only these labels")
+    add("--channels", type=names, metavar="F7,T7", help="use only these channels")
+    add("--span", type=float, nargs=2, metavar=("START", "END"), help="seconds from each onset")
+    add("--window", type=float, metavar="SECONDS", help="cut each trial into windows this long")
+    add("--set", action="append", default=[], metavar="PART.SETTING=VALUE", help="change a setting")
+    choices.add_training(parser)
+    add("-o", "--output", type=Path, metavar="OUT.toml", help="write the recipe to a new file")
+    add("--json", action="store_true", help="print one JSON object")
+    parser.set_defaults(label=[])
+
+
+def run(args: argparse.Namespace) -> None:
+    """List, show or write."""
+    if args.recipe is None:
+        if args.output or args.study or args.set:
+            raise WorkbenchError("Name the recipe, as in: recipe dwt -o my.toml")
+        _list(args.json)
+        return
+    recipe = choices.chosen_recipe(args)
+    if args.split:
+        recipe = recipe.with_values("split", {"name": args.split})
+    check_recipe(recipe)
+    if args.output and args.output.exists():
+        raise WorkbenchError(f"{args.output} exists already. Give another name.")
+    document: dict[str, Any] = {"name": recipe.name, "recipe": recipe.to_document()}
+    lines = [] if args.output else [tomli_w.dumps(recipe.to_document()).rstrip()]
+    if args.study:
+        expected = forecast(Study(args.study), recipe, choices.selection(args), args.split)
+        if expected.problem:
+            raise WorkbenchError(expected.problem)
+        warn(expected.notes)
+        document["forecast"] = asdict(expected)
+        # As a comment, so that what is printed stays a recipe's file.
+        lines.append(expected.summary() if args.output else f"\n# {expected.summary()}")
+    if args.output:
+        save_recipe(recipe, args.output)
+        document["output"] = str(args.output)
+        lines.append(f"Wrote {args.output}")
+    if args.json:
+        print_json(document)
+    else:
+        print("\n".join(lines))
+
+
+def _list(as_json: bool) -> None:
+    (found, problems), shipped = known_recipes(), built_in("recipe")
+    warn(problems)
+    if as_json:
+        entries = [
+            {"name": n, "title": r.title, "description": r.description, "built_in": n in shipped}
+            for n, r in found.items()
+        ]
+        print_json({"recipes": entries, "folder": str(own_folder("recipe"))})
+        return
+    width = max(map(len, found))
+    for name, recipe in found.items():
+        print(f"{name:<{width}}  {recipe.title}")
+    print(f"\nYour own recipes are listed when they lie in {own_folder('recipe')}")
