@@ -1,15 +1,51 @@
-"""The Sweep tab."""
+"""The Sweep tab and its menu action."""
 
 from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QWidget
-
+from workbench.learning.comparison import Comparison
+from workbench.learning.comparison_archive import run_sweep
+from workbench.learning.sweep import Sweep
+from workbench.reports import comparison_figures
+from workbench.reports.drawing import Drawing
+from workbench.ui import dialogs
+from workbench.ui.compare.kept_view import KeptView
+from workbench.ui.compare.sweep_dialog import SweepDialog
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.workspace import Workspace
 
 
-class SweepView(QWidget):
+class SweepView(KeptView):
     """`show` brings the tab to the front."""
 
+    kind, key, noun = "sweeps", "sweep", "Sweep"
+    hint = (
+        "How much does one setting matter? Sweep a parameter scores the recipe on the left at "
+        "several values of it, on the same trials."
+    )
+
     def __init__(self, workspace: Workspace, plan: Plan, show: Callable[[], object]) -> None:
-        super().__init__()
+        super().__init__(workspace, show)
+        self._plan = plan
+        self._last: Sweep | None = None
+        workspace.commands.add(
+            self.key,
+            "Classify",
+            "S&weep a parameter…",
+            self._ask,
+            "Plot the recipe's score against one of its settings.",
+            why_not=workspace.why_no_trials,
+        )
+        self.build()
+
+    def drawing(self, found: Comparison) -> Drawing:
+        """Give the score against the parameter."""
+        return partial(comparison_figures.curve, found)
+
+    def _ask(self) -> None:
+        dialogs.present(SweepDialog(self.window(), self._plan, self._last, self._run))
+
+    def _run(self, asked: Sweep) -> None:
+        self._last = asked
+        if study := self.workspace.study:
+            self.start("Sweeping", partial(run_sweep, study, asked, self._plan.selection))

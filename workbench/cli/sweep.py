@@ -1,0 +1,30 @@
+"""`eeg-workbench sweep`."""
+
+import argparse
+
+from workbench.cli import choices
+from workbench.cli.common import progress_bar
+from workbench.cli.results import add_outputs, check_outputs, show_comparison
+from workbench.learning.comparison_archive import run_sweep
+from workbench.learning.sweep import Sweep
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    choices.add_recipe(parser)
+    choices.add_training(parser)
+    add = parser.add_argument
+    add("--parameter", required=True, metavar="PART.SETTING", help="such as windows.length")
+    add("--values", required=True, metavar="A,B,C", help="a pair or a list goes in [brackets]")
+    add_outputs(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Sweep, keep the outcome in the study and print it."""
+    study = Study(args.study)
+    asked = Sweep(choices.chosen_recipe(args), args.parameter, args.values, args.split)
+    check_outputs(args)
+    with progress_bar() as progress:
+        kept = run_sweep(study, asked, choices.selection(args), progress)
+    show_comparison(kept, args)

@@ -1,0 +1,108 @@
+"""Comparisons and sweeps kept in the study, each as one JSON file."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from workbench.core.documents import check_format
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
+from workbench.core.progress import Progress, silent
+from workbench.learning.archive import new_path
+from workbench.learning.comparison import Cell, Comparison
+from workbench.learning.designs import Design, compare
+from workbench.learning.recipe import save_recipe
+from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
+from workbench.learning.sweep import Sweep, sweep
+from workbench.learning.windows import Selection
+from workbench.study.study import Study
+
+FORMAT = 1
+KINDS = ("comparisons", "sweeps")
+
+
+@dataclass(frozen=True)
+class KeptComparison:
+    """A comparison or sweep, and how to get it again. `path` is None if it couldn't be stored."""
+
+    comparison: Comparison
+    path: Path | None
+    made: datetime
+    command: str
+    versions: dict[str, str]
+
+    def to_json(self) -> dict[str, Any]:
+        """Return the content of its file."""
+        about = {"made": self.made.isoformat(), "command": self.command, "versions": self.versions}
+        return {"format": FORMAT, **about, **self.comparison.to_json()}
+
+
+def run_comparison(
+    study: Study, design: Design, selection: Selection, progress: Progress = silent
+) -> KeptComparison:
+    """Compare, and keep the outcome in the study."""
+    flags = design.flags()
+    found = compare(study, design, selection, progress)
+    return _keep(study, found, Path(design.table).stem or "recipes", lambda path: flags)
+
+
+def run_sweep(
+    study: Study, asked: Sweep, selection: Selection, progress: Progress = silent
+) -> KeptComparison:
+    """Sweep, and keep the outcome in the study."""
+
+    def flags(path: Path | None) -> list[str]:
+        own = recipe_flags(asked.recipe)
+        if own is None and path:
+            save_recipe(asked.recipe, path.with_suffix(".toml"))
+            own = ["--recipe", str(path.with_suffix(".toml"))]
+        return (own or ["--recipe", "FILE"]) + asked.flags()
+
+    return _keep(study, sweep(study, asked, selection, progress), asked.recipe.name, flags)
+
+
+def _keep(
+    study: Study, found: Comparison, name: str, flags: Callable[[Path | None], list[str]]
+) -> KeptComparison:
+    verb, kind = ("sweep", "sweeps") if found.parameter else ("compare", "comparisons")
+
+    def kept_at(path: Path | None, comparison: Comparison) -> KeptComparison:
+        command = command_line(verb, study.path, flags(path) + selection_flags(found.selection))
+        return KeptComparison(comparison, path, datetime.now().astimezone(), command, versions())
+
+    try:
+        path = new_path(study, kind, name)
+        kept = kept_at(path, found)
+        write_text(path, json.dumps(kept.to_json()) + "\n")
+    except OSError as error:
+        note = f"This was not stored in the study: {error.strerror}."
+        return kept_at(None, replace(found, notes=[*found.notes, note]))
+    return kept
+
+
+def holds_comparison(path: Path) -> bool:
+    """Tell a stored comparison or sweep from a single result, wherever it was copied to."""
+    try:
+        return "cells" in json.loads(path.read_bytes())
+    except (TypeError, ValueError):
+        return False
+
+
+def open_comparison(path: Path) -> KeptComparison:
+    """Read a stored comparison or sweep."""
+    try:
+        document = json.loads(path.read_bytes())
+        check_format(document, FORMAT, path.name)
+        values = {one.name: document[one.name] for one in fields(Comparison)}
+        values["cells"] = [Cell(**cell) for cell in values["cells"]]
+        values["selection"] = Selection(**{k: tuple(v) for k, v in values["selection"].items()})
+        found, made = Comparison(**values), datetime.fromisoformat(document["made"])
+        numbers = [n for c in found.scored for n in (c.mean, c.chance, *c.participants.values())]
+        if any(c.best for c in found.scored) and all(isinstance(n, float) for n in numbers):
+            return KeptComparison(found, path, made, document["command"], document["versions"])
+    except (AttributeError, LookupError, TypeError, ValueError):
+        pass
+    raise WorkbenchError(f"{path.name} is damaged, or is no comparison or sweep.")
