@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import combinations, combinations_with_replacement, pairwise
 from typing import Any
 
 import numpy as np
@@ -110,8 +110,8 @@ def unpack(values: Array, size: int) -> Array:
 
 def pair_names(channels: Sequence[str], diagonal: bool = True) -> list[str]:
     """Name an upper triangle's entries: "C3" on the diagonal, and "C3×C4" off it."""
-    pairs = zip(*np.triu_indices(len(channels), 0 if diagonal else 1), strict=True)
-    return [channels[i] if i == j else f"{channels[i]}×{channels[j]}" for i, j in pairs]
+    pairs = (combinations_with_replacement if diagonal else combinations)(channels, 2)
+    return [one if one == other else f"{one}×{other}" for one, other in pairs]
 
 
 def covariance_columns(

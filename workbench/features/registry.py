@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -11,7 +12,17 @@ from numpy.typing import ArrayLike
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.core.registry import choose
-from workbench.features import cepstra, wavelets
+from workbench.core.settings import NoSettings
+from workbench.features import (
+    amplitude,
+    cepstra,
+    coherence,
+    covariances,
+    entropy,
+    spectral,
+    waveform,
+    wavelets,
+)
 from workbench.sound.samples import as_numbers, check_rate
 
 
@@ -67,6 +78,254 @@ FEATURES: dict[str, Feature] = {
         cepstra.MfccSettings(),
         cepstra.mfcc,
         family="Spectrum",
+    ),
+    "maximum": Feature(
+        "Maximum",
+        "The highest voltage in the window.",
+        NoSettings(),
+        amplitude.maximum,
+        family="Amplitude",
+    ),
+    "mean": Feature(
+        "Mean",
+        "The average voltage, which is mostly offset and slow drift.",
+        NoSettings(),
+        amplitude.mean,
+        family="Amplitude",
+    ),
+    "standard_deviation": Feature(
+        "Standard deviation",
+        "How far the voltage typically strays from its average.",
+        NoSettings(),
+        amplitude.standard_deviation,
+        family="Amplitude",
+    ),
+    "variance": Feature(
+        "Variance",
+        "The square of the standard deviation, which stresses large swings.",
+        NoSettings(),
+        amplitude.variance,
+        family="Amplitude",
+    ),
+    "skewness": Feature(
+        "Skewness",
+        "Whether the large swings go mostly up (positive) or mostly down (negative).",
+        NoSettings(),
+        amplitude.skewness,
+        family="Amplitude",
+    ),
+    "kurtosis": Feature(
+        "Kurtosis",
+        "How much rare spikes stand out: about 3 for plain noise, and more with blinks.",
+        NoSettings(),
+        amplitude.kurtosis,
+        family="Amplitude",
+    ),
+    "energy": Feature(
+        "Energy",
+        "The squared voltages added up, so it grows with the window's length.",
+        amplitude.PowerSettings(),
+        amplitude.energy,
+        family="Amplitude",
+    ),
+    "average_power": Feature(
+        "Average power",
+        "The average of the squared voltages.",
+        amplitude.PowerSettings(),
+        amplitude.average_power,
+        family="Amplitude",
+    ),
+    "rms": Feature(
+        "Root mean square",
+        "The signal's typical size in µV: the square root of its average power.",
+        amplitude.PowerSettings(),
+        amplitude.rms,
+        family="Amplitude",
+    ),
+    "first_difference": Feature(
+        "First difference",
+        "The average step from one sample to the next, relative to the signal's size.",
+        NoSettings(),
+        waveform.first_difference,
+        family="Waveform",
+    ),
+    "second_difference": Feature(
+        "Second difference",
+        "The average change over two samples, relative to the signal's size.",
+        NoSettings(),
+        waveform.second_difference,
+        family="Waveform",
+    ),
+    "line_length": Feature(
+        "Line length",
+        "How far a pen would travel up and down to draw the trace.",
+        NoSettings(),
+        waveform.line_length,
+        family="Waveform",
+    ),
+    "slope": Feature(
+        "Slope",
+        "How steep the line is from the window's lowest point to its highest.",
+        NoSettings(),
+        waveform.slope,
+        family="Waveform",
+    ),
+    "hjorth": Feature(
+        "Hjorth parameters",
+        "How strong the signal is, how fast it is, and how unlike a pure wave.",
+        NoSettings(),
+        waveform.hjorth,
+        family="Waveform",
+    ),
+    "zero_crossings": Feature(
+        "Zero crossings",
+        "How often the signal crosses its average: faster waves cross more often.",
+        NoSettings(),
+        waveform.zero_crossings,
+        family="Waveform",
+    ),
+    "higher_order_crossings": Feature(
+        "Higher-order crossings",
+        "Counts zero crossings again and again, each time with faster waves stressed more.",
+        waveform.CrossingSettings(),
+        waveform.higher_order_crossings,
+        family="Waveform",
+    ),
+    "higuchi_fd": Feature(
+        "Higuchi fractal dimension",
+        "How jagged the trace is, from 1 for a smooth line to about 2 for noise.",
+        waveform.HiguchiSettings(),
+        waveform.higuchi_fd,
+        family="Waveform",
+    ),
+    "petrosian_fd": Feature(
+        "Petrosian fractal dimension",
+        "How jagged the trace is, judged by how often it changes direction.",
+        NoSettings(),
+        waveform.petrosian_fd,
+        family="Waveform",
+    ),
+    "shannon_entropy": Feature(
+        "Shannon entropy",
+        "How evenly the voltages are spread between the lowest and the highest.",
+        entropy.HistogramSettings(),
+        entropy.shannon_entropy,
+        family="Entropy",
+    ),
+    "approximate_entropy": Feature(
+        "Approximate entropy",
+        "How unpredictable the signal is: low when stretches that look alike go on alike.",
+        entropy.TemplateSettings(),
+        entropy.approximate_entropy,
+        family="Entropy",
+    ),
+    "sample_entropy": Feature(
+        "Sample entropy",
+        "How unpredictable the signal is, and less swayed by length than approximate entropy.",
+        entropy.TemplateSettings(),
+        entropy.sample_entropy,
+        family="Entropy",
+    ),
+    "permutation_entropy": Feature(
+        "Permutation entropy",
+        "How varied the patterns of ups and downs are, whatever their size.",
+        entropy.PermutationSettings(),
+        entropy.permutation_entropy,
+        family="Entropy",
+    ),
+    "band_power": Feature(
+        "Band power",
+        "The strength of the delta, theta, alpha, beta and gamma rhythms, on a logarithmic scale.",
+        spectral.WelchSettings(),
+        spectral.band_power,
+        family="Spectrum",
+    ),
+    "welch_power": Feature(
+        "Welch power",
+        "The strength of each of the five rhythms in µV², with no logarithm.",
+        spectral.WelchSettings(),
+        spectral.welch_power,
+        family="Spectrum",
+    ),
+    "band_energy": Feature(
+        "Band energy",
+        "How much of the window's energy lies in each of the five rhythms.",
+        NoSettings(),
+        spectral.band_energy,
+        family="Spectrum",
+    ),
+    "fft_magnitude": Feature(
+        "FFT magnitude",
+        "The average height of the waves that make up each of the five rhythms.",
+        NoSettings(),
+        spectral.fft_magnitude,
+        family="Spectrum",
+    ),
+    "power_ratio": Feature(
+        "Slow-to-fast ratio",
+        "The power of delta and theta over that of alpha and beta.",
+        spectral.WelchSettings(),
+        spectral.power_ratio,
+        family="Spectrum",
+    ),
+    "spectral_entropy": Feature(
+        "Spectral entropy",
+        "How evenly power is spread over frequencies: low when one rhythm dominates.",
+        spectral.WelchSettings(),
+        spectral.spectral_entropy,
+        family="Spectrum",
+    ),
+    "rational_asymmetry": Feature(
+        "Left-right ratio",
+        "Each rhythm's power at a left electrode, divided by that at its partner on the right.",
+        spectral.WelchSettings(),
+        spectral.rational_asymmetry,
+        family="Spectrum",
+    ),
+    "differential_asymmetry": Feature(
+        "Left-right difference",
+        "Each rhythm's power at a left electrode, less that at its partner on the right.",
+        spectral.WelchSettings(),
+        spectral.differential_asymmetry,
+        family="Spectrum",
+    ),
+    "dwt_mean": Feature(
+        "Wavelet means",
+        "The average wavelet coefficient in each octave band.",
+        wavelets.LevelSettings(),
+        wavelets.dwt_mean,
+        family="Wavelets",
+    ),
+    "wavelet_entropy": Feature(
+        "Wavelet entropy",
+        "How evenly the EEG's energy is spread over the octave bands.",
+        wavelets.LevelSettings(),
+        wavelets.wavelet_entropy,
+        family="Wavelets",
+    ),
+    "tangent_space": Feature(
+        "Tangent space",
+        "How the channels vary together in each band, measured from the training trials' average.",
+        covariances.FilterBank(),
+        partial(covariances.covariance_columns, "tangent_space"),
+        covariances.tangent_learner,
+        family="Between channels",
+    ),
+    "csp": Feature(
+        "Common spatial patterns",
+        "Learns the mixtures of channels whose power differs most between the labels.",
+        covariances.CspSettings(),
+        partial(covariances.covariance_columns, "csp"),
+        covariances.csp_learner,
+        family="Between channels",
+    ),
+    "coherence": Feature(
+        "Coherence of three channels",
+        "Finds the three channels and the frequency whose coupling best tells two labels apart.",
+        coherence.CoherenceSettings(),
+        coherence.cross_spectra,
+        coherence.triple_learner,
+        family="Between channels",
     ),
 }
 

@@ -13,8 +13,14 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 
 _RIDGE = 1e-6
+# With fewer, the inverse of a plain covariance is mostly noise.
+_ROWS_PER_FEATURE = 3
 # From the middle outwards, so that a tie goes to the most even weighting.
 _BETAS = [step / 20 for step in sorted(range(21), key=lambda step: abs(step - 10))]
+
+
+def _shrinkage(residuals: Array) -> float:
+    return float(np.clip(ledoit_wolf_shrinkage(residuals), _RIDGE, 1))
 
 
 def _solve(rows: Array, ridge: float, targets: Array) -> Array:
@@ -35,7 +41,7 @@ class ShrunkLda(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self.classes_, index, counts = np.unique(labels, return_inverse=True, return_counts=True)
         means = np.array([features[index == one].mean(axis=0) for one in range(len(counts))])
         residuals = features - means[index]
-        shrinkage = float(np.clip(ledoit_wolf_shrinkage(residuals), _RIDGE, 1))
+        shrinkage = _shrinkage(residuals)
         ridge = shrinkage * (float(np.mean(residuals**2)) or 1.0)
         self.coef_ = _solve(residuals * np.sqrt((1 - shrinkage) / len(index)), ridge, means)
         self.intercept_ = np.log(counts / len(index)) - np.vecdot(self.coef_, means) / 2
@@ -54,7 +60,7 @@ class Fisher(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """`D = vᵀy + v0` with `v = (β·R1 + (1−β)·R2)⁻¹ (m2 − m1)`. `D > 0` means the second label.
 
     β gives the largest area under the training rows' ROC curve. `v0` puts the boundary halfway
-    between the labels' means.
+    between the labels' means. With under three rows a feature, R1 and R2 are shrunk.
     """
 
     def fit(self, features: Array, labels: NDArray[Any]) -> Self:
@@ -69,7 +75,10 @@ class Fisher(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         groups = features[~second], features[second]
         one, two = ((rows - rows.mean(axis=0)) / np.sqrt(max(len(rows) - 1, 1)) for rows in groups)
         gap = groups[1].mean(axis=0) - groups[0].mean(axis=0)
-        ridge = _RIDGE * float(np.sum(one**2) + np.sum(two**2)) / len(gap) or 1.0
+        few = len(features) < _ROWS_PER_FEATURE * len(gap)
+        shrinkage = _shrinkage(np.vstack([one, two])) if few else _RIDGE
+        ridge = shrinkage * float(np.sum(one**2) + np.sum(two**2)) / (2 * len(gap)) or 1.0
+        one, two = one * np.sqrt(1 - shrinkage), two * np.sqrt(1 - shrinkage)
         directions = np.array(
             [_solve(np.vstack([b**0.5 * one, (1 - b) ** 0.5 * two]), ridge, gap) for b in _BETAS]
         )
