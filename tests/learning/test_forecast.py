@@ -44,3 +44,8 @@ def test_one_trial_that_is_too_short_for_the_features_is_found(study):
     for attempt in (build_table, forecast):
         with pytest.raises(WorkbenchError, match=r"short|at least"):
             attempt(study, quick_recipe(), Selection())
+
+
+def test_a_learned_feature_with_too_few_channels_is_explained(study):
+    recipe = load_recipe("coherence").with_values("windows", {"channels": ["F7", "T7"]})
+    assert "has only 2" in forecast(study, recipe, Selection()).problem

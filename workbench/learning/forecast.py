@@ -10,7 +10,7 @@ from workbench.core.progress import Progress, silent
 from workbench.core.recording import find_channels
 from workbench.core.text import counted, listed
 from workbench.features.registry import FEATURES
-from workbench.learning.columns import Layout, Montage, features_of
+from workbench.learning.columns import Layout, Montage, channels_of, features_of
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
@@ -24,7 +24,7 @@ from workbench.study.study import Study
 class Forecast:
     """`features` counts the table's columns, of which `raw` are material for learned features.
 
-    `labels` counts windows. If the table can be made but not split, `problem` says why.
+    `labels` counts windows. If the table can be made but not trained on, `problem` says why.
     """
 
     windows: int
@@ -72,6 +72,9 @@ def forecast(
         notes.append("The windows are counted before artefact rejection.")
     name, folds, problem = None, 0, None
     try:
+        for step in recipe.features:
+            if make := FEATURES[step.name].learner:
+                make(step.settings, channels_of(step, montage, recipe), montage.sample_rate)
         made = make_folds(rows, recipe.split, split)
         name, folds = made.split, len(made.folds)
         notes += made.notes

@@ -111,6 +111,8 @@ class FeaturesPage(Page):
         longest = max((name.partition(":")[2] for name in table.names), key=len)
         width = self.fontMetrics().horizontalAdvance(longest) + 24
         self._view.horizontalHeader().setDefaultSectionSize(max(width, 110))
+        for number in self._model.leading:
+            self._view.resizeColumnToContents(number)
         size = f"{counted(len(table.rows), 'window')} × {counted(len(table.names), 'feature')}"
         self._heading.setText(size + " (simulated data)" * table.simulated)
         raw, note = raw_material(self._plan.recipe, table.layout)

@@ -27,6 +27,11 @@ class FeatureModel(QAbstractTableModel):
         self._origin = [getattr(table.rows, name) for name in _ORIGIN.values()]
         self._headings = [*_ORIGIN, *(name.replace(":", "\n", 1) for name in table.names)]
 
+    @property
+    def leading(self) -> range:
+        """The columns that say where a row came from."""
+        return range(len(self._origin))
+
     def feature_at(self, index: _Index) -> int:
         """Return the number of a cell's feature, which is negative for where a row came from."""
         return index.column() - len(self._origin)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
 from workbench.core.errors import WorkbenchError
@@ -94,6 +95,9 @@ class FeatureList(QWidget):
         if not steps:
             raise WorkbenchError("Tick at least one feature.")
         return tuple(steps)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._tree.scrollTo(self._tree.currentIndex(), QTreeWidget.ScrollHint.PositionAtCenter)
 
     def _ticked(self) -> list[_Entry]:
         return [e for e in self._entries if e.item.checkState(0) == Qt.CheckState.Checked]
