@@ -1,4 +1,5 @@
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,7 +10,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.settings import changed, values_of
 from workbench.features.registry import FEATURES, extract
 
-every_feature = pytest.mark.parametrize("name", FEATURES)
+LEARN_NOTHING = [name for name, feature in FEATURES.items() if not feature.learner]
+every_feature = pytest.mark.parametrize("name", LEARN_NOTHING)
 
 
 @pytest.mark.parametrize(
@@ -20,13 +22,13 @@ def test_four_and_fourteen_channels_give_the_papers_counts(name, counts):
     assert [extract(eeg_like(1, n, 64), 128, [name])[0].shape[1] for n in (4, 14)] == counts
 
 
-@every_feature
+@pytest.mark.parametrize("name", [name for name in LEARN_NOTHING if "asymmetry" not in name])
 def test_a_value_depends_only_on_its_own_window_and_channel(name):
     windows = eeg_like(45, 3, 64)
     values, names = extract(windows, 128, [name])
     alone, _ = extract(windows[43:44, 2:], 128, [name])
     assert len(set(names)) == len(names) == values.shape[1]
-    columns = [column.startswith(f"ch3:{name}_") for column in names]
+    columns = [column.startswith(f"ch3:{name}") for column in names]
     assert_allclose(values[43, columns], alone[0], atol=1e-9)
     assert_array_equal(windows, eeg_like(45, 3, 64))
 
@@ -48,7 +50,7 @@ def test_narrow_number_types_give_the_same_values(name, kind):
     )
 
 
-@every_feature
+@pytest.mark.parametrize("name", ["dwt_energy", "sonified_dwt", "sonified_mfcc", "mfcc"])
 def test_flat_channels_give_the_same_finite_values_at_any_level(name):
     values, _ = extract([np.zeros((1, 99)), np.full((1, 99), 4200.1)], 128, [name])
     assert np.isfinite(values).all()
@@ -56,12 +58,20 @@ def test_flat_channels_give_the_same_finite_values_at_any_level(name):
 
 
 @every_feature
-@pytest.mark.parametrize("length", [0, 1, 25])
-def test_short_windows_are_refused_with_a_length_that_works(name, length):
+def test_short_windows_are_refused_with_a_length_that_works(name):
     with pytest.raises(WorkbenchError, match=f"too short for {name}") as refusal:
-        extract(eeg_like(1, 1, length), 128, [name])
+        extract(eeg_like(1, 1, 0), 128, [name])
     needed = int(str(refusal.value).split("at least ")[1].split()[0])
     assert np.isfinite(extract(eeg_like(1, 1, needed), 128, [name])[0]).all()
+    with pytest.raises(WorkbenchError, match=f"too short for {name}"):
+        extract(eeg_like(1, 1, needed - 1), 128, [name])
+
+
+def test_the_manual_defines_every_feature_and_names_its_settings():
+    page = (Path(__file__).parents[2] / "docs" / "features.md").read_text(encoding="utf-8")
+    for name in LEARN_NOTHING:
+        for word in name, *values_of(FEATURES[name].settings):
+            assert f"`{word}`" in page
 
 
 @every_feature

@@ -18,11 +18,14 @@ from workbench.core.recording import Array, Indices
 
 Counts = NDArray[np.unsignedinteger[Any]]
 
+# Bands are compared in whole blocks, since a ragged end costs as much as the rest of a band.
+_BLOCK = 64
+
 
 def count_matches(signal: Array, length: int, tolerance: float) -> tuple[Counts, Counts]:
     """Count the other templates that match each one of `length`, and each of `length + 1`."""
     size = len(signal)
-    counts = np.zeros((2, size), np.uint16 if size < 1 << 16 else np.uint32)
+    counts = np.zeros((2, size), np.uint16 if size + _BLOCK < 1 << 16 else np.uint32)
     _compiled(signal, np.argsort(signal), length, tolerance, counts)
     return counts[0, : size - length + 1], counts[1, : size - length]
 
@@ -43,16 +46,18 @@ def _count(signal: Array, order: Indices, length: int, tolerance: float, counts:
             high += 1
         rank[order[i]], lowest[order[i]], reach[order[i]] = i, low, high - low
 
-    ranks = np.empty((length + 1, size), counts.dtype)
+    ranks = np.zeros((length + 1, size + _BLOCK), counts.dtype)
     for place in range(length + 1):
         for i in range(size):
             ranks[place, i] = rank[order[i] + place]
 
-    found = np.zeros_like(counts)
-    alike = np.ones(size, counts.dtype)
+    found = np.zeros((2, size + _BLOCK), counts.dtype)
+    alike = np.ones(size + _BLOCK, counts.dtype)
     for i in range(size):
         start = order[i]
-        first, stop = i + 1, np.int64(lowest[start]) + np.int64(reach[start])
+        first = i + 1
+        band = narrow(np.int64(lowest[start]) + np.int64(reach[start]) - first)
+        stop = first + (np.int64(band) + _BLOCK - 1) // _BLOCK * _BLOCK
         if length > 2:
             alike[: stop - first] = 1
         # Unsigned subtraction wraps around, so one comparison tests both ends of a range.
@@ -70,7 +75,8 @@ def _count(signal: Array, order: Indices, length: int, tolerance: float, counts:
         shorter, longer = found[0, first:stop], found[1, first:stop]
         own_shorter, own_longer = found[0, i], found[1, i]
         for j in range(len(last)):
-            match = narrow(alike[j] & narrow(narrow(last[j] - last_floor) < last_span))
+            close = (narrow(j) < band) & (narrow(last[j] - last_floor) < last_span)
+            match = narrow(alike[j] & narrow(close))
             goes_on = narrow(match & narrow(narrow(beyond[j] - next_floor) < next_span))
             shorter[j] += match
             longer[j] += goes_on
