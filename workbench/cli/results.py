@@ -17,7 +17,8 @@ from workbench.learning.comparison_archive import (
 )
 from workbench.reports import comparison_figures, comparison_text
 from workbench.reports.drawing import save_drawing
-from workbench.reports.summary import as_text, headline, method_line
+from workbench.reports.summary import as_text, headline, method_line, verdict_text
+from workbench.reports.verdict import verdict
 from workbench.study.study import Study
 
 T = TypeVar("T")
@@ -66,12 +67,17 @@ def run(args: argparse.Namespace) -> None:
         show(open_result(args.path), args.json)
 
 
-def show(kept: Kept, as_json: bool) -> None:
-    """Print one result."""
+def show(kept: Kept, as_json: bool, score_shown: bool = False) -> None:
+    """Print one result, or what is left of it once its score is shown."""
     if as_json:
         print_json(_document(kept))
     else:
-        print(f"{as_text(kept.result)}\n\nTo get it again: {kept.command}")
+        parts = [
+            as_text(kept.result),
+            verdict_text(kept.result),
+            f"To get it again: {kept.command}",
+        ]
+        print("\n\n".join(parts[score_shown:]))
 
 
 def show_comparison(kept: KeptComparison, args: argparse.Namespace) -> None:
@@ -116,7 +122,11 @@ def _readable(study: Study, kind: str, read: Callable[[Path], T]) -> list[T]:
 
 def _document(kept: Kept) -> dict[str, Any]:
     about = {"file": kept.path and str(kept.path), "command": kept.command}
-    return kept.result.to_json() | about | {"versions": kept.versions}
+    return (
+        kept.result.to_json()
+        | about
+        | {"versions": kept.versions, "verdict": verdict(kept.result).text}
+    )
 
 
 def _comparison_document(kept: KeptComparison) -> dict[str, Any]:

@@ -56,6 +56,7 @@ class Cell:
     folds: dict[str, float] = field(default_factory=dict)
     overlap: float = 0.0
     kept: float = 1.0
+    tested_trials: int = 0
     n_windows: int = 0
     n_features: int = 0
     seconds: float = 0.0
@@ -211,6 +212,7 @@ def _score(entry: Entry, table: FeatureTable, shared: SharedFolds, progress: Pro
         folds=folds,
         overlap=float(np.mean([len(fold.test) / len(fold.train) for fold in made.folds])),
         kept=result.kept,
+        tested_trials=len(np.unique(result.rows.trial)),
         n_windows=result.n_windows,
         n_features=result.n_features,
         seconds=result.seconds,

@@ -33,7 +33,7 @@ def means(found: Comparison, figure: "Figure", colours: Colours) -> None:
     axes.set_yticks(range(len(cells)), names)
     axes.invert_yaxis()
     _scale(found, axes, colours, upright=False)
-    figure.legend(loc="outside lower left")
+    axes.set_xlabel(f"{measure(found)} (dashed: {baseline(found)})")
 
 
 def participants(found: Comparison, chosen: list[int], figure: "Figure", colours: Colours) -> None:

@@ -20,7 +20,8 @@ HINTS = {
 _LEVEL = 0.05
 _CSV = (
     "title", "recipe", "classifier", "split", "mean", "spread", "score", "chance", "best",
-    "p_value", "n_windows", "n_features", "kept", "seconds", "simulated", "problem",
+    "p_value", "tested_trials", "n_windows", "n_features", "kept", "seconds", "simulated",
+    "problem",
 )  # fmt: skip
 
 
@@ -76,6 +77,8 @@ def verdict(found: Comparison) -> str:
         f"The best of {len(found.scored)} is flattered by having been picked: confirm it on new "
         "recordings."
     )
+    if len({(cell.split, cell.tested_trials) for cell in found.scored}) > len(found.splits):
+        flattery += " Some rows were scored on fewer trials than others: see the notes."
     if not tests:
         alone = len(found.participants) == 1 and len(others[0].folds) == 1
         return "One participant and one fold allow no paired test. " * alone + flattery
@@ -94,6 +97,14 @@ def remarks(found: Comparison) -> list[str]:
         names = listed([name_of(found, cell) for cell in cells], 3)
         lines.append(note if len(cells) == len(found.scored) else f"{names}: {note}")
     return lines
+
+
+def failures(found: Comparison) -> list[str]:
+    """List each reason once, with the cells that it stopped."""
+    stopped: dict[str, list[str]] = {}
+    for cell in found.cells:
+        stopped.setdefault(cell.problem, []).append(name_of(found, cell))
+    return [f"{listed(names, 3)}: {why}" for why, names in stopped.items() if why]
 
 
 def table(found: Comparison) -> list[list[str]]:

@@ -94,7 +94,7 @@ class CompareDialog(QDialog):
         windows = values_of(plan.recipe.windows)
         changes: dict[str, Any] = {
             f"windows.{name}": windows[name]
-            for name in ("length", "span", "channels")
+            for name in ("length", "span", "limit", "channels")
             if windows.get(name)
         }
         if plan.recipe.labels != Labelling():

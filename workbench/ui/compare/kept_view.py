@@ -43,6 +43,7 @@ class KeptView(QWidget):
         self._stored = Choice(f"Kept {self.kind}")
         self._headline, self._method = label(role="heading"), label(role="hint")
         self._verdict = label()
+        self._said: list[str] = []
         self._notes = _button("Notes", self._tell_notes, "What was left out, and why.")
 
     def build(self, *controls: QWidget) -> None:
@@ -132,8 +133,9 @@ class KeptView(QWidget):
         self._headline.setText(words.headline(found))
         self._method.setText(words.method_line(found))
         self._verdict.setText(words.verdict(found))
-        self._notes.setText(f"Notes ({len(words.remarks(found))})")
-        self._notes.setVisible(bool(words.remarks(found)))
+        self._said = words.failures(found) + words.remarks(found)
+        self._notes.setText(f"Notes ({len(self._said)})")
+        self._notes.setVisible(bool(self._said))
         self._body.explain(None)
         self._list()
         self.draw()
@@ -157,7 +159,7 @@ class KeptView(QWidget):
                 item.setToolTip(cell.problem or "\n".join([text, *cell.notes]))
                 if cell.best:
                     item.setFont(bold)
-                if place >= lead and not cell.problem:
+                if (place >= lead and not cell.problem) or (place < lead and found.parameter):
                     item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
                 table.setItem(number, place, item)
             if cell.problem:
@@ -171,13 +173,13 @@ class KeptView(QWidget):
             header.resizeSection(
                 place, round(1.1 * max(map(metrics.horizontalAdvance, texts))) + 18
             )
+        if found.parameter:
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         height = (min(len(rows), 8) + 1) * table.verticalHeader().defaultSectionSize() + 8
         self._halves.setSizes([height, max(self.height() - height - 170, 180)])
 
     def _tell_notes(self) -> None:
-        if self.kept:
-            notes = words.remarks(self.kept.comparison)
-            dialogs.tell(self.window(), "\n\n".join(notes[:6]), "\n\n".join(notes[6:]))
+        dialogs.tell(self.window(), "\n\n".join(self._said[:6]), "\n\n".join(self._said[6:]))
 
     def _copy(self) -> None:
         if self.kept:

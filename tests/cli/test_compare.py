@@ -1,0 +1,79 @@
+"""compare and sweep, and opening them again with results."""
+
+import csv
+import json
+import shlex
+
+import pytest
+
+from tests.studies import add_trials, make_study
+from workbench.cli.main import main
+
+COMPARE = "compare study --recipe dwt --recipe band-power --classifier lda --window 1 --span 0 2"
+SWEEP = "sweep study --recipe dwt --classifier lda --parameter windows.span --values [0,1],[0,2]"
+
+
+@pytest.fixture(autouse=True)
+def study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    study = make_study(tmp_path / "study", effect=4)
+    add_trials(study, "ab" * 4, participant="Ana María", effect=4)
+    return study
+
+
+@pytest.fixture
+def run(capsys):
+    def run(line):
+        assert main(shlex.split(line)) == 0
+        return capsys.readouterr().out
+
+    return run
+
+
+@pytest.mark.parametrize(("line", "kind"), [(COMPARE, "comparisons"), (SWEEP, "sweeps")])
+def test_it_is_kept_and_its_command_gives_the_same_numbers(run, line, kind):
+    first = json.loads(run(f"{line} --channels F7,T7 --set split.seed=3 --json"))
+    assert json.loads(run("results study --json"))[kind] == [first]
+    assert "Best: " in run(f"results '{first['file']}'") and first["file"] in run("results study")
+    again = json.loads(run(first["command"].removeprefix("eeg-workbench") + " --json"))
+    assert (again["seed"], again["fingerprint"]) == (3, first["fingerprint"])
+    for old, new in zip(first["cells"], again["cells"], strict=True):
+        assert old | {"seconds": 0} == new | {"seconds": 0}
+
+
+@pytest.mark.parametrize("line", [COMPARE, SWEEP])
+def test_the_plot_and_the_table_are_saved(run, tmp_path, line):
+    cells = json.loads(run(f"{line} -o plot.png -o table.csv --json"))["cells"]
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+    rows = csv.DictReader((tmp_path / "table.csv").read_text("utf-8").splitlines())
+    assert [float(row["participant Ana María"]) for row in rows] == [
+        cell["participants"]["Ana María"] for cell in cells
+    ]
+
+
+def test_a_table_of_ones_own_runs_and_no_title_becomes_a_formula(run, tmp_path):
+    (tmp_path / "odd.toml").write_text(
+        'title = "=1+1"\nclassifier = "lda"\nfeatures = ["dwt_energy"]'
+    )
+    (tmp_path / "mine.toml").write_text('recipes = ["odd.toml"]\nvariants.few.fitting.pca = 2')
+    run("compare study --table mine.toml -o table.csv")
+    assert '''"'=1+1, few"''' in (tmp_path / "table.csv").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("compare study --table nope", "sonification"),
+        ("compare study --split nope", "no split 'nope'"),
+        ("compare study --participant nope", "no participant 'nope'"),
+        ("compare study --set nope.x=1", "no part 'nope'"),
+        (f"{SWEEP} -o plot.gif", ".png, .svg or .csv"),
+        (f"{SWEEP} --parameter nope", "windows.length"),
+        (f"{SWEEP} --values [0,1]", "at least two values"),
+        (f"{SWEEP} --values a,b", "two rising numbers"),
+    ],
+)
+def test_bad_input_gets_one_line_and_nothing_is_kept(study, capsys, line, message):
+    assert main(line.split()) == 1
+    (said,) = capsys.readouterr().err.splitlines()
+    assert message in said and not list(study.derivatives.glob("*/*.json"))

@@ -1,0 +1,206 @@
+"""Comparisons and sweeps: the same folds, one extraction, paired tests and kept files."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
+from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.learning import comparison
+from workbench.learning.comparison import Entry, score_entries
+from workbench.learning.comparison_archive import open_comparison
+from workbench.learning.designs import Design, built_in_tables, compare, load_table
+from workbench.learning.evaluation import evaluate
+from workbench.learning.paired import against, holm, paired_p
+from workbench.learning.recipe import built_in_recipes
+from workbench.learning.shared_folds import SharedFolds
+from workbench.learning.sweep import Sweep, parameters, suggested_values, sweep
+from workbench.learning.table import build_table
+from workbench.learning.windows import Selection
+from workbench.reports.comparison_text import as_text, verdict
+from workbench.study.study import Study
+
+ALL = Selection()
+SAMPLES = Path(__file__).parents[1] / "samples" / "format-1"
+QUICK = Design(recipes=("dwt", "band-power"), classifiers=("naive-bayes", "lda"))
+
+
+@pytest.fixture
+def study(tmp_path):
+    return make_study(tmp_path / "study", participants=3, effect=4)
+
+
+@pytest.fixture
+def extractions(monkeypatch):
+    made = []
+
+    def counting(study, recipe, *rest):
+        made.append(recipe.name)
+        return build_table(study, recipe, *rest)
+
+    monkeypatch.setattr(comparison, "build_table", counting)
+    return made
+
+
+@pytest.mark.parametrize("split", ["trial", "random", "chronological"])
+def test_a_trial_is_in_the_same_fold_whatever_a_recipe_cuts_or_leaves_out(tmp_path, split):
+    study = Study.create(tmp_path / "study")
+    replace(add_trials(study, "aab"), bad_channels=["O1"]).write_marks()
+    add_trials(study, "bbaa", seconds=1.0)
+    add_trials(study, "ab" * 4)
+    recipes = [quick_recipe(length=1), quick_recipe(length=2, channels=["F7", "O1"])]
+    shared, tested = SharedFolds(study, recipes, ALL), []
+    for recipe in recipes:
+        rows = build_table(study, recipe, ALL).rows
+        trial = [(name, at // 2) for name, at in zip(rows.recording, rows.onset, strict=True)]
+        made = shared.for_table(recipe, rows, split)
+        tested.append({f.name: {trial[row] for row in f.test} for f in made.folds})
+        assert not any(np.isin(rows.trial[f.test], rows.trial[f.train]).any() for f in made.folds)
+    (both,) = set(rows.recording)
+    for name, held in tested[0].items():
+        assert {one for one in held if one[0] == both} == tested[1].get(name, set())
+    assert "Not scored on 7 trials with no usable window." in made.notes
+
+
+@pytest.mark.parametrize("split", ["trial", "participant", "shuffled"])
+def test_a_cell_has_the_numbers_of_evaluate(study, split):
+    recipe = quick_recipe(length=1)
+    entries = [Entry("other", recipe.with_classifier("lda"), split), Entry("own", recipe, split)]
+    cell = score_entries(study, "", entries, ALL).cells[1]
+    alone = evaluate(study, recipe, ALL, split)
+    assert (cell.score, cell.folds) == (alone.balanced_accuracy, alone.by_fold())
+    assert cell.spread == pytest.approx(np.std(list(alone.by_participant().values()), ddof=1))
+
+
+def test_each_table_is_extracted_once(study, extractions):
+    found = compare(study, replace(QUICK, splits=("trial", "random")), ALL)
+    assert (len(found.scored), extractions) == (8, ["dwt", "band-power"])
+    assert [cell.split for cell in found.cells if cell.best] == ["trial", "random"]
+
+
+def test_a_sweep_extracts_again_only_if_the_features_change(study, extractions):
+    sweep(study, Sweep(quick_recipe(), "fitting.pca", "none, 2, 3"), ALL)
+    assert len(extractions) == 1
+    found = sweep(study, Sweep(quick_recipe(), "windows.length", "0.5,1,1.0,9"), ALL)
+    assert (len(extractions), [cell.n_windows for cell in found.cells]) == (4, [96, 48, 0])
+    assert "shorter than the window" in found.cells[2].problem
+
+
+def test_a_window_that_loses_trials_is_pointed_out(study):
+    add_trials(study, "ab", seconds=1.0)
+    found = sweep(study, Sweep(quick_recipe(), "windows.length", "1, 2"), ALL)
+    assert [cell.tested_trials for cell in found.cells] == [26, 24]
+    assert "fewer trials" in verdict(found)
+
+
+def test_a_sweep_finds_the_channel_that_carries_the_effect(tmp_path):
+    study = make_study(tmp_path / "study", "ab" * 10)
+    recipe = quick_recipe().with_values("preprocessing", {"reference": "none"})
+    found = sweep(study, Sweep(recipe, "windows.channels", "[T7, O1], F7"), ALL)
+    assert [cell.best for cell in found.cells] == [False, True]
+    assert found.cells[0].p_value < 0.05
+    assert "over folds, allowing for their overlap" in verdict(found)
+
+
+def test_every_suggested_value_is_one_that_the_setting_takes():
+    for recipe in built_in_recipes().values():
+        for parameter in parameters(recipe):
+            if "," in (values := suggested_values(recipe, parameter)):
+                assert len(Sweep(recipe, parameter, values).entries()) == values.count(",") + 1
+
+
+def test_a_cell_that_cannot_work_gives_its_reason_and_the_others_go_on(tmp_path):
+    study = make_study(tmp_path / "study", "abc" * 3)
+    found = compare(study, Design(recipes=("coherence", "band-power"), splits=("random",)), ALL)
+    assert "two labels" in found.cells[0].problem and found.cells[1].best
+    assert found.cells[0].problem in as_text(found)
+
+
+def test_the_language_channels_that_a_study_lacks_fail_only_their_cells(study):
+    design = replace(load_table("sonification"), recipes=("dwt",), classifiers=("naive-bayes",))
+    four, every = compare(study, design, ALL).cells
+    assert four.problem.startswith("There is no channel FC5, P7") and every.n_features == 15
+
+
+@pytest.mark.parametrize("name", built_in_tables())
+def test_a_ready_made_table_names_only_what_exists(study, monkeypatch, name):
+    asked = []
+    monkeypatch.setattr(
+        "workbench.learning.designs.score_entries",
+        lambda study, title, entries, *rest: (
+            asked.extend(entries) or comparison.Comparison(title, [], ALL, 0)
+        ),
+    )
+    compare(study, load_table(name), ALL)
+    assert len(set(asked)) == {"sonification": 18, "motor-imagery": 9, "emotions": 48}[name]
+
+
+def test_one_participant_and_one_fold_get_no_test(study):
+    found = compare(study, replace(QUICK, splits=("random",)), Selection(("01",)))
+    assert {cell.p_value for cell in found.cells} == {None}
+    assert "no paired test" in verdict(found) and "flattered" in verdict(found)
+
+
+def test_in_a_regression_the_smallest_error_is_best(tmp_path):
+    study = Study.create(tmp_path / "study")
+    events = [replace(t, ratings={"valence": 2 + 6 * (t.label == "a")}) for t in trials("ab" * 16)]
+    store(study, signal(events), events)
+    design = Design(
+        recipes=("band-power",),
+        classifiers=("knn",),
+        variants={name: {"windows.channels": [name]} for name in ("O1", "F7")},
+        changes={"labels.source": "regression", "preprocessing.reference": "none"},
+    )
+    noise, effect = compare(study, design, ALL).cells
+    assert effect.best and effect.mean < noise.mean / 2 and effect.chance == 3
+
+
+def test_cancelling_stops_everything_and_is_no_failed_cell(study):
+    def progress(done, message):
+        if "Extracting" in message:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        compare(study, QUICK, ALL, progress)
+
+
+def test_the_paired_test_agrees_with_scipy_and_widens_for_overlap():
+    a, b = np.random.default_rng(0).normal([[0.7], [0.6]], 0.1, (2, 10))
+    first, second = (dict(enumerate(one)) for one in (a, b))
+    plain = stats.ttest_rel(a, b)
+    assert paired_p(first, second) == pytest.approx(plain.pvalue)
+    corrected = 2 * stats.t.sf(abs(plain.statistic) / np.sqrt(1 + 10 / 9), 9)
+    assert paired_p(first, second, 1 / 9) == pytest.approx(corrected)
+    assert paired_p({"a": 1, "b": 1}, {"a": 0.5, "b": 0.5}) == 0.5
+    assert holm([0.04, 0.01, 0.03, 0.6]) == pytest.approx([0.09, 0.04, 0.09, 0.6])
+
+
+def test_equal_methods_are_seldom_called_worse_than_the_luckiest():
+    alarms = 0
+    for scores in np.random.default_rng(0).normal(size=(300, 6, 8)):
+        tests = against(scores.mean(axis=1).argmax(), [dict(enumerate(one)) for one in scores])
+        alarms += any(p is not None and p < 0.05 for p in tests)
+    assert alarms / 300 < 0.06
+
+
+@pytest.mark.parametrize("name", ["comparison.json", "sweep.json"])
+def test_format_1_opens_with_all_that_it_holds(name):
+    kept, written = open_comparison(SAMPLES / name), json.loads((SAMPLES / name).read_bytes())
+    for cell, old in zip(kept.to_json()["cells"], written["cells"], strict=True):
+        assert cell.items() >= old.items()
+    assert kept.command == written["command"] and "simulated data" in as_text(kept.comparison)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"format": 2}, "newer"), ({"cells": []}, "damaged"), ({"cells": [{"a": 1}]}, "damaged")],
+)
+def test_a_newer_or_damaged_file_is_refused(tmp_path, change, message):
+    document = json.loads((SAMPLES / "sweep.json").read_bytes()) | change
+    (tmp_path / "sweep.json").write_text(json.dumps(document))
+    with pytest.raises(WorkbenchError, match=message):
+        open_comparison(tmp_path / "sweep.json")

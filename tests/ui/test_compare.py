@@ -1,0 +1,61 @@
+"""Comparing and sweeping from the menus."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QListWidget, QTableWidget
+
+from tests.studies import make_study
+from workbench.learning.recipe import load_recipe
+
+
+def toggle(driver, name, *titles):
+    ticks = driver.find(name, QListWidget)
+    for title in titles:
+        ticks.setCurrentItem(ticks.findItems(title, Qt.MatchFlag.MatchExactly)[0])
+        QTest.keyClick(ticks, Qt.Key.Key_Space)
+
+
+def test_a_comparison_and_a_sweep_run_and_open_again_in_another_window(open_window, tmp_path):
+    study, driver = make_study(tmp_path / "study", "abc" * 2, participants=2), open_window()
+    assert not driver.action("Classify", "Compare recipes").isEnabled()
+    driver.open_study(study.path)
+    driver.menu("Classify", "Compare recipes")
+    driver.choose("Table", "With and without")
+    driver.sees("18 combinations")
+    driver.choose("Table", "My own")
+    toggle(driver, "Recipes", *(load_recipe(n).title for n in ("riemann", "coherence")))
+    toggle(driver, "Classifiers", "Naive Bayes")
+    driver.click("Compare")
+    driver.sees("flattered")
+    table = driver.find("Comparison table", QTableWidget)
+    assert table.rowCount() == 4 and "two labels" in table.item(3, 2).text()
+    driver.click("Notes (1)")
+    assert "two labels" in driver.message()
+    plot = driver.find("Comparison plot")
+    driver.wait(lambda: plot.image)
+    means = plot.image
+    driver.choose("Plot", "By participant")
+    driver.wait(lambda: plot.image and plot.image != means)
+    driver.click("Export table")
+    driver.choose_files(tmp_path / "table.csv")
+    driver.wait((tmp_path / "table.csv").exists)
+    driver.click("Copy command")
+    assert "--recipe coherence --classifier naive-bayes" in QApplication.clipboard().text()
+
+    driver.menu("Classify", "Sweep a parameter")
+    driver.choose("Parameter", "Windows: Window")
+    driver.type("Values", "1, soon")
+    driver.sees("must be a number")
+    assert not driver.find("Sweep").isEnabled()
+    driver.type("Values", "1, 2")
+    driver.click("Sweep")
+    driver.sees("Best: Window (s) = ")
+    driver.wait(lambda: driver.find("Sweep plot").image)
+
+    later = open_window()
+    later.open_study(study.path)
+    later.tab("Classify")
+    later.tab("Sweep")
+    later.choose("Kept sweeps", "20")
+    later.sees("Best: Window (s) = ")
+    later.idle()
