@@ -16,6 +16,7 @@ from workbench.formats.options import ReadOptions
 from workbench.learning import evaluation
 from workbench.learning.recipe import load_recipe
 from workbench.learning.windows import Selection
+from workbench.reports.verdict import verdict
 from workbench.sound import tones
 from workbench.sound.presets import load_preset
 from workbench.study.importing import read_any
@@ -55,15 +56,24 @@ def evaluate(
     channels: Sequence[str] | None = None,
     span: tuple[float, float] | None = None,
     window: float | None = None,
+    checks: bool = True,
 ) -> dict[str, Any]:
-    """Score a recipe on a study. Returns what `eeg-workbench evaluate --json` prints."""
+    """Score a recipe on a study. Returns the figures of `eeg-workbench evaluate --json`.
+
+    Nothing is written to the study. `checks=False` skips the controls and the other splits.
+    """
     chosen = load_recipe(recipe)
     chosen = chosen.with_classifier(classifier or chosen.classifier.name)
     windows = {"channels": channels and _names(channels), "span": span, "length": window}
     chosen = chosen.with_values("windows", {k: v for k, v in windows.items() if v is not None})
     opened = study if isinstance(study, Study) else Study(study)
     selection = Selection(_names(participants), _names(labels))
-    return evaluation.evaluate(opened, chosen, selection, split).to_json()
+    result = evaluation.evaluate(opened, chosen, selection, split)
+    if checks:
+        from workbench.learning.trust.checking import check
+
+        result = check(opened, result)
+    return result.to_json() | {"verdict": verdict(result).text}
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

@@ -102,3 +102,11 @@ def test_a_row_per_channel_holds_the_same_values_up_to_the_limit(tmp_path):
     long = build_table(study, quick_recipe(length=1, limit=2, row_per_channel=True), Selection())
     assert wide.rows.onset.tolist() == [0, 1, 4, 5] == long.rows.onset[::3].tolist()
     np.testing.assert_allclose(long.values, wide.values.reshape(12, 5))
+
+
+def test_lengths_that_go_with_the_label_are_pointed_out(tmp_path):
+    study = Study.create(tmp_path)
+    add_trials(study, "aaaa", seconds=2)
+    add_trials(study, "bbbb", seconds=3)
+    assert "lengths differ by label" in build_table(study, quick_recipe(), Selection()).notes[0]
+    assert not build_table(study, quick_recipe(span=(0, 2)), Selection()).notes

@@ -5,7 +5,8 @@ import argparse
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
 from workbench.cli.results import show
-from workbench.learning.archive import evaluate_and_keep
+from workbench.learning.archive import check_and_keep, evaluate_and_keep
+from workbench.reports.summary import as_text
 from workbench.study.study import Study
 
 
@@ -13,6 +14,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     choices.add_recipe(parser)
     choices.add_training(parser)
+    hint = "skip the controls and the other splits, as for a batch"
+    parser.add_argument("--no-checks", action="store_true", help=hint)
+    hint = "repeat a search (the recipe auto) under every split, not only the chosen one"
+    parser.add_argument("--every-split", action="store_true", help=hint)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
@@ -21,4 +26,9 @@ def run(args: argparse.Namespace) -> None:
     study, recipe = Study(args.study), choices.chosen_recipe(args)
     with progress_bar() as progress:
         kept = evaluate_and_keep(study, recipe, choices.selection(args), args.split, progress)
-    show(kept, args.json)
+    if not args.json:
+        print(as_text(kept.result), end="\n\n", flush=True)
+    if not args.no_checks:
+        with progress_bar() as progress:
+            kept = check_and_keep(study, kept, progress, args.every_split)
+    show(kept, args.json, score_shown=True)

@@ -3,7 +3,8 @@
 import itertools
 import json
 import re
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ from workbench.learning.recipe import Recipe, from_document, save_recipe
 from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
 from workbench.learning.result import Result
 from workbench.learning.rows import Rows
+from workbench.learning.significance import Significance
+from workbench.learning.trust.findings import Findings
 from workbench.learning.windows import Selection
 from workbench.study.study import Study
 
@@ -94,6 +97,19 @@ def evaluate_and_keep(
     return keep(study, evaluate(study, recipe, selection, split, progress))
 
 
+def check_and_keep(
+    study: Study, kept: Kept, progress: Progress = silent, every_split: bool = False
+) -> Kept:
+    """Run the checks on a stored result, and add what they find to its file."""
+    from workbench.learning.trust.checking import check
+
+    checked = replace(kept, result=check(study, kept.result, progress, every_split))
+    # The findings are still worth showing where the study can't be written to.
+    with suppress(OSError, WorkbenchError):
+        rewrite(checked)
+    return checked
+
+
 def rewrite(kept: Kept) -> None:
     """Bring a result's file up to date."""
     if kept.path:
@@ -125,13 +141,18 @@ def to_document(result: Result) -> dict[str, Any]:
         "rows": result.rows.to_document(),
         "scores": result.scores.tolist(),
         "fold": result.fold.tolist(),
+        "significance": result.significance and asdict(result.significance),
+        "trust": result.trust and result.trust.to_document(),
     }
 
 
 def result_from(document: dict[str, Any]) -> Result:
     """Undo `to_document`."""
     montage, selection = document["montage"], document["selection"]
+    sure, trust = document.get("significance"), document.get("trust")
     return Result(
+        significance=sure and Significance(**sure | {"interval": tuple(sure["interval"])}),
+        trust=trust and Findings.from_document(trust),
         recipe=from_document(document["recipe"], document["recipe_name"]),
         selection=Selection(tuple(selection["participants"]), tuple(selection["labels"])),
         montage=Montage(

@@ -25,6 +25,8 @@ class Classifier:
     scaling: str
     make: Callable[[Any, int, int], Any]
     regressor: Callable[[Any, int, int], Any] | None = None
+    searches: bool = False
+    """Whether it tries many methods inside each fold, and so takes long."""
 
 
 @dataclass(frozen=True)

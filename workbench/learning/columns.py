@@ -78,5 +78,10 @@ def features_of(windows: Array, rate: float, montage: Montage, recipe: Recipe) -
         )
         blocks.append(values)
         names += block
+    if not names:
+        raise WorkbenchError(
+            "These features need a left and a right electrode, such as F3 and F4. Add another "
+            "feature, or choose other channels."
+        )
     layout = Layout(montage, tuple(names), tuple(block.shape[1] for block in blocks))
     return Columns(np.hstack(blocks), window, layout)

@@ -6,12 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices
+from workbench.core.text import counted
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
+from workbench.learning.significance import (
+    Significance,
+    interval,
+    p_value,
+    straddles,
+    unit_of,
+    units_of,
+)
 from workbench.learning.splits import Fold, Folds, make_folds
 from workbench.learning.table import FeatureTable, build_table
 from workbench.learning.windows import Selection
@@ -40,8 +49,35 @@ def evaluate(
     check_recipe(recipe)
     began = time.perf_counter()
     table = build_table(study, recipe, selection, part(progress, 0, 0.5))
-    result = score_table(table, recipe, split, part(progress, 0.5, 1))
-    return replace(result, selection=selection, seconds=time.perf_counter() - began)
+    result = score_table(table, recipe, split, part(progress, 0.5, 0.95))
+    sure = _significance(table, result, part(progress, 0.95, 1))
+    seconds = time.perf_counter() - began
+    return replace(result, selection=selection, significance=sure, seconds=seconds)
+
+
+def _significance(table: FeatureTable, result: Result, progress: Progress) -> Significance:
+    """Test against chance, on a split that keeps each unit on one side.
+
+    With a unit on both sides, a classifier can recognise the unit and never learn the label, and
+    would score as well with shuffled labels.
+    """
+    recipe, unit = result.recipe, unit_of(table.rows)
+    units = units_of(table.rows, unit)
+    bounds = interval(result.rows, result.predicted, unit, len(result.fold_names))
+    count = len(np.unique(units_of(result.rows, unit)))
+    for name in dict.fromkeys([result.split, unit, "recording", "random"]):
+        try:
+            made = make_folds(table.rows, recipe.split, name)
+            if straddles(units, made.folds):
+                continue
+            fair = result if name == result.split else score_table(table, recipe, made, progress)
+        except CancelledError:
+            raise
+        except WorkbenchError:
+            continue
+        chance = p_value(fair.rows, fair.predicted, unit, len(made.folds), recipe.split.seed)
+        return Significance(bounds, chance, unit, count, name)
+    return Significance(bounds, 1.0, unit, count, "")
 
 
 def score_table(
@@ -70,6 +106,11 @@ def score_table(
         notes.append(
             f"The outlier rule kept {len(rows) / held_out:.0%} of the test rows. The score is of "
             "those alone, and says nothing of the others."
+        )
+    if doubtful := sum(one.findings.get("significant") is False for one in tested):
+        notes.append(
+            f"In {counted(doubtful, 'fold')} no three electrodes had a significant coherence, so "
+            "all triples competed."
         )
     return Result(
         recipe=recipe,

@@ -117,6 +117,12 @@ class Recipe:
     fitting: Fitting = field(default_factory=Fitting)
     split: Splitting = field(default_factory=Splitting)
 
+    @classmethod
+    def of(cls, feature: str, classifier: str, **sections: Any) -> "Recipe":
+        """Make a nameless recipe of one feature and a classifier, with their defaults."""
+        steps = (_step(FEATURES, feature, "feature"),)
+        return cls("", "", "", steps, _step(CLASSIFIERS, classifier, "classifier"), **sections)
+
     def with_classifier(self, name: str) -> "Recipe":
         """Swap the classifier. Naming the recipe's own keeps its settings."""
         if name == self.classifier.name:
@@ -145,6 +151,8 @@ class Recipe:
         for option in settings_of(self.options(section)):
             if option.name == name and option.optional and value == "none":
                 value = None
+            elif option.name == name and option.kind == "str" and type(value) in (int, float):
+                value = str(value)
             elif option.name == name and option.kind == "names" and isinstance(value, str):
                 value = value.split(",")
         return self.with_values(section, {name: value})

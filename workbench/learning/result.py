@@ -12,6 +12,8 @@ from workbench.learning import metrics
 from workbench.learning.columns import Montage
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
+from workbench.learning.significance import Significance
+from workbench.learning.trust.findings import Findings
 from workbench.learning.windows import Selection
 
 
@@ -42,6 +44,8 @@ class Result:
     fingerprint: str
     seconds: float
     selection: Selection = field(default_factory=Selection)
+    significance: Significance | None = None
+    trust: Findings | None = None
 
     @property
     def regression(self) -> bool:
@@ -86,6 +90,24 @@ class Result:
             return float(np.abs(self.predicted[rows] - self.rows.target[rows]).mean())
         return metrics.balanced_accuracy(self.rows.label[rows], self.predicted[rows])
 
+    @property
+    def chance_score(self) -> float:
+        """The `score` of guessing, or in a regression of predicting the training mean."""
+        if self.regression:
+            return float(np.abs(self.baseline - self.rows.target).mean())
+        return self.chance
+
+    @property
+    def beats_chance(self) -> bool:
+        """Whether `score` lies on the good side of that, by however little."""
+        return (self.score() - self.chance_score) * (-1 if self.regression else 1) > 0
+
+    def score_text(self) -> str:
+        """Give `score` beside chance."""
+        if self.regression:
+            return f"error {self.score():.2f}, against {self.chance_score:.2f} for the mean"
+        return f"{self.score():.0%}, chance {self.chance:.0%}"
+
     def by_fold(self) -> dict[str, float]:
         """Give each fold's `score`."""
         return {self.fold_names[n]: self.score(self.fold == n) for n in np.unique(self.fold)}
@@ -110,12 +132,18 @@ class Result:
                 "confusion": self.confusion.tolist(),
                 **metrics.class_metrics(self.rows.label, self.scores, self.labels),
             }
+        sure = self.significance
         return {
             "recipe": self.recipe.name,
             "classifier": self.recipe.classifier.name,
             "split": self.split,
             "optimistic": self.split == "shuffled",
             **figures,
+            "interval": sure and list(sure.interval),
+            "p_value": sure and sure.p_value,
+            "unit": sure and sure.unit,
+            "n_units": sure and sure.n_units,
+            **(self.trust or Findings({}, {})).to_document(),
             "kept": self.kept,
             "n_windows": self.n_windows,
             "n_features": self.n_features,

@@ -66,6 +66,7 @@ def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
     if not cuts:
         raise WorkbenchError(" ".join(["No window is left to work on.", *notes]))
     used = [cut.recording for cut in cuts]
+    notes += _length_note(Rows.join([cut.rows for cut in cuts]))
     rate = recipe.preprocessing.resample or _shared_rate(used)
     return Plan(cuts, _shared_channels(used, notes), rate, notes)
 
@@ -164,6 +165,19 @@ def _trial_windows(
                 left_out["window with over 2% of the time missing"] += 1
             else:
                 yield start, start + size
+
+
+def _length_note(rows: Rows) -> list[str]:
+    """Many features grow with a window's length, so lengths that go with the labels flatter."""
+    labels, codes = np.unique(rows.label, return_inverse=True)
+    means = np.bincount(codes, rows.duration) / np.bincount(codes)
+    between, total = means[codes].var(), rows.duration.var()
+    if (
+        np.ptp(means) <= 0.01 * means.mean()
+        or between < max(0.2, 3 * len(labels) / len(rows)) * total
+    ):
+        return []
+    return ["The trials' lengths differ by label, which can give it away. Set a window or a span."]
 
 
 def _shared_channels(recordings: list[StoredRecording], notes: list[str]) -> list[str]:

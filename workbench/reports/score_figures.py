@@ -96,15 +96,13 @@ def _score_bars(
     axes: "Axes", scores: Mapping[str, float], title: str, result: Result, colours: Colours
 ) -> None:
     if result.regression:
-        scale, line = 1, float(np.abs(result.baseline - result.rows.target).mean())
         axes.set_xlabel("Mean absolute error (rating points)")
     else:
-        scale, line = 100, result.chance
         axes.set(xlabel="Balanced accuracy (%)", xlim=(0, 100))
-    places = np.arange(len(scores))
+    places, scale = np.arange(len(scores)), 1 if result.regression else 100
     axes.barh(places, scale * np.array(list(scores.values())), 0.7, color=colours.accent)
     name = "predicting the mean" if result.regression else "chance"
-    axes.axvline(scale * line, ls="--", c=colours.text, lw=1, label=name)
+    axes.axvline(scale * result.chance_score, ls="--", c=colours.text, lw=1, label=name)
     every = -(-len(scores) // _MOST_NAMED)
     axes.set_yticks(places[::every], [name[-24:] for name in scores][::every])
     axes.set(title=title, ylim=(max(len(scores), 4) - 0.5, -0.5))

@@ -5,6 +5,8 @@ from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.metrics import class_metrics, errors
 from workbench.learning.result import Result
 from workbench.learning.splits import SPLITS
+from workbench.learning.trust.findings import CHECKS
+from workbench.reports.verdict import check_word, split_table, verdict
 
 METRICS = {
     "precision": ("Precision", "Of the rows given this label, the share that have it."),
@@ -78,9 +80,25 @@ def columns(rows: list[list[str]]) -> str:
 
 def as_text(result: Result) -> str:
     """Lay out the whole result for a terminal."""
-    lines = [headline(result), method_line(result), other_scores(result), ""]
+    judged = verdict(result)
+    lines = [headline(result), judged.figures, method_line(result), other_scores(result), ""]
     if not result.regression:
         rows = zip(result.labels, result.confusion, strict=True)
         matrix = [["true \\ predicted", *result.labels], *([x, *map(str, n)] for x, n in rows)]
         lines += [columns(matrix), "", columns(class_table(result)), ""]
     return "\n".join([*lines, *result.notes]).rstrip()
+
+
+def verdict_text(result: Result) -> str:
+    """Lay out the checks, the splits side by side and the verdict for a terminal."""
+    lines = []
+    if result.trust:
+        for name, check in result.trust.checks.items():
+            lines.append(f"{CHECKS[name]}, {check_word(result, name)}: {check.message}")
+            settings = [(f"{p}.{k}", v) for p, part in check.rerun.items() for k, v in part.items()]
+            flags = [f"--split {v}" if k == "split.name" else f"--set {k}={v}" for k, v in settings]
+            lines += [f"  To run without it, add: {' '.join(flags)}"] * bool(flags)
+        rows = split_table(result)
+        aligned = columns([row[:2] for row in rows]).split("\n")
+        lines += ["", *(f"{start}  {row[2]}" for start, row in zip(aligned, rows, strict=True)), ""]
+    return "\n".join([*lines, verdict(result).text])
