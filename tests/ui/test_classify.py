@@ -1,3 +1,4 @@
+from tests.learning.confounded import confounded_study
 from tests.learning.test_labelling import rated_study
 from tests.studies import make_study, quick_recipe
 from workbench.learning.archive import evaluate_and_keep
@@ -35,3 +36,19 @@ def test_a_regression_shows_its_error_beside_that_of_the_mean(driver, tmp_path):
     driver.tab("Classify")
     driver.sees("predicting the mean")
     driver.wait(lambda: driver.find("Predicted ratings").image)
+
+
+def test_the_verdict_follows_the_score_and_a_click_reruns_without_the_hum(driver, tmp_path):
+    driver.open_study(confounded_study(tmp_path / "study", "mains", count=20).path)
+    driver.tab("Classify")
+    driver.choose("Classifier", "Naive Bayes")
+    driver.click("Train and test")
+    driver.sees("Checking for other causes")
+    driver.sees("it may come from mains hum")
+    driver.click("See the evidence")
+    driver.sees("50 Hz mains hum alone")
+    driver.menu("Classify", "Check every result")
+    driver.click("Rerun without the hum")
+    driver.sees("No better than chance")
+    driver.sees("This result has not been checked")
+    assert driver.window.pages["Classify"].result.recipe.preprocessing.notch == "50"

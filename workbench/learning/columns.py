@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, find_channels
 from workbench.dsp.preprocessing import preprocess
 from workbench.features.registry import FEATURES

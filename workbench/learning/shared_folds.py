@@ -11,7 +11,7 @@ from workbench.core.text import counted
 from workbench.learning.recipe import Recipe, Windowing
 from workbench.learning.rows import Rows
 from workbench.learning.splits import Fold, Folds, make_folds
-from workbench.learning.windows import Selection, _in_time_order, plan_windows
+from workbench.learning.windows import Selection, in_time_order, plan_windows
 from workbench.study.study import Study
 
 _Trial = tuple[int, float, str]
@@ -82,7 +82,7 @@ def _planned(study: Study, recipe: Recipe, selection: Selection) -> Rows:
 
 def _trials(study: Study, recipe: Recipe, selection: Selection) -> dict[int, _Trial]:
     """Tell which trial each of a recipe's numbers is, by cutting one sample at every onset."""
-    recordings = _in_time_order(study.recordings())
+    recordings = in_time_order(study.recordings())
     order = {recording.name: place for place, recording in enumerate(recordings)}
     slowest = min(recording.sample_rate for recording in recordings)
     onsets = replace(

@@ -50,7 +50,7 @@ def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
     """Work out the windows, and say what had to be left out."""
     everything = study.recordings()
     notes = [f"A recording was left out: {problem}" for problem in study.problems]
-    recordings = _in_time_order(_select(everything, selection, recipe.labels, notes))
+    recordings = in_time_order(_select(everything, selection, recipe.labels, notes))
     left_out: Counter[str] = Counter()
     cuts, first_trial = [], 0
     for recording in recordings:
@@ -106,7 +106,7 @@ def _check_known(wanted: Sequence[str], known: Sequence[str], kind: str) -> None
         raise WorkbenchError(f"There is no {kind} '{missing[0]}'. There are: {listed(names, 30)}.")
 
 
-def _in_time_order(recordings: list[StoredRecording]) -> list[StoredRecording]:
+def in_time_order(recordings: list[StoredRecording]) -> list[StoredRecording]:
     """Go by the clock where all of a participant's recordings have one, else by session and run."""
     undated = {r.participant for r in recordings if r.started is None}
 

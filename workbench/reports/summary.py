@@ -1,5 +1,7 @@
 """A result in plain sentences, for the terminal and the window alike."""
 
+from collections import Counter
+
 from workbench.core.text import counted
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.metrics import class_metrics, errors
@@ -39,6 +41,15 @@ def method_line(result: Result) -> str:
         counted(result.n_features, "feature"),
     ]
     return " · ".join(parts + ["simulated data"] * result.simulated)
+
+
+def chosen_line(result: Result) -> str:
+    """Say what a search chose most often, if this was one."""
+    counts = Counter(name for found in result.findings for name in found.get("chosen", ()))
+    often = [
+        f"{name} ({count} of {len(result.findings)} folds)" for name, count in counts.most_common(3)
+    ]
+    return f"Chosen most often: {'; '.join(often)}." if often else ""
 
 
 def class_table(result: Result) -> list[list[str]]:
@@ -86,7 +97,7 @@ def as_text(result: Result) -> str:
         rows = zip(result.labels, result.confusion, strict=True)
         matrix = [["true \\ predicted", *result.labels], *([x, *map(str, n)] for x, n in rows)]
         lines += [columns(matrix), "", columns(class_table(result)), ""]
-    return "\n".join([*lines, *result.notes]).rstrip()
+    return "\n".join([*lines, *filter(None, [chosen_line(result)]), *result.notes]).rstrip()
 
 
 def verdict_text(result: Result) -> str:

@@ -19,7 +19,7 @@ class Verdict:
     figures: str
 
 
-def verdict(result: Result) -> Verdict:
+def verdict(result: Result, checking: bool = False) -> Verdict:
     """Judge a result by what is known of it so far."""
     sure = result.significance
     if sure is None:
@@ -39,7 +39,7 @@ def verdict(result: Result) -> Verdict:
     if "duplicates" in checks and checks["duplicates"].flagged:
         doubts.append("the data holds duplicates")
     if seen := [CHECKS[name].lower() for name, check in checks.items() if check.visible]:
-        doubts.append(f"it may come from {' or '.join(seen)}, and not from the brain")
+        doubts.append(f"it may come from {_any_of(seen)}, and not from the brain")
     if sure.split != result.split:
         doubts.append(
             f"it is optimistic, since parts of one {sure.unit} were trained and tested on"
@@ -47,10 +47,15 @@ def verdict(result: Result) -> Verdict:
     if doubts:
         return Verdict("warning", f"Better than chance, but {'; and '.join(doubts)}.", figures)
     if not checks:
-        return Verdict("warning", "Better than chance. Not checked for other causes yet.", figures)
+        state = "Checking for other causes…" if checking else "Not checked for other causes."
+        return Verdict("warning", f"Better than chance. {state}", figures)
     unknown = [CHECKS[name].lower() for name, check in checks.items() if not check.supported]
-    rest = f" The data can't show {' or '.join(unknown)}." * bool(unknown)
+    rest = f" The data allows no check of {_any_of(unknown)}." * bool(unknown)
     return Verdict("good", f"Better than chance, and no check explains it away.{rest}", figures)
+
+
+def _any_of(names: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
 
 
 def check_word(result: Result, name: str) -> str:

@@ -26,7 +26,7 @@ class StudyTree(QWidget):
         self._workspace = workspace
         self._items: list[QTreeWidgetItem] = []
         self._name, self._summary = label(role="heading"), label(role="hint")
-        self.tree, self.totals = _tree("Recordings", "Recording"), _tree("Labels", "Label")
+        self.tree, self.totals = _tree("Recordings", "Recording"), _tree("Trials of each label", "Label")
         self.totals.setRootIsDecorated(False)
         self.totals.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.setLayout(

@@ -7,9 +7,10 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.evaluation import score_table
+from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
 from workbench.learning.splits import SPLITS, make_folds
-from workbench.learning.table import build_table
+from workbench.learning.table import FeatureTable, build_table
 from workbench.learning.trust.confounds import measure, time_order
 from workbench.learning.trust.controls import control
 from workbench.learning.trust.duplicates import check_duplicates
@@ -42,6 +43,8 @@ def check(
             f"Checking {confound.what}", part(progress, 0.2 + number / 12, 0.28 + number / 12)
         )
         checks[name] = control(confound, raw, table, recipe, folds, step)
+    if checks["time_order"].rerun and not _supports(table, recipe, "chronological"):
+        checks["time_order"] = replace(checks["time_order"], rerun={})
     checks["duplicates"] = check_duplicates(raw, folds.folds, part(progress, 0.55, 0.6))
     slow = CLASSIFIERS[recipe.classifier.name].searches and not every_split
     names = list(dict.fromkeys([*_EASY_TO_HARD, result.split]))
@@ -56,7 +59,7 @@ def check(
             if name == result.split:
                 splits[name] = SplitScore(question, result.score())
             elif slow:
-                splits[name] = SplitScore(question, why_not="Not run: it would repeat the search.")
+                splits[name] = SplitScore(question, None, "Not run: it repeats the search.", True)
             else:
                 step = _saying(f"Scoring on {SPLITS[name].title.lower()}", share)
                 splits[name] = SplitScore(question, score_table(table, recipe, made, step).score())
@@ -67,6 +70,14 @@ def check(
             why = f"Not possible{why}" if why.startswith(":") else why
             splits[name] = SplitScore(question, why_not=why)
     return replace(result, trust=Findings(checks, splits))
+
+
+def _supports(table: FeatureTable, recipe: Recipe, split: str) -> bool:
+    try:
+        make_folds(table.rows, recipe.split, split)
+    except WorkbenchError:
+        return False
+    return True
 
 
 def _saying(message: str, progress: Progress) -> Progress:

@@ -7,7 +7,7 @@ CHECKS = {
     "mains": "Mains hum",
     "muscle": "Muscle activity",
     "eyes": "Eye movements",
-    "time_order": "Time and order",
+    "time_order": "Trial order",
     "duplicates": "Duplicates",
 }
 
@@ -36,6 +36,7 @@ class SplitScore:
     question: str
     score: float | None = None
     why_not: str = ""
+    skipped: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """One result: the score, and tabs with all that lies behind it."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
 from workbench.learning.archive import Kept
 from workbench.reports.score_figures import figures_of
-from workbench.reports.summary import headline, method_line
+from workbench.reports.summary import chosen_line, headline, method_line
+from workbench.reports.verdict import verdict
 from workbench.ui.classify.details import Details
+from workbench.ui.classify.evidence import Evidence
 from workbench.ui.classify.metrics_table import MetricsTable
 from workbench.ui.figure_view import FigureView
-from workbench.ui.widgets import column, label
+from workbench.ui.widgets import column, label, row, set_role
 from workbench.ui.workspace import Workspace
 
 
@@ -19,20 +21,41 @@ class ResultView(QWidget):
         super().__init__()
         self._tasks = workspace.tasks
         self._score, self._method = label(role="headline"), label(role="hint")
-        self._notes = label(role="warning")
+        self._verdict, self._notes = label(), label(role="hint")
+        self._verdict.setAccessibleName("Verdict")
+        self._verdict.setStyleSheet("font-weight: 600")
+        self._figures_line = label(role="hint")
+        self._shown: Kept | None = None
+        self.tabs = QTabWidget()
+        self.evidence = Evidence(workspace.commands)
+        why = QPushButton("See the evidence")
+        why.setProperty("role", "link")
+        why.clicked.connect(lambda: self.tabs.setCurrentWidget(self.evidence))
         self._figures: dict[str, FigureView] = {}
         self._metrics, self._details = MetricsTable(), Details(workspace.commands.button("reuse"))
-        self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Parts of the result")
-        self.setLayout(column(self._score, self._method, self._notes, self.tabs, grow=self.tabs))
+        judged = row(self._verdict, why, grow=self._verdict)
+        lines = column(self._score, judged, self._figures_line, self._method, self._notes)
+        lines.setSpacing(2)
+        self.setLayout(column(lines, self.tabs, grow=self.tabs))
 
-    def show_result(self, kept: Kept) -> None:
-        """Show another result."""
+    def show_result(self, kept: Kept, checking: bool) -> None:
+        """Show another result, or the same one with its checks."""
+        result, judged = kept.result, verdict(kept.result, checking)
+        self._verdict.setText(judged.text)
+        set_role(self._verdict, judged.tone)
+        self._figures_line.setText(judged.figures)
+        self.evidence.show_result(result, checking)
+        if not self._shown or self._shown.made != kept.made:
+            self._fill(kept)
+        self._shown = kept
+
+    def _fill(self, kept: Kept) -> None:
         result, front = kept.result, self.tabs.tabText(self.tabs.currentIndex())
         self._score.setText(headline(result))
         self._method.setText(method_line(result))
-        self._notes.setText(" ".join(result.notes))
-        self._notes.setVisible(bool(result.notes))
+        self._notes.setText(" ".join([chosen_line(result), *result.notes]).strip())
+        self._notes.setVisible(bool(self._notes.text()))
         self._details.show_result(kept)
         parts: list[tuple[str, QWidget]] = []
         for title, drawing in figures_of(result).items():
@@ -43,6 +66,7 @@ class ResultView(QWidget):
         if not result.regression:
             self._metrics.show_result(result)
             parts.insert(1, ("Each label", self._metrics))
+        parts.insert(1, ("Checks", self.evidence))
         self.tabs.clear()
         for title, part in (*parts, ("Details", self._details)):
             index = self.tabs.addTab(part, title)
