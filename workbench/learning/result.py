@@ -15,6 +15,7 @@ from workbench.learning.rows import Rows
 from workbench.learning.significance import Significance
 from workbench.learning.trust.findings import Findings
 from workbench.learning.windows import Selection
+from workbench.study.study import natural
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,8 @@ class Result:
     def by_participant(self) -> dict[str, float]:
         """Give each participant's `score`."""
         people = self.rows.participant
-        return {name: self.score(people == name) for name in dict.fromkeys(people.tolist())}
+        names = sorted(set(people.tolist()), key=natural)
+        return {name: self.score(people == name) for name in names}
 
     def to_json(self) -> dict[str, Any]:
         """Return what `evaluate --json` prints. What doesn't apply is null."""
