@@ -5,9 +5,26 @@ from typing import TYPE_CHECKING
 from workbench.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from workbench.api import WorkbenchError, evaluate, extract, open_study, read, sonify
+    from workbench.api import (
+        WorkbenchError,
+        evaluate,
+        extract,
+        load_model,
+        open_study,
+        read,
+        sonify,
+    )
 
-__all__ = ["WorkbenchError", "__version__", "evaluate", "extract", "open_study", "read", "sonify"]
+__all__ = [
+    "WorkbenchError",
+    "__version__",
+    "evaluate",
+    "extract",
+    "load_model",
+    "open_study",
+    "read",
+    "sonify",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -13,7 +13,7 @@ from workbench.core.recording import Array, Recording
 from workbench.core.settings import changed
 from workbench.features.registry import extract
 from workbench.formats.options import ReadOptions
-from workbench.learning import evaluation
+from workbench.learning import evaluation, model_file, prediction
 from workbench.learning.recipe import load_recipe
 from workbench.learning.windows import Selection
 from workbench.reports.verdict import verdict
@@ -22,7 +22,7 @@ from workbench.sound.presets import load_preset
 from workbench.study.importing import read_any
 from workbench.study.study import Study
 
-__all__ = ["WorkbenchError", "evaluate", "extract", "open_study", "read", "sonify"]
+__all__ = ["WorkbenchError", "evaluate", "extract", "load_model", "open_study", "read", "sonify"]
 
 
 def read(path: str | Path, **options: Any) -> Recording:
@@ -74,6 +74,38 @@ def evaluate(
 
         result = check(opened, result)
     return result.to_json() | {"verdict": verdict(result).text}
+
+
+class SavedModel:
+    """A trained model, as `load_model` returns it."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._model = model_file.load_model(Path(path))
+
+    @property
+    def labels(self) -> list[str]:
+        """The labels that it tells apart, or the one rating that it predicts."""
+        return self._model.labels
+
+    @property
+    def channels(self) -> list[str]:
+        """The channels that a recording must have, in any order."""
+        return self._model.channels
+
+    @property
+    def sample_rate(self) -> float:
+        """The rate in Hz that recordings are brought to."""
+        return self._model.sample_rate
+
+    def predict(self, recording: Recording | str | Path) -> dict[str, Any]:
+        """Apply it to a recording or a file. Returns what `eeg-workbench predict --json` prints."""
+        opened = recording if isinstance(recording, Recording) else read(recording)
+        return prediction.predict(self._model, opened).to_json()
+
+
+def load_model(path: str | Path) -> SavedModel:
+    """Open a model that `eeg-workbench train` or the window saved. No code in the file is run."""
+    return SavedModel(path)
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

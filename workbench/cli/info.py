@@ -6,6 +6,8 @@ from pathlib import Path
 
 from workbench.cli.common import add_reading, print_json, progress_bar, reading, warn
 from workbench.core.text import counted
+from workbench.learning.model_file import is_model, load_model
+from workbench.reports.prediction_text import model_facts, model_text
 from workbench.study.importing import read_any
 from workbench.study.overview import describe_recording, describe_study, label_counts, one_line
 from workbench.study.recovery import recover
@@ -14,13 +16,20 @@ from workbench.study.study import Study
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
-    parser.add_argument("path", type=Path, metavar="FILE|STUDY")
+    parser.add_argument("path", type=Path, metavar="FILE|STUDY|MODEL")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    """Describe the file or the study."""
+    """Describe the file, the study or the model."""
+    if is_model(args.path):
+        model = load_model(args.path)
+        if args.json:
+            print_json(model_facts(model))
+        else:
+            print(model_text(model))
+        return
     if args.path.is_dir():
         study = Study(args.path)
         warn(recover(study))

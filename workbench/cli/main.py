@@ -17,7 +17,7 @@ COMMANDS = {
     "protocol": ("protocol", "list, show or copy protocols"),
     "devices": ("devices", "list devices, ports and streams, or check impedances"),
     "import": ("import_files", "add files to a study"),
-    "info": ("info", "describe a file or a study"),
+    "info": ("info", "describe a file, a study or a model"),
     "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
     "mark": ("mark", "list or edit trials and bad channels, or reject artefacts"),
     "sonify": ("sonify", "turn EEG into tones"),
@@ -26,6 +26,8 @@ COMMANDS = {
     "evaluate": ("evaluate", "score a recipe on a study"),
     "compare": ("compare", "score several recipes and classifiers on the same folds"),
     "sweep": ("sweep", "score a recipe at several values of one parameter"),
+    "train": ("train", "train a recipe on a study and save the model"),
+    "predict": ("predict", "apply a saved model to a file"),
     "results": ("results", "list or show the results kept in a study"),
 }
 

@@ -1,0 +1,107 @@
+"""Models and their predictions in words."""
+
+from dataclasses import asdict
+from typing import Any
+
+from workbench.core.text import counted, listed
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.model import Model
+from workbench.learning.prediction import Answer, Prediction
+from workbench.learning.result import Result
+from workbench.reports.verdict import verdict
+
+
+def verdict_text(result: Result) -> str:
+    """Word the verdict that a model carries."""
+    return verdict(result).text
+
+
+def model_facts(model: Model) -> dict[str, Any]:
+    """Return what `train --json` and `info MODEL --json` print."""
+    return {
+        "recipe": model.recipe.name,
+        "classifier": model.recipe.classifier.name,
+        "labels": model.labels,
+        "regression": model.regression,
+        "channels": model.channels,
+        "sample_rate": model.sample_rate,
+        "window": model.window,
+        "validated": asdict(model.validated),
+        "needs_calibration": model.needs_calibration,
+        "n_rows": len(model.rows),
+        "n_recordings": len(model.sources),
+        "seed": model.recipe.split.seed,
+        "simulated": model.simulated,
+        "versions": model.versions,
+        "notes": model.notes,
+    }
+
+
+def model_text(model: Model) -> str:
+    """Describe a model in a few lines."""
+    found, form = model.validated, ".2f" if model.regression else ".0%"
+    score = model.score_text()
+    if found.interval and found.p_value is not None:
+        low, high = found.interval
+        score += f" (95% interval {low:{form}} to {high:{form}}; p = {found.p_value:.2g})"
+    lines = [
+        f"Recipe: {model.recipe.title}; {CLASSIFIERS[model.recipe.classifier.name].title}",
+        f"Predicts: {listed(model.labels, 30)}",
+        f"Needs: {model.window:g} s of {', '.join(model.channels)} at {model.sample_rate:g} Hz",
+        f"Trained on: {counted(len(model.rows), 'row')} from "
+        f"{counted(len(model.sources), 'recording')}{' (simulated)' * model.simulated}",
+        f"Validated: {score}",
+        found.verdict,
+        "It re-centres on each new recording, without its labels." * model.needs_calibration,
+        *model.notes,
+    ]
+    return "\n".join(filter(None, lines))
+
+
+def headline(prediction: Prediction) -> str:
+    """Sum up the whole recording."""
+    choice, count = prediction.choice(prediction.overall), sum(w.given for w in prediction.windows)
+    over = f"over {counted(count, 'window')}{', simulated' * prediction.simulated}"
+    if prediction.model.regression:
+        return f"Overall: {prediction.model.labels[0]} {choice:.2f} (mean {over})"
+    return f"Overall: {choice} (mean probability {prediction.overall.max():.0%} {over})"
+
+
+def score_line(prediction: Prediction) -> str:
+    """Compare with the recording's own labels."""
+    if not (score := prediction.score):
+        return "The recording has no labels that the model knows, so there is no score."
+    windows = counted(score["n_windows"], "window")
+    if prediction.model.regression:
+        return (
+            f"Against the recording's ratings: mean error {score['mean_error']:.2f} in {windows}."
+        )
+    return (
+        f"Against the recording's labels: {score['balanced_accuracy']:.0%} balanced accuracy in "
+        f"{windows}, chance {score['chance']:.0%}."
+    )
+
+
+def answer_table(prediction: Prediction) -> list[list[str]]:
+    """Give a heading, and a row for each window, or for each trial if there are several."""
+    labels = [] if prediction.model.regression else prediction.model.labels
+
+    def word(value: str | float | None) -> str:
+        return "–" if value is None else value if isinstance(value, str) else f"{value:.2f}"
+
+    def cells(one: Answer) -> list[str]:
+        said = map(word, (prediction.truth(one), prediction.choice(one.scores)))
+        shares = [f"{share:.0%}" if one.given else "–" for share in one.scores[: len(labels)]]
+        return [f"{one.onset:.2f}", f"{one.duration:.2f}", *said, *shares]
+
+    answers = prediction.trials if len(prediction.trials) > 1 else prediction.windows
+    return [["Start (s)", "Length (s)", "Labelled", "Predicted", *labels], *map(cells, answers)]
+
+
+def prediction_text(prediction: Prediction) -> str:
+    """Give the table, the summary, and all that the user should know of them."""
+    table = answer_table(prediction)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in table]
+    lines += ["", headline(prediction), score_line(prediction), *prediction.notes]
+    return "\n".join(lines + [f"Warning: {line}" for line in prediction.warnings])
