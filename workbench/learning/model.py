@@ -98,7 +98,7 @@ class Model:
     @property
     def needs_calibration(self) -> bool:
         """Whether it has to see some unlabelled signal of each new session first."""
-        return bool(self.fitted.needs_calibration)
+        return bool(getattr(self.fitted, "needs_calibration", False))
 
     def score_text(self) -> str:
         """Give the validated score beside chance, and what it was tested on."""

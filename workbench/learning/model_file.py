@@ -145,7 +145,7 @@ def _pipeline(archive: zipfile.ZipFile, values: Array, probe: Array) -> "Fitted 
                 return None
             # A later release's pipeline may need members that this one was saved without.
             fitted.keeps(values[:1])
-            if fitted.needs_calibration:
+            if getattr(fitted, "needs_calibration", False):
                 fitted.calibrated(values[:_PROBES])
     except Exception:
         return None
