@@ -80,7 +80,7 @@ class SavedModel:
     """A trained model, as `load_model` returns it."""
 
     def __init__(self, path: str | Path) -> None:
-        self._model = model_file.load_model(Path(path))
+        self._model = model_file.read(Path(path))
 
     @property
     def labels(self) -> list[str]:

@@ -15,8 +15,7 @@ from workbench.core.recording import Event, Gap, Recording
 from workbench.learning import model_trust
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.evaluation import evaluate
-from workbench.learning.model import train_model
-from workbench.learning.model_file import load_model, save_model
+from workbench.learning.model import load_model, save_model, train_model
 from workbench.learning.prediction import predict
 from workbench.learning.recipe import built_in_recipes, load_recipe
 from workbench.learning.table import build_table

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -262,3 +263,17 @@ def train_model(
     sources = tuple(signal_digest(stored.load(), table.montage.inputs[0]) for stored in used)
     learned = (table.layout, table.values, table.rows, fitted)
     return Model(recipe, *learned, validated, table.simulated, sources, versions())
+
+
+def save_model(model: Model, path: Path) -> None:
+    """Write a model's file."""
+    from workbench.learning import model_file
+
+    model_file.write(model, path)
+
+
+def load_model(path: Path) -> Model:
+    """Open a model's file. No code in it is run."""
+    from workbench.learning import model_file
+
+    return model_file.read(path)

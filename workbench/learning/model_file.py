@@ -42,7 +42,7 @@ def is_model(path: Path) -> bool:
         return False
 
 
-def save_model(model: Model, path: Path) -> None:
+def write(model: Model, path: Path) -> None:
     """Write a model's file."""
     import skops.io
 
@@ -70,7 +70,7 @@ def save_model(model: Model, path: Path) -> None:
         bounded(archive)
 
 
-def load_model(path: Path) -> Model:
+def read(path: Path) -> Model:
     """Open a model. What can't be loaded safely and exactly is trained again from its features."""
     with path.open("rb") as file:
         try:

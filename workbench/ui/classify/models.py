@@ -9,8 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.core.progress import Progress
 from workbench.learning.archive import Kept
-from workbench.learning.model import Model, train_model
-from workbench.learning.model_file import ENDING, load_model, save_model
+from workbench.learning.model import Model, load_model, save_model, train_model
+from workbench.learning.model_file import ENDING
 from workbench.learning.prediction import Prediction, predict
 from workbench.learning.result import Result
 from workbench.reports.prediction_text import verdict_text
