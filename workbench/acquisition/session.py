@@ -140,6 +140,10 @@ class Session:
         self._requests.append(lambda _: self._details.update(detail))
         self._ask_run(lambda run: run.storage.details.update(detail))
 
+    def forget_detail(self, key: str) -> None:
+        """Leave a detail out of later runs. The present one keeps it."""
+        self._requests.append(lambda _: self._details.pop(key, None))
+
     def close(self) -> None:
         """End any run, keeping its data, and release the device."""
         self._closing.set()
@@ -211,11 +215,13 @@ class Session:
             if run and run.conductor:
                 run.conductor.advance()
             chunk = link.read(run.deadline if run else math.inf)
+            # A gap is told first, so that no reader of the buffer takes its samples for whole.
+            if lost != link.history.lost:
+                lost = link.history.lost
+                self._publish(gaps=self._recent_gaps(link))
             if len(chunk):
                 self.buffer.append(chunk.data)
             news: dict[str, Any] = {}
-            if lost != link.history.lost:
-                lost, news["gaps"] = link.history.lost, self._recent_gaps(link)
             if chunk.ended and not ended:
                 ended = news["ended"] = True
             if (alarm := link.alarm) != self._status.device_alarm:
@@ -289,4 +295,6 @@ class Session:
             "held": run.storage.held,
             "disk_free": run.storage.free,
             "study": run.storage.study.path,
+            "recording": run.storage.path,
+            "protocol": protocol.name if protocol else "",
         }

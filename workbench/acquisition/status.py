@@ -36,6 +36,10 @@ class Status:
     """The recent losses: the buffer index of the sample after each, and the seconds lost."""
     run_start: int | None = None
     """The buffer index of the first sample of the current run, or else of the last."""
+    recording: Path | None = None
+    """The header file of the current run, or else of the last."""
+    protocol: str = ""
+    """The name of that run's protocol, if it has one."""
     paused: bool = False
     stopping: bool = False
     last_trial: str | None = None

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,10 @@ class Storage:
     @property
     def details(self) -> dict[str, Any]:
         return self._writer.details
+
+    @property
+    def path(self) -> Path:
+        return self._writer.path
 
     @property
     def held(self) -> float:

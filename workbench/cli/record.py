@@ -12,12 +12,14 @@ from typing import Any
 from workbench.acquisition.protocol import load_protocol
 from workbench.acquisition.session import RunPlan, Session
 from workbench.cli.common import literal, names, pair, warn
+from workbench.cli.live_console import LiveConsole, add_model_arguments, chosen_model
 from workbench.cli.run_console import RunConsole, figures
 from workbench.core.documents import built_in
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.registry import choose
 from workbench.core.settings import settings_of
 from workbench.devices.registry import devices, make_source
+from workbench.learning.live.cued import cued_protocol
 from workbench.study.recovery import recover
 from workbench.study.study import on_approval
 
@@ -49,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--speed", type=float, help="simulated: times real time, or 0 for as fast as possible")
     add("--effect", type=float, help="simulated: strength of the response, or 0 for none")
     add("--set", metavar="NAME=VALUE", action="append", default=[], help="any device setting")
+    add_model_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -56,9 +59,11 @@ def run(args: argparse.Namespace) -> None:
     rename = dict(pair(item, "--rename") for item in args.rename)
     source = make_source(args.device, values, rename, args.off, args.latency)
     protocol = None if args.protocol is None else load_protocol(args.protocol)
+    model = chosen_model(args)
     if (
         values.get("speed") == 0
         and protocol is None
+        and not args.test
         and args.seconds is None
         and "file" not in values
     ):
@@ -69,21 +74,33 @@ def run(args: argparse.Namespace) -> None:
     console = RunConsole(session, args.give_up)
     with _stop_signals() as signals, on_approval(args.study) as study:
         warn(recover(study))
+        if model and args.test:
+            protocol = cued_protocol(model, study.recordings())
         what = (args.participant, args.session, protocol, args.seed, args.seconds)
-        session.start(RunPlan(study, *what, args.spare, console.attended, resumes=True))
-        session.connect()
+        plan = RunPlan(study, *what, args.spare, console.attended, resumes=True)
+        live = LiveConsole(session, model, args) if model else None
+        if live:
+            console.aside = live.report
         try:
-            console.follow(signals)
+            if not (live and args.calibrate) or live.calibrate(signals):
+                session.start(plan)
+                session.connect()
+                console.follow(signals)
+            elif session.status.ended:
+                raise WorkbenchError("The replay ended during the calibration. Give it less time.")
         finally:
             session.close()
             session.wait()
+            failure = live.finish() if live else ""
     status = session.status
-    if error := status.error or console.gave_up:
+    if error := status.error or console.gave_up or failure:
         kept = f" The first {status.elapsed:.1f} s are in {status.last_recording}."
         raise WorkbenchError(error + (kept if status.last_recording else ""))
     if status.last_recording is None:
         raise CancelledError
     print(f"Recorded {figures(status)}: {status.last_recording}")
+    if live:
+        print(*live.summary(), sep="\n")
 
 
 def _device_values(args: argparse.Namespace) -> dict[str, Any]:

@@ -65,6 +65,8 @@ class RunConsole:
         )
         self.gave_up = ""
         """The alarm that lasted too long, if one did."""
+        self.aside: Callable[[Status, Callable[[str], None]], str] = lambda status, say: ""
+        """Called at every turn. It may say things, and gives the start of the progress line."""
         self._keyboard, self._seen = _Keyboard(), Status()
         self._answer: Callable[[str], None] | None = None
         self._ratings: dict[str, float] = {}
@@ -81,11 +83,11 @@ class RunConsole:
             if status.runs or status.state in ("failed", "closed"):
                 break
             self._report(status)
-            self._seen = status
+            self._seen, aside = status, self.aside(status, self._say)
             for line in self._keyboard.lines() if self.attended else ():
                 self._obey(line, status)
             if self._terminal and not self._answer:
-                self._show_progress(status)
+                self._show_progress(status, aside)
         if self._terminal:
             self._rewrite("")
 
@@ -128,8 +130,8 @@ class RunConsole:
         if self.attended and cue.step.waits and cue.step.scales:
             self._ask_rating(cue)
 
-    def _show_progress(self, status: Status) -> None:
-        line = f"{figures(status)}; Ctrl-C stops"
+    def _show_progress(self, status: Status, aside: str) -> None:
+        line = f"{aside}{' | ' if aside else ''}{figures(status)}; Ctrl-C stops"
         if status.state == "connecting":
             line = "Connecting"
         elif self.attended and status.cue and status.cue.step.waits:

@@ -42,6 +42,14 @@ class Workspace(QObject):
     current_changed = Signal()
     session_changed = Signal()
     page_wanted = Signal(str)
+    device_wanted = Signal(object)
+    """Carries a source for the Record page to connect."""
+    run_wanted = Signal(object)
+    """Carries a protocol for the Record page to record, or None for a free run."""
+    run_changed = Signal()
+    """A run has begun, paused or ended."""
+    feedback_given = Signal(int, str)
+    """Carries a cue's id, and words for the participant to see while that cue lasts."""
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)

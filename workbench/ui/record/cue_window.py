@@ -71,12 +71,14 @@ class CueWindow(QWidget):
         self._ratings: dict[str, int] = {}
         self._pointed: int | None = None
         self._medium = media_kind(self._step.media)
-        self._prompt, self._complaint = 0, ""
+        self._prompt, self._complaint, self._feedback = 0, "", ""
         self._loading = self._reported = self._answered = False
 
     @property
     def text(self) -> str:
         """The words on show."""
+        if self._feedback:
+            return self._feedback
         if self._medium:
             return "+" if self._medium == "sound" else ""
         if self._step.scales:
@@ -117,6 +119,12 @@ class CueWindow(QWidget):
         if step.waits and self.isVisible() and not QApplication.activeModalWidget():
             self.activateWindow()
         self._redraw()
+
+    def show_feedback(self, cue_id: int, text: str) -> None:
+        """Put words on a rest. Those that come too late for it are dropped."""
+        if self._cue and self._cue.id == cue_id and self._cue.kind == "rest":
+            self._feedback = text
+            self._redraw()
 
     def _open(self, path: str) -> None:
         try:

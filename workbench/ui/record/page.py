@@ -1,10 +1,14 @@
 """The Record page and the Record menu."""
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QHBoxLayout
 
+from workbench.acquisition.protocol import Protocol
 from workbench.acquisition.session import RunPlan
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import clock, counted, listed
+from workbench.devices.source import Source
 from workbench.study.study import Study, is_study, natural
 from workbench.ui import dialogs, theme
 from workbench.ui.record.alarm import Alarm
@@ -51,6 +55,10 @@ class RecordPage(Page):
         self._alarm.raised.connect(lambda: workspace.show_page(self.title))
         self.cue_window.toggled.connect(self._show_state)
         workspace.study_changed.connect(self._reserve_colours)
+        workspace.device_wanted.connect(self._connect_for_other)
+        workspace.run_wanted.connect(self._start_for_other)
+        workspace.feedback_given.connect(self.cue_window.show_feedback)
+        self.connection.changed.connect(workspace.run_changed)
         self._run.place.chosen.connect(self._move_cues)
         self._show_state()
 
@@ -133,14 +141,27 @@ class RecordPage(Page):
         except WorkbenchError as error:
             self._refuse(error)
 
+    def _connect_for_other(self, source: Source) -> None:
+        if reason := self._why_not_connect():
+            self.workspace.say(reason)
+        else:
+            self._outcome = ("", "")
+            self.connection.open(source)
+
     def _start(self) -> None:
         self.workspace.show_page(self.title)
+        self._check_signal(lambda: self._begin(self._run.protocol))
+
+    def _start_for_other(self, protocol: Protocol | None) -> None:
+        self._check_signal(lambda: self._begin(lambda: protocol))
+
+    def _check_signal(self, begin: Callable[[], None]) -> None:
         if bad := self.live.bad_channels():
             which = listed([f"{name} ({word})" for name, word in bad.items()])
             question = f"These channels look bad: {which}. Check their electrodes, or start anyway."
-            dialogs.ask(self.window(), question, {"Start anyway": self._begin})
+            dialogs.ask(self.window(), question, {"Start anyway": begin})
         else:
-            self._begin()
+            begin()
 
     def _stop(self) -> None:
         if self.connection.status.disk_alarm:
@@ -148,11 +169,11 @@ class RecordPage(Page):
         else:
             self.connection.stop()
 
-    def _begin(self) -> None:
+    def _begin(self, chosen: Callable[[], Protocol | None]) -> None:
         if self._why_not_start():
             return
         try:
-            names, protocol = self._run.names(), self._run.protocol()
+            names, protocol = self._run.names(), chosen()
             plan = RunPlan(self.workspace.require_study(), *names, protocol)
         except (OSError, WorkbenchError) as error:
             self._refuse(error)
@@ -172,6 +193,7 @@ class RecordPage(Page):
 
     def _refuse(self, error: Exception) -> None:
         self._outcome = (explain(error), "bad")
+        self.workspace.show_page(self.title)
         self._show_state()
 
     def _run_ended(self, plan: RunPlan) -> None:

@@ -1,0 +1,114 @@
+"""A model's part in `record`: its options, its calibration, and its answers on the terminal."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+from workbench.acquisition.session import Session, Status
+from workbench.cli.common import warn
+from workbench.core.errors import WorkbenchError
+from workbench.core.text import counted
+from workbench.learning.live import calibration, cued
+from workbench.learning.live.predictor import Predictor
+from workbench.learning.live.scorer import warm_up
+from workbench.learning.model import Model, load_model
+
+_POLL = 0.02
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--model", type=Path, help="predict live with this saved model, and save its answers")
+    add("--lsl-out", action="store_true", help="send the predictions out as an LSL stream")
+    add("--test", action="store_true", help="cue the model's labels, give feedback and score it")
+    add("--calibrate", metavar="SECONDS", type=float, help="first centre a model that needs it")
+
+
+def chosen_model(args: argparse.Namespace) -> Model | None:
+    """Load the model, if one is named, and refuse options that don't go with it."""
+    if args.model is None:
+        if args.lsl_out or args.test or args.calibrate is not None:
+            raise WorkbenchError("--lsl-out, --test and --calibrate need a model. Give --model.")
+        return None
+    model = load_model(args.model)
+    warn(model.notes)
+    if args.test and args.device == "replay":
+        raise WorkbenchError("A replay can't follow cues. Leave out --test.")
+    if args.test and args.protocol:
+        raise WorkbenchError("--test makes its own protocol. Leave out --protocol.")
+    if args.calibrate is None:
+        if model.needs_calibration:
+            raise WorkbenchError(
+                f"This model needs calibrating. Add --calibrate {calibration.SECONDS:g}."
+            )
+    elif model.needs_calibration:
+        calibration.check_length(model, args.calibrate)
+    else:
+        raise WorkbenchError("This model needs no calibration. Leave out --calibrate.")
+    return model
+
+
+class LiveConsole:
+    """Starts a predictor on a session that is yet to connect."""
+
+    def __init__(self, session: Session, model: Model, args: argparse.Namespace) -> None:
+        self._session, self._model, self._test = session, model, args.test
+        self._calibrate: float | None = args.calibrate
+        self._feedback: tuple[int, str] | None = None
+        self._warning = ""
+        warm_up(model, model.channels, model.sample_rate)
+        self._predictor = Predictor(session, model, args.model)
+        self._predictor.lsl = args.lsl_out
+        if self._calibrate:
+            self._predictor.calibrate(self._calibrate)
+        self._predictor.start()
+
+    def calibrate(self, signals: list[int]) -> bool:
+        """Connect, wait for the calibration, and tell whether it came to its end."""
+        text = f"Calibrating for {self._calibrate:g} s. {calibration.instructions(self._model)}"
+        print(text, file=sys.stderr, flush=True)
+        self._session.connect()
+        said = ""
+        while not signals and not self._predictor.wait(_POLL):
+            outlook = self._predictor.outlook
+            if outlook.calibrated:
+                return True
+            if outlook.calibrating and outlook.windows and outlook.withheld != said:
+                print(said := outlook.withheld, file=sys.stderr, flush=True)
+        return False
+
+    def report(self, status: Status, say: Callable[[str], None]) -> str:
+        """Say what is new, and return the present answer for the progress line."""
+        outlook = self._predictor.outlook
+        if outlook.error:
+            self._session.stop()
+        if outlook.warning not in ("", self._warning):
+            say(f"Warning: {outlook.warning}")
+        self._warning, feedback = outlook.warning, outlook.feedback
+        if feedback and feedback != self._feedback and status.cue and status.cue.id == feedback[0]:
+            self._feedback = feedback
+            say(f"    {feedback[1]}")
+        if self._test:
+            return ""
+        if outlook.withheld or not outlook.recent:
+            return outlook.withheld
+        newest = outlook.recent[-1]
+        share = "" if self._model.regression else f" {max(newest.scores):.0%}"
+        return newest.answer(self._model.labels) + share
+
+    def finish(self) -> str:
+        """Wait for the last predictions, and return why they failed, if they did."""
+        self._predictor.stop()
+        self._predictor.wait()
+        return self._predictor.outlook.error
+
+    def summary(self) -> list[str]:
+        """Say where the predictions are, and how a test went."""
+        outlook = self._predictor.outlook
+        lines = [f"Predictions: {outlook.saved or 'none were saved.'}", outlook.warning]
+        if outlook.skipped:
+            lines.append(f"{counted(outlook.skipped, 'window')} skipped to keep up.")
+        if self._test:
+            lines.append(f"Test: {cued.describe(outlook.score)}")
+        return [line for line in lines if line]

@@ -1,0 +1,1 @@
+"""A saved model at work on a device's signal."""
