@@ -1,0 +1,49 @@
+import pytest
+
+from tests.learning.live_scenes import simulated_model
+from tests.ui.recording_steps import connect, record_page
+from workbench.formats.bids import read_tsv
+from workbench.learning.model import save_model
+
+
+@pytest.fixture
+def live(driver, tmp_path):
+    study, model = simulated_model(tmp_path / "study")
+    save_model(model, tmp_path / "hands.eegmodel")
+    driver.open_study(study.path)
+    driver.tab("Classify")
+    driver.tab("Live")
+    driver.sees("Live prediction needs a model")
+    driver.click("Open a model…")
+    driver.choose_files(tmp_path / "hands.eegmodel")
+    driver.sees("“hands” is ready")
+    return driver.window.pages["Classify"].live
+
+
+def test_one_click_predicts_on_a_replay_and_recording_saves_the_predictions(driver, live):
+    driver.click("Replay the recording in view")
+    driver.wait(lambda: live.bars.scores)
+    assert driver.find("Answer").text() in ("left", "right")
+    driver.click("Start recording")
+    driver.tab("Review")
+    driver.wait(lambda: live.predictor.outlook.saved)
+    driver.tab("Classify")
+    driver.click("Stop recording")
+    driver.sees("_predictions.tsv")
+    assert 0 <= float(read_tsv(live.predictor.outlook.saved)[0]["onset"]) < 0.25
+
+
+def test_a_test_run_gives_feedback_only_after_the_task_and_a_score(driver, live):
+    connect(driver, Speed=20, Effect=2, Seed=1)
+    cues, shown = record_page(driver).cue_window, []
+    record_page(driver).connection.cue_changed.connect(
+        lambda cue: cue and cue.kind == "task" and cues.show_feedback(cue.id, "✓ early")
+    )
+    cues.painted.connect(lambda _: shown.append(cues.text))
+    driver.workspace.feedback_given.connect(lambda *_: shown.append(cues.text))
+    record_page(driver).connection.cue_changed.connect(lambda _: shown.append(cues.text))
+    driver.menu("Classify", "Test the model with cues")
+    assert "20 trials" in driver.message("Start the test")
+    driver.sees("new trials (95% interval")
+    assert {"✓ left", "✓ right"} & set(shown)
+    assert "✓ early" not in shown
