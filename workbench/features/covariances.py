@@ -35,6 +35,13 @@ class FilterBank:
         high=40,
     )
 
+    lenient: bool = setting(
+        False,
+        "Make do",
+        "Skips bands that the sampling rate can't hold, and accepts windows of under two cycles.",
+        advanced=True,
+    )
+
     def edges(self) -> list[Band]:
         """Return each band's lowest and highest frequency."""
         bands = list(dict.fromkeys(map(_band, self.bands)))
@@ -43,6 +50,17 @@ class FilterBank:
         if not self.band_count:
             return bands
         return list(pairwise(np.linspace(np.min(bands), np.max(bands), self.band_count + 1)))
+
+
+@dataclass(frozen=True)
+class TangentSettings(FilterBank):
+    """The bands, and whether sessions are brought to a common centre."""
+
+    recentre: bool = setting(
+        False,
+        "Re-centre",
+        "Measures each session from its own average. Each must hold a mix of the labels.",
+    )
 
 
 @dataclass(frozen=True)
@@ -119,7 +137,12 @@ def covariance_columns(
 ) -> tuple[Array, list[str]]:
     """Each band's covariances in µV². A window must hold two cycles of the lowest frequency."""
     bands = settings.edges()
-    require_samples(windows, max(2, int(np.ceil(2 * rate / np.min(bands)))), rate, feature)
+    fewest = int(np.ceil(2 * rate / np.min(bands)))
+    if settings.lenient:
+        bands, fewest = [band for band in bands if band[1] < rate / 2], 2
+    if not bands:
+        return np.empty((len(windows), 0)), []
+    require_samples(windows, max(2, fewest), rate, feature)
     require_finite(windows, channels)
     pairs = pair_names(channels)
     names = [f"{pair}:{feature}_{low:.4g}-{high:.4g}Hz" for low, high in bands for pair in pairs]

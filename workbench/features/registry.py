@@ -306,7 +306,7 @@ FEATURES: dict[str, Feature] = {
     "tangent_space": Feature(
         "Tangent space",
         "How the channels vary together in each band, measured from the training trials' average.",
-        covariances.FilterBank(),
+        covariances.TangentSettings(),
         partial(covariances.covariance_columns, "tangent_space"),
         covariances.tangent_learner,
         family="Between channels",

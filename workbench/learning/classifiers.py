@@ -93,6 +93,29 @@ class Network:
         return [int(part) for part in self.layers.split(",")]
 
 
+@dataclass(frozen=True)
+class Search:
+    """The options of the search for the best model."""
+
+    budget: float = setting(
+        60.0,
+        "Time budget",
+        "Roughly how long all folds together may search. More time tries more candidates.",
+        low=0.001,
+        high=86400,
+        unit="s",
+    )
+    recentre: bool = setting(
+        True,
+        "Try re-centring",
+        "With sessions or people held out, also tries measuring each session from its own average.",
+    )
+
+
+def _no_estimator(settings: Search, features: int, seed: int) -> Any:
+    raise WorkbenchError("The search chooses features too, so it works only as part of a recipe.")
+
+
 def _on_standard_ratings(regressor: Any) -> Any:
     """Make a method's penalty and starting point suit ratings on any scale."""
     from sklearn.compose import TransformedTargetRegressor
@@ -274,5 +297,13 @@ CLASSIFIERS = {
         NoSettings(),
         "standard",
         _fisher,
+    ),
+    "search": Classifier(
+        "Search for the best",
+        "Tries each feature with several classifiers on the training data, and lets the best vote.",
+        Search(),
+        "none",
+        _no_estimator,
+        searches=True,
     ),
 }

@@ -10,6 +10,7 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices
 from workbench.core.text import counted
+from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
@@ -90,10 +91,10 @@ def score_table(
     check_recipe(recipe)
     began = time.perf_counter()
     made = split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split)
-    tested = []
+    tested, per_fold = [], _for_one_fold(recipe, made)
     for number, fold in enumerate(made.folds):
         progress(number / len(made.folds), f"Training fold {number + 1} of {len(made.folds)}")
-        tested.append(_test(table, recipe, fold))
+        tested.append(_test(table, per_fold, fold))
     sizes = [len(one.rows) for one in tested]
     held_out, notes = sum(len(fold.test) for fold in made.folds), [*table.notes, *made.notes]
     rows = table.rows.take(np.concatenate([one.rows for one in tested]))
@@ -111,6 +112,12 @@ def score_table(
         notes.append(
             f"In {counted(doubtful, 'fold')} no three electrodes had a significant coherence, so "
             "all triples competed."
+        )
+    if centred := sum("recentred" in one.findings for one in tested):
+        notes.append(
+            f"In {counted(centred, 'fold')} the test data was used, without its labels, to "
+            "re-centre each session. That erases the label where a test session holds only one. "
+            "Live use needs a calibration first."
         )
     return Result(
         recipe=recipe,
@@ -133,11 +140,22 @@ def score_table(
     )
 
 
+def _for_one_fold(recipe: Recipe, made: Folds) -> Recipe:
+    """Give a search its share of the budget, and the split that its inner folds mirror."""
+    if not CLASSIFIERS[recipe.classifier.name].searches:
+        return recipe
+    share = max(recipe.classifier.settings.budget / len(made.folds), 0.001)
+    shared = recipe.with_values("classifier", {"budget": share})
+    return shared.with_values("split", {"name": made.split})
+
+
 def _test(table: FeatureTable, recipe: Recipe, fold: Fold) -> _Tested:
-    from workbench.learning.pipeline import fit
+    from workbench.learning.pipeline import fit, sessions_of
 
     known = table.rows.take(fold.train)
     model = fit(recipe, table.layout, table.values[fold.train], known)
     rows = fold.test[model.keeps(table.values[fold.test])]
-    scores = model.scores(table.values[rows]) if len(rows) else np.empty((0, 0))
-    return _Tested(rows, scores, model.n_features, model.findings, float(known.target.mean()))
+    groups = sessions_of(table.rows.take(rows)) if model.needs_calibration else None
+    findings = model.findings | ({} if groups is None else {"recentred": True})
+    scores = model.scores(table.values[rows], groups) if len(rows) else np.empty((0, 0))
+    return _Tested(rows, scores, model.n_features, findings, float(known.target.mean()))

@@ -2,7 +2,8 @@
 
 import warnings
 from collections import Counter
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
+from workbench.features.centring import whitened, whiteners
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.columns import Layout, channels_of
@@ -43,6 +45,21 @@ class Fitted:
         self.unsigned = np.array([not name.endswith(_SIGNED) for name in layout.names])
         self.drops_outliers = bool(recipe.fitting.outliers)
         self.steps: list[Any] = []
+        self.centres: list[Array] = []
+        self.centred: list[tuple[slice, int]] = []
+        self.searched = CLASSIFIERS[recipe.classifier.name].searches
+        if self.searched:
+            from workbench.learning.search.vote import Vote
+
+            self.estimator: Any = Vote(recipe, layout, values, rows)
+            self.n_features: int = sum(one.n_features for one in self.estimator.members)
+            return
+        self.centred = [
+            (block, len(channels_of(step, layout.montage, recipe)))
+            for step, block in zip(recipe.features, self.blocks, strict=True)
+            if getattr(step.settings, "recentre", False)
+        ]
+        values = self._recentred(values, sessions_of(rows))
         wanted = rows.target if recipe.labels.regression else rows.label
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             for step, block in zip(recipe.features, self.blocks, strict=True):
@@ -51,7 +68,7 @@ class Fitted:
                 learner = make and make(step.settings, channels, montage.sample_rate)
                 self.learners.append(learner and learner.fit(values[:, block], rows.label))
             features = self._features(values)
-            self.n_features: int = features.shape[1]
+            self.n_features = features.shape[1]
             if factor := recipe.fitting.outliers:
                 means = features.mean(axis=0)
                 self.limits = means + (factor - 1) * np.abs(means)
@@ -94,18 +111,46 @@ class Fitted:
             parts.append(own)
         return np.hstack(parts)
 
+    @property
+    def needs_calibration(self) -> bool:
+        """Whether it re-centres on unlabelled rows of each new session."""
+        members = self.estimator.members if self.searched else [self]
+        return any(one.centred for one in members)
+
+    def calibrated(self, values: Array) -> Self:
+        """Return a copy that is re-centred on these unlabelled rows of one session."""
+        twin = copy(self)
+        twin.centres = [whiteners(values[:, block], size) for block, size in self.centred]
+        if self.searched:
+            twin.estimator = self.estimator.calibrated(values)
+        return twin
+
+    def _recentred(self, values: Array, groups: NDArray[Any] | None) -> Array:
+        if not self.centred:
+            return values
+        moved, keys = values.copy(), np.zeros(len(values)) if groups is None else groups
+        for key in np.unique(keys):
+            own = keys == key
+            model = self if self.centres and groups is None else self.calibrated(values[own])
+            for (block, _), centre in zip(self.centred, model.centres, strict=True):
+                moved[own, block] = whitened(values[own, block], centre)
+        return moved
+
     def keeps(self, values: Array) -> NDArray[np.bool_]:
         """Tell which rows the outlier rule lets through."""
         if self.limits is None:
             return np.ones(len(values), dtype=bool)
         return np.asarray((self._features(values) <= self.limits).all(axis=1))
 
-    def scores(self, values: Array) -> Array:
+    def scores(self, values: Array, groups: NDArray[Any] | None = None) -> Array:
         """Return `(rows, labels)` probabilities, or `(rows, 1)` ratings in a regression.
 
         A method with no probabilities of its own gets the softmax of its decision values.
+        Re-centring goes by `groups`, a key a row; else by the calibration, or all rows as one.
         """
-        features = self._features(values)
+        if self.searched:
+            return np.asarray(self.estimator.scores(values, groups))
+        features = self._features(self._recentred(values, groups))
         for step in self.steps:
             features = step.transform(features)
         if hasattr(self.estimator, "predict_proba"):
@@ -121,6 +166,12 @@ class Fitted:
         """What the learned features and the classifier chose, as JSON values."""
         parts = (*self.learners, self.estimator)
         return {k: v for part in parts for k, v in getattr(part, "findings_", {}).items()}
+
+
+def sessions_of(rows: Rows) -> NDArray[Any]:
+    """Give each row a key that the rows of one participant's session share."""
+    pairs = np.column_stack([rows.participant, rows.session])
+    return np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
 
 
 def fit(recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> Fitted:

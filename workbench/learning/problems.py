@@ -22,7 +22,11 @@ def check_recipe(recipe: Recipe) -> None:
         raise WorkbenchError(f"{learned[0]} relates channels, so it can't have a row per channel.")
     if recipe.windows.row_per_channel and any(step.channels for step in recipe.features):
         raise WorkbenchError("With a row per channel, every feature must take all the channels.")
-    if recipe.labels.regression and not classifier.regressor:
+    if recipe.fitting.outliers and any(getattr(s.settings, "recentre", 0) for s in recipe.features):
+        raise WorkbenchError("Re-centring and the outlier rule don't go together. Unset one.")
+    if classifier.searches and recipe.fitting.outliers:
+        raise WorkbenchError("The search compares methods on all rows. Unset the outlier rule.")
+    if recipe.labels.regression and not (classifier.regressor or classifier.searches):
         able = ", ".join(one.title for one in CLASSIFIERS.values() if one.regressor)
         raise WorkbenchError(f"{classifier.title} can't predict a rating. Choose from: {able}.")
     if recipe.labels.regression and recipe.fitting.smote_tomek:
