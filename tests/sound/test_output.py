@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.signal import resample_poly
 
 from tests.sound.null_sink import RATE, NullSink, wait_until, without_audio
-from workbench.sound.output import resampled
+from workbench.sound.clip import resampled
 
 PRELUDE = """
 import numpy as np

@@ -1,177 +1,252 @@
-"""Playing audio on the default output. Nothing here touches PortAudio until it is called."""
+"""Playing sound in the background. Nothing here touches PortAudio until it is called."""
 
 import math
 import threading
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import monotonic
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.recording import Array
-from workbench.sound.samples import as_audio, gain_for
+from workbench.sound.clip import Clip
+from workbench.sound.safety import Safety
+from workbench.sound.samples import as_audio
+from workbench.sound.speaker import BUFFER_SECONDS, Speaker, output_devices, why_no_audio
 
-PLAY_LEVEL = 0.3
-"""The peak of what is played, as a share of full scale: about −10 dB."""
+__all__ = ["Output", "Player", "Sound", "output_devices", "why_no_audio"]
 
-_FADE_SECONDS = 0.01
-_BUFFER_SECONDS = 0.15
-_WRITE_SECONDS = 0.02
-_STOP_SECONDS = 2.0
+GENTLE_SECONDS = 0.3
+"""How long a sound takes to rise out of silence."""
 
-
-def why_no_audio() -> str | None:
-    """Return one line on why nothing can be played, or `None` if there is an output."""
-    try:
-        import sounddevice
-    except OSError:
-        return (
-            "Sound can't be played because PortAudio is missing. Install it (libportaudio2 on "
-            "Debian and Ubuntu), or save the sound as a file."
-        )
-    except Exception as error:
-        # Importing starts PortAudio, whose error class can't be named until the import succeeds.
-        return f"The sound system did not start ({error}). Save the sound as a file instead."
-    try:
-        sounddevice.query_devices(kind="output")
-    except (sounddevice.PortAudioError, ValueError):
-        return (
-            "There is no audio output device. Connect speakers or headphones and start the "
-            "program again, or save the sound as a file."
-        )
-    return None
+_BLOCK_SECONDS = 0.02
+_CUE_SECONDS = 0.01
+_CLOSE_SECONDS = 2.0
 
 
-def resampled(frames: Array, rate: int, new_rate: int) -> Iterator[Array]:
-    """Yield `(samples, channels)` audio at `new_rate`, a second at a time, with seamless joins."""
-    from scipy.signal import resample_poly
+class Sound(Protocol):
+    """A source of audio at the output's rate. It is read on the output's own thread."""
 
-    # A block starts on a sample that both rates share, and takes in the filter's reach around it.
-    down = rate // math.gcd(rate, new_rate)
-    margin = down * math.ceil(16 * max(1, rate / new_rate) / down)
-    for start in range(0, len(frames), rate):
-        first = max(0, start - margin)
-        block = resample_poly(frames[first : start + rate + margin], new_rate, rate)
-        skip = (start - first) * new_rate // rate
-        yield block[skip : skip + new_rate]
+    def read(self, frames: int, /) -> Array:
+        """Return the next `(frames, 2)` samples. Fewer mean that the sound is over."""
 
 
-class _Playback(threading.Thread):
-    """Feeds one sound to an open stream, and closes it.
+@dataclass(eq=False)
+class _Turn:
+    source: Sound
+    rise: float
+    over: bool = False
 
-    It writes from a thread instead of a callback, where an exception would be lost.
+
+class Output:
+    """Plays one source at a time on a device, by default the system's, at that device's `rate`.
+
+    Only making one, `wait` and `close` block. `ended` is called on the output's thread when a
+    source has been heard to its end, or has broken off with an `error`. `notice` says so if the
+    device named was not found. The device is held only while something plays.
     """
 
-    def __init__(self, stream: Any, frames: Array, rate: int) -> None:
-        super().__init__(name="workbench-player", daemon=True)
-        self.stopping = threading.Event()
-        self.position = 0.0
+    def __init__(self, device_name: str = "", ended: Callable[[], object] = lambda: None) -> None:
+        if reason := why_no_audio():
+            raise WorkbenchError(reason)
+        self._speaker = Speaker(device_name)
+        self.rate, self.name = self._speaker.rate, self._speaker.name
+        self.notice = self._speaker.notice
+        self.underruns = 0
         self.error: str | None = None
-        self._stream = stream
-        self._frames = frames
-        self._rate = rate
+        self._ended = ended
+        self._changed = threading.Condition()
+        self._turn: _Turn | None = None
+        self._paused = self._closed = False
+        self._volume, self._heard_at = 1.0, 0.0
+        # It writes from a thread instead of a callback, where an exception would be lost.
+        self._thread = threading.Thread(target=self._work, name="workbench-sound", daemon=True)
+        self._thread.start()
 
-    def run(self) -> None:
+    def play(self, source: Sound, rise: float = GENTLE_SECONDS) -> None:
+        """Fade out whatever plays, and start `source`. Out of silence it takes `rise` seconds."""
+        with self._changed:
+            if self._closed:
+                raise WorkbenchError("The audio output has been closed.")
+            self._turn, self._paused, self.error = _Turn(source, rise), False, None
+            self._changed.notify_all()
+
+    def pause(self) -> None:
+        """Fade out, and read no more of the source until `resume`."""
+        with self._changed:
+            self._paused = True
+            self._changed.notify_all()
+
+    def resume(self) -> None:
+        """Go on after `pause`."""
+        with self._changed:
+            self._paused = False
+            self._changed.notify_all()
+
+    def stop(self) -> None:
+        """Fade out, and forget the source."""
+        with self._changed:
+            self._turn = None
+            self._changed.notify_all()
+
+    def wait(self) -> None:
+        """Block while something plays. Raises if the output failed; Ctrl+C stops the sound."""
         try:
-            self._feed()
-        except Exception as error:
-            cause = explain(error).removeprefix("Unexpected ")
-            self.error = f"The sound stopped ({cause}). Check the audio output and play again."
-        finally:
-            self._stream.close(ignore_errors=True)
+            with self._changed:
+                while self.playing:
+                    # Short waits, since on Windows an endless one can't be interrupted.
+                    self._changed.wait(0.1)
+        except KeyboardInterrupt:
+            self.stop()
+            raise
+        if self.error:
+            raise WorkbenchError(self.error)
+
+    def close(self) -> None:
+        """Fade out, and release the device for good."""
+        with self._changed:
+            self._turn, self._closed = None, True
+            self._changed.notify_all()
+        self._thread.join(_CLOSE_SECONDS)
+
+    @property
+    def playing(self) -> bool:
+        """Whether a source is under way and not paused."""
+        return self._turn is not None and not self._paused
+
+    @property
+    def volume(self) -> float:
+        """A factor from 0 to 1. A change is spread over a moment."""
+        return self._volume
+
+    @volume.setter
+    def volume(self, value: float) -> None:
+        self._volume = 0.0 if math.isnan(value) else min(max(float(value), 0.0), 1.0)
+
+    @property
+    def latency(self) -> float:
+        """Seconds that were read from the source but have not been heard yet."""
+        return max(0.0, self._heard_at - monotonic())
+
+    def _work(self) -> None:
+        while not self._closed:
+            with self._changed:
+                self._changed.wait_for(lambda: self.playing or self._closed)
+            try:
+                try:
+                    if self.playing:
+                        self._feed()
+                finally:
+                    self._speaker.release()
+            except Exception as error:
+                self._end(self._turn, _why_stopped(error))
 
     def _feed(self) -> None:
-        rate, latency = round(self._stream.samplerate), self._stream.latency
-        duration = len(self._frames) / self._rate
-        size, written = round(_WRITE_SECONDS * rate), 0
-        for block in self._blocks(rate, duration, latency):
-            # Not before the first block is ready, or the stream would begin with an underrun.
-            if not written:
-                self._stream.start()
-            for start in range(0, len(block), size):
-                if self.stopping.is_set():
-                    return
-                piece = np.ascontiguousarray(block[start : start + size], dtype=np.float32)
-                self._stream.write(piece)
-                written += len(piece)
-                self.position = min(max(written / rate - latency, 0.0), duration)
-
-    def _blocks(self, rate: int, duration: float, latency: float) -> Iterator[Array]:
-        gain = gain_for(self._frames, PLAY_LEVEL)
-        channels = self._stream.channels
-        for second, block in enumerate(resampled(self._frames, self._rate, rate)):
-            times = second + np.arange(len(block)) / rate
-            fade = np.clip(np.minimum(times, duration - times) / _FADE_SECONDS, 0, 1)
-            if block.shape[1] > channels:
-                block = block.mean(axis=1, keepdims=True)
-            yield block * (gain * fade[:, None])
+        """Write until there has been nothing to play for so long that all of it was heard."""
+        size, safety = round(_BLOCK_SECONDS * self.rate), Safety(self.rate)
+        sounding: _Turn | None = None
+        last = np.zeros(2, np.float32)
+        quiet, following = 0.0, False
         # Closing drops whatever is still buffered, so silence pushes the end of the sound out.
-        yield np.zeros((round((latency + _BUFFER_SECONDS) * rate), channels))
+        while quiet < self._speaker.latency + BUFFER_SECONDS:
+            turn = self._turn
+            wanted = turn if turn and not (turn.over or self._paused) else None
+            if wanted and not sounding:
+                sounding = wanted
+                safety.start(min(wanted.rise, 2 * _BLOCK_SECONDS) if following else wanted.rise)
+            if not sounding:
+                self._write(np.zeros((size, 2), np.float32))
+                quiet, following = quiet + _BLOCK_SECONDS, False
+                continue
+            block = safety(sounding.source.read(size), self._volume)
+            self._heard_at = max(self._heard_at, monotonic()) + len(block) / self.rate
+            last = block[-1] if len(block) else last
+            if len(block) < size:
+                # A source may end anywhere in a wave, and a jump from there to zero would click.
+                block = np.concatenate([block, last * _falling(size - len(block) + size // 4)])
+                sounding.over = True
+            if sounding is not wanted:
+                block = block * _falling(len(block))
+            if sounding.over or sounding is not wanted:
+                sounding, last = None, np.zeros(2, np.float32)
+            self._write(block)
+            self._heard_at = min(self._heard_at, monotonic() + self._speaker.latency)
+            quiet, following = 0.0, True
+        if turn and turn.over:
+            self._end(turn)
+
+    def _write(self, block: Array) -> None:
+        self.underruns += self._speaker.write(block)
+
+    def _end(self, turn: _Turn | None, error: str | None = None) -> None:
+        with self._changed:
+            if turn is None or turn is not self._turn:
+                return
+            self.error, self._turn = error, None
+            self._changed.notify_all()
+        self._ended()
+
+
+def _falling(frames: int) -> Array:
+    return np.cos(np.linspace(0, np.pi / 2, frames, dtype=np.float32))[:, None] ** 2
+
+
+def _why_stopped(error: Exception) -> str:
+    if isinstance(error, WorkbenchError):
+        return f"The sound stopped. {explain(error)}"
+    lost = type(error).__name__ == "PortAudioError"
+    cause = error.args[0] if lost else explain(error)
+    return f"The sound stopped ({cause}). Check the audio output and play again."
 
 
 class Player:
-    """Plays one sound at a time in the background."""
+    """Plays finished audio, one piece at a time, on an `Output` that lasts until `stop`."""
 
-    def __init__(self) -> None:
-        self._playback: _Playback | None = None
+    def __init__(self, device_name: str = "") -> None:
+        self._device_name = device_name
+        self._output: Output | None = None
+        self._clip: Clip | None = None
 
     def play(self, audio: ArrayLike, rate: int) -> None:
         """Start `(samples,)` or `(2, samples)` audio in place of whatever plays, and return.
 
-        It is scaled to a peak of `PLAY_LEVEL` and resampled to the device's own rate as it plays.
+        It is scaled to a safe level and resampled to the device's own rate as it plays.
         """
         frames, rate = as_audio(audio, rate)
-        if reason := why_no_audio():
-            raise WorkbenchError(reason)
-        import sounddevice
-
         self.stop()
-        try:
-            device = sounddevice.query_devices(kind="output")
-            stream = sounddevice.OutputStream(
-                samplerate=device["default_samplerate"],
-                channels=min(frames.shape[1], device["max_output_channels"]),
-                dtype="float32",
-                latency=_BUFFER_SECONDS,
-            )
-        except sounddevice.PortAudioError as error:
-            raise WorkbenchError(
-                f"The audio output can't be opened ({error.args[0]}). Check that it is connected "
-                "and that no other program holds it."
-            ) from error
-        self._playback = _Playback(stream, frames, rate)
-        self._playback.start()
+        output = self._output = Output(self._device_name)
+        self._clip = Clip(frames, rate, output.rate)
+        output.play(self._clip, _CUE_SECONDS)
 
     def stop(self) -> None:
         """End the sound, if there is one, and release the device."""
-        if self._playback:
-            self._playback.stopping.set()
-            self._playback.join(_STOP_SECONDS)
+        if self._output:
+            self._output.close()
 
     def wait(self) -> None:
         """Block until the sound ends. Raises if the output failed; Ctrl+C stops the sound."""
         try:
-            # Short joins, since on Windows an endless one can't be interrupted.
-            while self._playback and self.playing:
-                self._playback.join(0.1)
+            if self._output:
+                self._output.wait()
         finally:
             self.stop()
-        if self.error:
-            raise WorkbenchError(self.error)
 
     @property
     def playing(self) -> bool:
         """Whether a sound is under way."""
-        playback = self._playback
-        return playback is not None and playback.is_alive() and not playback.stopping.is_set()
+        return self._output is not None and self._output.playing
 
     @property
     def position(self) -> float:
         """Seconds heard of the latest sound. It keeps its value when the sound ends or stops."""
-        return self._playback.position if self._playback else 0.0
+        if not (self._clip and self._output):
+            return 0.0
+        return max(0.0, self._clip.position - self._output.latency)
 
     @property
     def error(self) -> str | None:
         """One line on why the latest sound broke off, if it did."""
-        return self._playback.error if self._playback else None
+        return self._output.error if self._output else None

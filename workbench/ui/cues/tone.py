@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import explain
 from workbench.sound.output import Player
+from workbench.ui.audio import chosen_output
 
 _HERTZ, _SECONDS, _RATE = 660, 0.25, 48_000
 
@@ -23,7 +24,7 @@ class Tone(QObject):
         pool.shutdown(wait=False)
 
     def _play(self) -> None:
-        player = Player()
+        player = Player(chosen_output())
         try:
             player.play(np.sin(2 * np.pi * _HERTZ * np.arange(_SECONDS * _RATE) / _RATE), _RATE)
             player.wait()

@@ -1,0 +1,156 @@
+"""All that touches PortAudio, which is loaded on first use."""
+
+import threading
+from typing import Any
+from weakref import WeakSet
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array
+
+BUFFER_SECONDS = 0.1
+_STUCK_SECONDS = 3.0
+
+# PortAudio is not safe to open, close or restart from two threads at once.
+_library = threading.RLock()
+# Held by a rescan alone. Writers pass through it, so that a busy one can't keep the rescan waiting.
+_turnstile = threading.Lock()
+_speakers: WeakSet["Speaker"] = WeakSet()
+
+
+def why_no_audio() -> str | None:
+    """Return one line on why nothing can be played, or `None` if there is an output."""
+    try:
+        import sounddevice  # noqa: F401
+    except OSError:
+        return (
+            "Sound can't be played because PortAudio is missing. Install it (libportaudio2 on "
+            "Debian and Ubuntu), or save the sound as a file."
+        )
+    except Exception as error:
+        # Importing starts PortAudio, whose error class can't be named until the import succeeds.
+        return f"The sound system did not start ({error}). Save the sound as a file instead."
+    if not _devices():
+        return (
+            "There is no audio output device. Connect speakers or headphones and choose "
+            "Sound > Output > Rescan, or save the sound as a file."
+        )
+    return None
+
+
+def output_devices(rescan: bool = False) -> list[str]:
+    """Name the outputs, the default first. Only a `rescan` finds those plugged in since the last.
+
+    Whatever plays during a rescan breaks off for a moment, and goes on.
+    """
+    try:
+        import sounddevice
+    except Exception:
+        return []
+    if rescan:
+        with _turnstile, _library:
+            # Stopping PortAudio frees every stream, even one that is being written to.
+            for speaker in list(_speakers):
+                speaker.release()
+            # It lists devices only when it starts, and sounddevice has no public way to restart it.
+            if sounddevice._initialized:
+                sounddevice._terminate()
+            try:
+                sounddevice._initialize()
+            except sounddevice.PortAudioError:
+                return []
+    return list(_devices())
+
+
+def _devices() -> dict[str, dict[str, Any]]:
+    import sounddevice
+
+    with _library:
+        try:
+            found = [one for one in sounddevice.query_devices() if one["max_output_channels"]]
+            default = sounddevice.default.device["output"]
+            usual = sounddevice.default.hostapi
+        except sounddevice.PortAudioError:
+            return {}
+    # Windows lists a device once for each of its sound systems.
+    found.sort(key=lambda one: (one["index"] != default, one["hostapi"] != usual))
+    devices: dict[str, dict[str, Any]] = {}
+    for one in found:
+        devices.setdefault(one["name"], one)
+    return devices
+
+
+class Speaker:
+    """One output at its own rate. It holds the device from a write until `release`.
+
+    If no device is called `wanted` the default is used, and `notice` says so.
+    """
+
+    def __init__(self, wanted: str = "") -> None:
+        self.name = self.notice = ""
+        self.rate = 0
+        self.latency = BUFFER_SECONDS
+        self._wanted = wanted
+        self._stream: Any = None
+        self._writing = threading.Lock()
+        with _library:
+            self._open()
+            _speakers.add(self)
+
+    def write(self, block: Array) -> bool:
+        """Queue `(frames, 2)` float32, waiting for room. Tell whether the device had run dry."""
+        while True:
+            with _turnstile:
+                pass
+            if self._stream is None:
+                with _library:
+                    self._open()
+            with self._writing:
+                if (stream := self._stream) is None:
+                    continue
+                if not self._started:
+                    stream.start()
+                    self._started = True
+                if stream.channels == 1:
+                    block = block.mean(axis=1, keepdims=True)
+                return bool(stream.write(block))
+
+    def release(self) -> None:
+        """Let go of the device, dropping what it has not played yet."""
+        with _library:
+            if not self._writing.acquire(timeout=_STUCK_SECONDS):
+                raise WorkbenchError("The audio output does not answer. Start the program again.")
+            try:
+                stream, self._stream = self._stream, None
+                if stream is not None:
+                    stream.close(ignore_errors=True)
+            finally:
+                self._writing.release()
+
+    def _open(self) -> None:
+        import sounddevice
+
+        if reason := why_no_audio():
+            raise WorkbenchError(reason)
+        devices = _devices()
+        device = devices.get(self._wanted) or next(iter(devices.values()))
+        if self._wanted and self._wanted not in devices:
+            if self.name == self._wanted:
+                # Sound meant for headphones must not move to loudspeakers by itself.
+                raise WorkbenchError(f"The output '{self.name}' is gone. Choose another.")
+            self.notice = f"The output '{self._wanted}' was not found, so the default one is used."
+        try:
+            stream = sounddevice.OutputStream(
+                device=device["index"],
+                samplerate=self.rate or device["default_samplerate"],
+                channels=min(2, device["max_output_channels"]),
+                dtype="float32",
+                latency=BUFFER_SECONDS,
+            )
+        except sounddevice.PortAudioError as error:
+            raise WorkbenchError(
+                f"The audio output can't be opened ({error.args[0]}). Check that it is connected "
+                "and that no other program holds it."
+            ) from error
+        self.name, self.latency = device["name"], stream.latency
+        self.rate = self.rate or round(stream.samplerate)
+        self._started, self._stream = False, stream
