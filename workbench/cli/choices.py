@@ -40,6 +40,7 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
         metavar="PART.SETTING=VALUE",
         help="change any setting of the recipe, such as split.seed=1",
     )
+    add("--cluster", metavar="ADDRESS", help="run the jobs on the Dask scheduler at this address")
 
 
 def add_training(parser: argparse.ArgumentParser) -> None:

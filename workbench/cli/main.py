@@ -75,7 +75,14 @@ def _run_command(name: str, words: list[str]) -> None:
     module = importlib.import_module(f"workbench.cli.{module_name}")
     parser = _Parser(prog=f"eeg-workbench {name}", description=summary.capitalize() + ".")
     module.add_arguments(parser)
-    module.run(parser.parse_intermixed_args(words))
+    args = parser.parse_intermixed_args(words)
+    if getattr(args, "cluster", None) is None:
+        module.run(args)
+        return
+    from workbench.learning.compute.cluster import on_cluster
+
+    with on_cluster(args.cluster):
+        module.run(args)
 
 
 def _open_window(words: list[str]) -> int:

@@ -12,8 +12,11 @@ PARTIAL_PREFIX = ".partial-"
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a temporary path with the same ending, which becomes `path` if all goes well."""
+def replacing(path: Path, precious: bool = True) -> Iterator[Path]:
+    """Give a temporary path with the same ending, which becomes `path` if all goes well.
+
+    What is `precious` is forced onto the disk first, so that it outlives a power cut.
+    """
     if not path.parent.is_dir():
         raise WorkbenchError(f"The folder {path.parent} does not exist.")
     if path.is_dir():
@@ -21,8 +24,9 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:8]}{path.suffix.lower()}")
     try:
         yield partial
-        with partial.open("r+b") as file:
-            os.fsync(file.fileno())
+        if precious:
+            with partial.open("r+b") as file:
+                os.fsync(file.fileno())
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

@@ -49,7 +49,7 @@ class Stream:
     signal: bool
 
 
-def _library() -> Any:
+def lsl_library() -> Any:
     try:
         import pylsl
     except (ImportError, OSError, RuntimeError) as error:
@@ -61,7 +61,7 @@ def _library() -> Any:
 
 
 def _search(seconds: float) -> list[tuple[Stream, Any]]:
-    lsl, found = _library(), []
+    lsl, found = lsl_library(), []
     for one in lsl.resolve_streams(seconds):
         signal = one.nominal_srate() > 0 and one.channel_format() != lsl.cf_string
         facts = one.name(), one.type(), one.channel_count(), one.nominal_srate(), one.hostname()
@@ -95,7 +95,7 @@ class _Inlet:
     """One stream, with its stamps on the host's clock. LSL's own errors are `RuntimeError`s."""
 
     def __init__(self, found: Any) -> None:
-        self._inlet = _library().StreamInlet(found)
+        self._inlet = lsl_library().StreamInlet(found)
         self._trusted: bool | None = None
         try:
             self.info = self._inlet.info(_PATIENCE)
@@ -131,7 +131,7 @@ class _Inlet:
             samples, stamps = self._inlet.pull_chunk(0.0, 4096)
             self._correction = self._inlet.time_correction(0.0)
         # Of several readings, the one least delayed between the two clocks.
-        offset = min(-_library().local_clock() + host_time() for _ in range(3))
+        offset = min(-lsl_library().local_clock() + host_time() for _ in range(3))
         times, now = np.array(stamps, np.float64) + self._correction + offset, host_time()
         if self._trusted is None and len(times):
             self._trusted = bool(abs(times[-1] - now) < _OTHER_CLOCK)
@@ -162,7 +162,7 @@ class LslSource(Source):
         settings = self._settings
         eeg, *others = inlets = [_Inlet(found) for found in self._find()]
         name, rate = eeg.info.name(), eeg.info.nominal_srate()
-        if rate <= 0 or eeg.info.channel_format() == _library().cf_string:
+        if rate <= 0 or eeg.info.channel_format() == lsl_library().cf_string:
             raise WorkbenchError(
                 f"'{name}' is no signal with a regular rate. Choose the EEG stream instead."
             )

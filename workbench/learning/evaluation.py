@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices
 from workbench.core.text import counted
 from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.compute.jobs import Jobs
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.result import Result
@@ -91,10 +93,7 @@ def score_table(
     check_recipe(recipe)
     began = time.perf_counter()
     made = split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split)
-    tested, per_fold = [], _for_one_fold(recipe, made)
-    for number, fold in enumerate(made.folds):
-        progress(number / len(made.folds), f"Training fold {number + 1} of {len(made.folds)}")
-        tested.append(_test(table, per_fold, fold))
+    tested = _test_all(table, _for_one_fold(recipe, made), made.folds, progress)
     sizes = [len(one.rows) for one in tested]
     held_out, notes = sum(len(fold.test) for fold in made.folds), [*table.notes, *made.notes]
     rows = table.rows.take(np.concatenate([one.rows for one in tested]))
@@ -147,6 +146,24 @@ def _for_one_fold(recipe: Recipe, made: Folds) -> Recipe:
     share = max(recipe.classifier.settings.budget / len(made.folds), 0.001)
     shared = recipe.with_values("classifier", {"budget": share})
     return shared.with_values("split", {"name": made.split})
+
+
+def _test_all(
+    table: FeatureTable, recipe: Recipe, folds: list[Fold], progress: Progress
+) -> list[_Tested]:
+    tested: dict[int, _Tested] = {}
+    with Jobs(progress, CLASSIFIERS[recipe.classifier.name].searches and len(folds) > 1) as jobs:
+        for number, fold in enumerate(folds):
+            # A worker is sent only the fold's own rows, which may be one participant's of many.
+            used = np.union1d(fold.train, fold.test)
+            own = replace(table, values=table.values[used], rows=table.rows.take(used))
+            sides = Fold(
+                fold.name, *(np.searchsorted(used, side) for side in (fold.train, fold.test))
+            )
+            step = 1 / len(folds), f"Training fold {number + 1} of {len(folds)}"
+            jobs.add(*step, partial(tested.__setitem__, number), _test, own, recipe, sides)
+    numbered = (np.union1d(fold.train, fold.test) for fold in folds)
+    return [replace(tested[n], rows=used[tested[n].rows]) for n, used in enumerate(numbered)]
 
 
 def _test(table: FeatureTable, recipe: Recipe, fold: Fold) -> _Tested:

@@ -17,7 +17,7 @@ from workbench.core.text import counted, listed
 from workbench.learning.metrics import balanced_accuracy
 from workbench.learning.model import Model, Reader, signal_digest
 from workbench.learning.recipe import Windowing
-from workbench.learning.windows import _trial_windows
+from workbench.learning.windows import trial_windows
 from workbench.study.stored import StoredRecording
 
 _BATCH_VALUES = 1 << 19
@@ -173,7 +173,7 @@ def _cut(
     cuts: list[tuple[int, int, Event | None]] = [
         (start, stop, trial)
         for trial in sorted(stored.trials, key=lambda trial: trial.onset)
-        for start, stop in _trial_windows(stored, trial, model.recipe.windows, left_out)
+        for start, stop in trial_windows(stored, trial, model.recipe.windows, left_out)
     ]
     if not cuts:
         notes += ["No trial gives a window, so the whole recording was used."] * bool(left_out)
@@ -187,9 +187,7 @@ def _cut(
                 f"The recording lasts {recording.duration:.3g} s, and the model needs {length:g} s."
             )
         whole = Event(0, recording.duration, "")
-        cuts = [
-            (*ends, None) for ends in _trial_windows(stored, whole, Windowing(length), left_out)
-        ]
+        cuts = [(*ends, None) for ends in trial_windows(stored, whole, Windowing(length), left_out)]
     lines = [f"Left out: {counted(n, *why.split(' ', 1))}." for why, n in left_out.items()]
     if not cuts:
         raise WorkbenchError(" ".join(["No window is left to predict.", *lines]))

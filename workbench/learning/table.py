@@ -2,7 +2,6 @@
 
 import csv
 import hashlib
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,16 +10,14 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing, spreadsheet_text
 from workbench.core.progress import Progress, silent
-from workbench.core.recording import Array, Indices, find_channels
+from workbench.core.recording import Array, find_channels
 from workbench.core.text import counted, listed
-from workbench.learning.columns import Columns, Layout, Montage, features_of
+from workbench.learning.columns import Layout, Montage
+from workbench.learning.extraction import batches, extract_parts
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
-from workbench.learning.windows import Cuts, Plan, Selection, plan_windows
-from workbench.study.stored import StoredRecording
+from workbench.learning.windows import Plan, Selection, plan_windows
 from workbench.study.study import Study
-
-_BATCH_VALUES = 1 << 21
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,31 +55,16 @@ class FeatureTable:
                 writer.writerow([*lead, *values.tolist()])
 
 
-@dataclass(frozen=True, eq=False)
-class _Part:
-    """What one batch of windows gave. `missing` of them had values that are no numbers."""
-
-    columns: Columns | None
-    rows: Rows
-    missing: int
-    digest: bytes
-
-
 def build_table(
     study: Study, recipe: Recipe, selection: Selection, progress: Progress = silent
 ) -> FeatureTable:
-    """Compute the recipe's features, holding one batch of windows in memory at a time."""
+    """Compute the recipe's features, holding only a few batches of windows in memory at a time."""
     progress(0, "Finding the trials")
     plan = plan_windows(study, recipe, selection)
     notes = list(plan.notes)
     montage = settle_montage(plan, recipe, notes)
     total = sum(len(cuts.rows) for cuts in plan.cuts)
-    parts, done = [], 0
-    for cuts in plan.cuts:
-        for index, windows in batches(cuts, montage.inputs):
-            progress(done / total, f"Extracting features from {cuts.recording.title}")
-            done += len(index)
-            parts.append(_extract(windows, cuts.rows.take(index), cuts.recording, montage, recipe))
+    parts = extract_parts(plan, montage, recipe, progress)
     columns = [part.columns for part in parts if part.columns]
     missing = sum(part.missing for part in parts)
     rejected = total - missing - sum(len(np.unique(one.window)) for one in columns)
@@ -105,35 +87,6 @@ def build_table(
         any(cuts.recording.simulated for cuts in plan.cuts),
         hashlib.sha256(b"".join(part.digest for part in parts)).hexdigest(),
     )
-
-
-def _extract(
-    windows: Array, rows: Rows, recording: StoredRecording, montage: Montage, recipe: Recipe
-) -> _Part:
-    digest = hashlib.sha256(np.ascontiguousarray(windows, "<f4").data)
-    digest.update(repr((rows.label.tolist(), rows.target.tolist())).encode())
-    whole = np.flatnonzero(np.isfinite(windows).all(axis=(1, 2)))
-    columns = None
-    if len(whole):
-        try:
-            columns = features_of(windows[whole], recording.sample_rate, montage, recipe)
-        except WorkbenchError as error:
-            raise WorkbenchError(f"{recording.title}: {error}") from None
-    kept = whole[columns.window] if columns else whole[:0]
-    return _Part(columns, rows.take(kept), len(windows) - len(whole), digest.digest())
-
-
-def batches(cuts: Cuts, channels: Sequence[str]) -> Iterator[tuple[Indices, Array]]:
-    """Yield row numbers and their `(windows, channels, samples)`, in lots of one length."""
-    data = cuts.recording.load().data
-    rows = find_channels(channels, cuts.recording.channels)
-    lengths = cuts.bounds[:, 1] - cuts.bounds[:, 0]
-    for length in np.unique(lengths):
-        same = np.flatnonzero(lengths == length)
-        size = max(1, _BATCH_VALUES // (length * len(rows)))
-        for index in np.split(same, range(size, len(same), size)):
-            windows = [data[rows, start:stop] for start, stop in cuts.bounds[index]]
-            yield index, np.array(windows, dtype=np.float64)
 
 
 def settle_montage(plan: Plan, recipe: Recipe, notes: list[str]) -> Montage:

@@ -128,7 +128,7 @@ def _cut(
     found = [
         (number, start, stop)
         for number, trial in enumerate(trials)
-        for start, stop in _trial_windows(recording, trial, recipe.windows, left_out)
+        for start, stop in trial_windows(recording, trial, recipe.windows, left_out)
     ]
     table = np.array(found, dtype=np.int64).reshape(-1, 3)
     count, rate = len(table), recording.sample_rate
@@ -145,7 +145,7 @@ def _cut(
     return Cuts(recording, table[:, 1:], rows)
 
 
-def _trial_windows(
+def trial_windows(
     recording: StoredRecording, trial: Event, windowing: Windowing, left_out: Counter[str]
 ) -> Iterator[tuple[int, int]]:
     rate = recording.sample_rate

@@ -62,6 +62,8 @@ class WorkerProcess:
             process, self._process = self._process, None
         if process is not None:
             process.terminate()
+            process.join(_GRACE_SECONDS)
+            process.kill()
             process.join()
 
     def _follow(self, progress: Progress) -> Any:
@@ -89,8 +91,16 @@ class WorkerProcess:
         self.close()
 
 
+def _end(*_: object) -> None:
+    """Leave no worker of our own behind."""
+    for child in multiprocessing.active_children():
+        child.terminate()
+    os._exit(0)
+
+
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, _end)
     if hasattr(os, "nice"):
         os.nice(10)
     reported, said = 0.0, ""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from workbench.core.errors import WorkbenchError
-from workbench.devices.lsl import _library
+from workbench.devices.lsl import lsl_library
 from workbench.learning.live.prediction import Prediction
 
 NAME = "EEG Workbench predictions"
@@ -14,7 +14,7 @@ class Outlet:
     """One channel for each label, and one sample for each window: NaN where it is withheld."""
 
     def __init__(self, labels: Sequence[str]) -> None:
-        self._lsl, self._count = _library(), len(labels)
+        self._lsl, self._count = lsl_library(), len(labels)
         try:
             info = self._lsl.StreamInfo(NAME, "Predictions", self._count, 0.0, "float32", "")
             channels = info.desc().append_child("channels")

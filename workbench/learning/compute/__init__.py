@@ -1,0 +1,1 @@
+"""Getting batch work done quickly: on every core or a cluster, and never twice."""

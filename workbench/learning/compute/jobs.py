@@ -1,0 +1,133 @@
+"""Independent jobs, run here, on every core or on a cluster, with the same numbers each way."""
+
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
+from typing import Any, Self, TypeVar
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
+from workbench.learning.compute.cluster import CLUSTER
+
+T = TypeVar("T")
+# Seconds of work left that repay starting the workers, and using them once they run.
+_WORTH_STARTING, _WORTH_USING = 6.0, 0.5
+_IDLE_SECONDS = 120
+_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_last_used = -float("inf")
+
+
+def core_count() -> int:
+    """Return how many jobs run at once: all cores, or `EEG_WORKBENCH_JOBS`."""
+    wanted = os.environ.get("EEG_WORKBENCH_JOBS", "")
+    if wanted.isdecimal() and int(wanted):
+        return int(wanted)
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
+    """Sums come out differently in their last bits when they are split among threads."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        return function(*arguments)
+
+
+class Jobs:
+    """`with Jobs(progress) as jobs:` add them, and all have finished when the block ends.
+
+    Jobs run in this process until their pace shows that workers would pay, or on workers from the
+    start if they are `heavy`. Only a few wait at a time, so their inputs never pile up in memory.
+    """
+
+    def __init__(self, progress: Progress, heavy: bool = False) -> None:
+        self._progress, self._heavy = progress, heavy
+        self._done, self._message, self._ran = 0.0, "", 0
+        self._pending: dict[Future[Any], tuple[float, Callable[[Any], object]]] = {}
+        self._workers: Executor | None = None
+        self._width = 1
+        self._stack = ExitStack()
+
+    def __enter__(self) -> Self:
+        if cluster := CLUSTER.get():
+            self._workers, self._width = cluster.executor, cluster.width
+        elif self._heavy:
+            self._start_workers()
+        return self
+
+    def add(
+        self,
+        share: float,
+        message: str,
+        then: Callable[[T], object],
+        function: Callable[..., T],
+        *arguments: Any,
+    ) -> None:
+        """Run `function(*arguments)`, which is `share` of the work, and give `then` the outcome."""
+        self._message = message
+        self._progress(self._done, message)
+        if self._workers:
+            self._drain(2 * self._width)
+            self._pending[self._workers.submit(_on_one_thread, function, *arguments)] = share, then
+            return
+        if not self._ran:
+            import scipy.linalg  # noqa: F401 (loads the threads that are limited below)
+            from threadpoolctl import threadpool_limits
+
+            self._stack.enter_context(threadpool_limits(1))
+        began = time.perf_counter()
+        then(function(*arguments))
+        took = time.perf_counter() - began
+        self._done, self._ran = self._done + share, self._ran + 1
+        warm = time.monotonic() - _last_used < _IDLE_SECONDS
+        # The first job also pays for imports and compiling, so it says little of the others.
+        telling = self._ran > 1 or took > _WORTH_STARTING
+        left = (1 - self._done) / share
+        if telling and left > 1.5 and took * left > (_WORTH_USING if warm else _WORTH_STARTING):
+            self._start_workers()
+
+    def skip(self, share: float, message: str) -> None:
+        """Count work that needed no job."""
+        self._done += share
+        self._progress(self._done, message)
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        global _last_used
+        with self._stack:
+            try:
+                if error is None:
+                    self._drain(0)
+            finally:
+                if self._workers and not CLUSTER.get():
+                    _last_used = -float("inf") if self._pending else time.monotonic()
+                    if self._pending:
+                        self._workers.shutdown(kill_workers=True)  # type: ignore[call-arg]
+
+    def _start_workers(self) -> None:
+        if (cores := core_count()) > 1:
+            from joblib.externals.loky import get_reusable_executor
+
+            single = dict.fromkeys(_THREADS, "1")
+            self._workers = get_reusable_executor(cores, timeout=_IDLE_SECONDS, env=single)
+            self._width = cores
+
+    def _drain(self, most: int) -> None:
+        while len(self._pending) > most:
+            for future in wait(self._pending, 0.1, FIRST_COMPLETED).done:
+                share, then = self._pending.pop(future)
+                try:
+                    outcome = future.result()
+                except BrokenExecutor:
+                    raise WorkbenchError(
+                        "A worker stopped, perhaps for want of memory. Use fewer features, or set "
+                        "EEG_WORKBENCH_JOBS=1 to use one core."
+                    ) from None
+                then(outcome)
+                self._done += share
+            self._progress(self._done, self._message)
+            if cluster := CLUSTER.get():
+                cluster.check()
