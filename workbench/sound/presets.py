@@ -1,11 +1,206 @@
-"""Named settings for turning EEG into tones."""
+"""Named settings for turning EEG into sound, built in or the user's own."""
 
-from workbench.core.registry import choose
-from workbench.sound.tones import PAPER, ToneSettings
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 
-PRESETS: dict[str, ToneSettings] = {"paper": PAPER}
+import numpy as np
+import tomli_w
+
+from workbench.core.documents import built_in, check_format, locate, named, own_folder, read_toml
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import write_text
+from workbench.core.recording import Array
+from workbench.core.settings import changed, setting, values_of
+from workbench.sound.tones import ToneSettings
+
+FORMAT = 1
+DEFAULT = "real-time"
+_KIND = "preset"
+# Semitones above the lowest pitch, in every octave.
+_SCALES = {
+    "pentatonic": (0, 2, 4, 7, 9),
+    "major": (0, 2, 4, 5, 7, 9, 11),
+    "minor": (0, 2, 3, 5, 7, 8, 10),
+    "chromatic": tuple(range(12)),
+}
+_PAPER_ONLY = frozenset({"overlap", "tone_length"})
+_SMOOTH_ONLY = frozenset(
+    {"speed", "flatten", "without_hum", "merge_neighbours", "smoothing"}
+    | {"full_strength", "contrast", "artefact", "most_tones"}
+)
 
 
-def load_preset(name: str) -> ToneSettings:
-    """Return the preset called `name`, or say which there are."""
-    return choose(PRESETS, name, "sound preset")
+@dataclass(frozen=True)
+class Preset(ToneSettings):
+    """Every parameter of the algorithm and of the instrument. The defaults sound as the paper."""
+
+    audio_rate: int = setting(
+        8000,
+        "Audio rate",
+        "Audio samples a second in saved files; in the paper's style, tones above half of it "
+        "fold back to lower pitches.",
+        low=1000,
+        high=48000,
+        unit="Hz",
+        advanced=True,
+    )
+    style: str = setting(
+        "paper",
+        "Style",
+        "Smooth tones swell and fade with the EEG; the paper's chords are all equally loud.",
+        choices=("smooth", "paper"),
+    )
+    speed: float = setting(
+        1.0, "Speed", "Seconds of EEG in a second of sound.", low=0.1, high=600, unit="×"
+    )
+    scale: str = setting(
+        "none",
+        "Scale",
+        "Moves each tone to the nearest note of a scale that starts at the lowest pitch.",
+        choices=("none", *_SCALES),
+    )
+    flatten: float = setting(
+        1.0,
+        "Flatten the slope",
+        "Slow waves are always the strongest: 0 leaves them so, and 1 evens out a 1/f slope.",
+        high=3,
+    )
+    without_hum: bool = setting(
+        True, "Leave out the hum", "Keeps the mains, at 50 and 60 Hz, from sounding."
+    )
+    smoothing: float = setting(
+        0.06,
+        "Smoothing",
+        "How long a tone takes to swell or fade.",
+        low=0.02,
+        high=2,
+        unit="s",
+    )
+    spacing: str = setting(
+        "linear",
+        "Pitch spacing",
+        "Whether each hertz of EEG adds the same number of hertz or the same share of an octave.",
+        choices=("linear", "octaves"),
+        advanced=True,
+    )
+    merge_neighbours: bool = setting(
+        True,
+        "One tone a peak",
+        "Neighbouring frequencies of one peak count once.",
+        advanced=True,
+    )
+    full_strength: float = setting(
+        20.0,
+        "Full loudness at",
+        "A rhythm of this amplitude at 10 Hz sounds as loud as a tone can.",
+        low=0.1,
+        high=1000,
+        unit="µV",
+        advanced=True,
+    )
+    contrast: float = setting(
+        1.0,
+        "Contrast",
+        "How closely loudness follows strength: 0 not at all, 1 in proportion, 2 exaggerated.",
+        high=3,
+        advanced=True,
+    )
+    artefact: float = setting(
+        60.0,
+        "Turn down above",
+        "A channel with a wave stronger than this, such as a blink, is turned down.",
+        low=1,
+        high=10000,
+        unit="µV",
+        advanced=True,
+    )
+    most_tones: int = setting(
+        8,
+        "Tones in each ear",
+        "The most tones that all channels together ask for at one moment.",
+        low=1,
+        high=200,
+        advanced=True,
+    )
+    width: float = setting(
+        0.8,
+        "Stereo width",
+        "0 puts every channel in the middle, and 1 puts those at an ear in that ear alone.",
+        high=1,
+        advanced=True,
+    )
+
+    @property
+    def smooth(self) -> bool:
+        """Whether this is the instrument for listening, and not the paper's chords."""
+        return self.style == "smooth"
+
+    @property
+    def unused(self) -> frozenset[str]:
+        """The names of the settings that have no effect in this style."""
+        return _PAPER_ONLY if self.smooth else _SMOOTH_ONLY
+
+    @property
+    def pitches(self) -> Array:
+        """The tone of each of `frequencies` in Hz."""
+        (bottom, top), pitches = self.audio_range, super().pitches
+        if self.spacing == "octaves":
+            pitches = bottom * (top / bottom) ** ((pitches - bottom) / (top - bottom))
+        if self.scale in _SCALES:
+            semitones = 12 * np.log2(pitches / bottom)
+            notes = np.add.outer(12 * np.arange(15), _SCALES[self.scale]).ravel()
+            notes = notes[notes <= 12 * np.log2(top / bottom) + 1e-6]
+            pitches = bottom * 2 ** (notes[np.abs(semitones[:, None] - notes).argmin(axis=1)] / 12)
+        return pitches
+
+
+def load_preset(name: str | Path) -> Preset:
+    """Read the preset of this name or at this path. What it leaves out is as in `Preset()`."""
+    path = locate(_KIND, name)
+    document = read_toml(path)
+    check_format(document, FORMAT, path.name)
+    try:
+        return changed(
+            Preset(), {k: v for k, v in document.items() if k not in ("format", "title")}
+        )
+    except WorkbenchError as error:
+        raise WorkbenchError(f"{path.name}: {error}") from None
+
+
+def presets() -> dict[str, Preset]:
+    """List the built-in presets, the default first, then those of the user's own that load."""
+    found = {}
+    for name in sorted(named(_KIND), key=lambda name: name != DEFAULT):
+        with suppress(WorkbenchError, OSError):
+            found[name] = load_preset(name)
+    return found
+
+
+def title_of(name: str) -> str:
+    """Return what a preset is called in lists."""
+    with suppress(WorkbenchError, OSError):
+        return str(read_toml(locate(_KIND, name)).get("title", name))
+    return name
+
+
+def preset_path(name: str | Path) -> Path:
+    """Return where `save_preset` would write. Text that ends in `.toml` is a path."""
+    if isinstance(name, Path) or name.lower().endswith(".toml"):
+        return Path(name)
+    name = name.strip()
+    if not re.fullmatch(r"\w[\w ()+,.'-]{0,59}", name):
+        raise WorkbenchError(f"'{name}' can't name a preset. Use up to 60 letters and digits.")
+    if name.casefold() in built_in(_KIND):
+        raise WorkbenchError(f"'{name}' is a built-in preset. Choose another name.")
+    return own_folder(_KIND) / f"{name}.toml"
+
+
+def save_preset(preset: Preset, name: str | Path) -> Path:
+    """Store a preset among the user's own or at a path, in place of any that is there."""
+    path = preset_path(name)
+    if path.parent == own_folder(_KIND):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, tomli_w.dumps({"format": FORMAT, **values_of(preset)}))
+    return path

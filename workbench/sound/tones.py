@@ -115,6 +115,19 @@ def _fourier_basis(settings: ToneSettings, sample_rate: float, length: int) -> A
     return basis
 
 
+def strengths(windows: Array, sample_rate: float, settings: ToneSettings) -> Array:
+    """Return the spectral magnitudes of `(..., length)` windows, up to Nyquist."""
+    basis = _fourier_basis(settings, float(sample_rate), windows.shape[-1])
+    strength: Array = np.abs((np.ascontiguousarray(windows) @ basis).view(np.complex128))
+    return strength
+
+
+def strongest(strength: Array, count: int) -> Indices:
+    """Return the indices of the `count` largest along the last axis, the lower one on a tie."""
+    share = strength / np.maximum(strength.max(axis=-1, keepdims=True), np.finfo(float).tiny)
+    return np.argsort(-share.round(_TIE_DECIMALS), axis=-1, kind="stable")[..., :count]
+
+
 def pick_peaks(signal: ArrayLike, sample_rate: float, settings: ToneSettings = PAPER) -> Indices:
     """Find the strongest frequencies in each whole window of `signal`, less its mean.
 
@@ -128,15 +141,12 @@ def pick_peaks(signal: ArrayLike, sample_rate: float, settings: ToneSettings = P
             f"{samples.shape[-1]} samples are too short to turn into tones. "
             f"Give at least {length} ({length / sample_rate:.3g} s)."
         )
-    basis = _fourier_basis(settings, float(sample_rate), length)
     windows = sliding_window_view(centred(samples), length, axis=-1)[..., ::step, :]
     peaks = np.empty((*windows.shape[:-1], settings.tone_count), dtype=np.int16)
     for start in range(0, windows.shape[-2], _WINDOWS_AT_ONCE):
         block = np.s_[..., start : start + _WINDOWS_AT_ONCE, :]
-        strength = np.abs((np.ascontiguousarray(windows[block]) @ basis).view(np.complex128))
-        strength /= np.maximum(strength.max(axis=-1, keepdims=True), np.finfo(float).tiny)
-        ranked = np.argsort(-strength.round(_TIE_DECIMALS), axis=-1, kind="stable")
-        peaks[block] = ranked[..., : settings.tone_count]
+        strength = strengths(windows[block], sample_rate, settings)
+        peaks[block] = strongest(strength, settings.tone_count)
     return peaks
 
 

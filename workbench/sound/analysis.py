@@ -1,0 +1,104 @@
+"""Pictures of what is heard. The work depends on the columns asked for, not on the length."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from workbench.core.progress import Progress, silent
+from workbench.core.recording import Array, Indices
+from workbench.sound.feeds import StoredFeed
+from workbench.sound.peaks import HOP_SECONDS, PeakFinder
+from workbench.sound.presets import Preset
+from workbench.sound.voices import voice_for
+
+SILENCE = -120.0
+"""The lowest level of a spectrogram, in dB."""
+
+_HOPS_A_COLUMN = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The EEG's spectra, and the peaks that sound."""
+
+    times: Array
+    """The middle of each column, in seconds of EEG, evenly spaced."""
+    frequencies: Array
+    magnitudes: Array
+    """`(channels, times, frequencies)` in µV, flattened as the preset asks; 0 where unfit."""
+    peaks: Indices
+    """`(channels, times, tones)` indices into `frequencies`, strongest first; −1 for none."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrogram:
+    """The sound's spectra, on the EEG's time axis."""
+
+    times: Array
+    frequencies: Array
+    levels: Array
+    """`(times, frequencies)` in dB, where 0 is a sine at full scale in both ears."""
+
+
+def _columns(feed: StoredFeed, preset: Preset, most: int) -> Array:
+    step = HOP_SECONDS * feed.rate if preset.smooth else preset.framing(feed.rate)[1]
+    count = max(1, min(most, int(feed.samples / step)))
+    times: Array = (np.arange(count) + 0.5) * (feed.samples / feed.rate / count)
+    return times
+
+
+def analyse(
+    data: ArrayLike,
+    sample_rate: float,
+    preset: Preset,
+    most_columns: int = 1000,
+    *,
+    rows: Sequence[int] | None = None,
+) -> Analysis:
+    """Analyse `(channels, samples)` in µV at evenly spaced moments, as the instrument does."""
+    feed = StoredFeed(data, sample_rate, rows)
+    finder, times = PeakFinder(feed, preset), _columns(feed, preset, most_columns)
+    starts = np.rint(times * feed.rate).astype(int)
+    if preset.smooth:
+        starts -= finder.length // 2
+    else:
+        step = preset.framing(feed.rate)[1]
+        starts = np.minimum(starts, int(feed.samples) - finder.length) // step * step
+    measured = finder.magnitudes(starts)
+    magnitudes, sounding = finder.flattened(measured), finder.loudness(measured) > 0
+    order = np.argsort(np.where(sounding, -magnitudes, 1), axis=-1, kind="stable")
+    order = order[..., : preset.tone_count]
+    peaks = np.where(np.take_along_axis(sounding, order, axis=-1), order, -1)
+    return Analysis(times, finder.frequencies, magnitudes, peaks)
+
+
+def audio_spectrogram(
+    data: ArrayLike,
+    sample_rate: float,
+    channels: Sequence[str],
+    preset: Preset,
+    most_columns: int = 1000,
+    *,
+    rows: Sequence[int] | None = None,
+    progress: Progress = silent,
+) -> Spectrogram:
+    """Synthesise 80 ms of the sound around each of the moments of `analyse`, and measure it."""
+    feed = StoredFeed(data, sample_rate, rows)
+    top = 1.1 * preset.audio_range[1]
+    rate = 1000 * math.ceil(2 * top / 1000 + 0.5) if preset.smooth else preset.audio_rate
+    voice, times = voice_for(feed, channels, preset, rate), _columns(feed, preset, most_columns)
+    taper = np.hanning(_HOPS_A_COLUMN * voice.hop)
+    frequencies = np.fft.rfftfreq(len(taper), 1 / rate)
+    frequencies = frequencies[frequencies <= top]
+    power = np.empty((len(times), len(frequencies)))
+    for column, time in enumerate(times):
+        if not column % 100:
+            progress(column / len(times), "Drawing the sound")
+        voice.forget()
+        sound = voice.render(time - len(taper) / 2 / rate * voice.speed, _HOPS_A_COLUMN, 0)
+        spectra = np.fft.rfft(sound.T * taper)[:, : len(frequencies)] * (2 / taper.sum())
+        power[column] = np.mean(np.abs(spectra) ** 2, axis=0)
+    return Spectrogram(times, frequencies, 10 * np.log10(np.maximum(power, 10 ** (SILENCE / 10))))
