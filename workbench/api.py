@@ -17,7 +17,7 @@ from workbench.learning import evaluation, model_file, prediction
 from workbench.learning.recipe import load_recipe
 from workbench.learning.windows import Selection
 from workbench.reports.verdict import verdict
-from workbench.sound import tones
+from workbench.sound import track
 from workbench.sound.presets import load_preset
 from workbench.study.importing import read_any
 from workbench.study.study import Study
@@ -36,8 +36,11 @@ def read(path: str | Path, **options: Any) -> Recording:
 
 
 def sonify(signal: ArrayLike, sample_rate: float, preset: str = "paper") -> tuple[Array, int]:
-    """Turn one channel into tones. Returns the audio, unscaled, and its rate in Hz."""
-    return tones.sonify(np.asarray(signal), sample_rate, load_preset(preset))
+    """Turn one channel into tones. Returns the mono audio and its rate in Hz.
+
+    `preset` is a name or a file. `paper` is unscaled; the listening presets stay within ±0.3.
+    """
+    return track.sonify(np.asarray(signal), sample_rate, load_preset(preset))
 
 
 def open_study(path: str | Path) -> Study:

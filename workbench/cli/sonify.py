@@ -1,46 +1,172 @@
 """`eeg-workbench sonify`."""
 
 import argparse
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
-from workbench.cli.common import add_reading, progress_bar, reading, warn
-from workbench.core.recording import find_channels
-from workbench.core.text import clock
-from workbench.sound.files import save_audio
-from workbench.sound.output import Player
-from workbench.sound.presets import load_preset
-from workbench.sound.tones import sonify
+from workbench.cli.common import add_reading, literal, pair, progress_bar, reading, warn
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Array, Event, Recording, find_channels
+from workbench.core.settings import changed
+from workbench.core.text import clock, counted, listed
+from workbench.sound.files import AUDIO_FORMATS, save_sound
+from workbench.sound.output import Output
+from workbench.sound.presets import Preset, load_preset, preset_path, save_preset
+from workbench.sound.track import Track
+from workbench.sound.trials import save_trials, stretch, times_of, trials_of
 from workbench.study.importing import read_any
+from workbench.study.study import Study
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Piece:
+    data: Array
+    rate: float
+    rows: list[int]
+    channels: list[str]
+    what: str
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
-    parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--channel", metavar="NAME", help="the first channel by default")
-    parser.add_argument("--preset", default="paper", metavar="NAME")
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE|STUDY")
+    add(
+        "--channel",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="repeat it for stereo; the first channel by default",
+    )
+    add(
+        "--preset",
+        default="paper",
+        metavar="NAME|FILE",
+        help="paper (the default), real-time, musical, overview or your own",
+    )
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="change one setting")
+    add("--save-preset", metavar="NAME", help="keep these settings under a name, or in a .toml")
+    add(
+        "--span",
+        nargs=2,
+        type=float,
+        metavar=("START", "END"),
+        help="seconds from the start of the file, or from each trial's onset",
+    )
+    add("--trial", type=int, metavar="N", help="only this trial, counted from 1")
     goal = parser.add_mutually_exclusive_group(required=True)
-    goal.add_argument("-o", "--output", type=Path, metavar="OUT.wav")
-    goal.add_argument("--play", action="store_true", help="play through the default output")
+    goal.add_argument(
+        "-o", "--output", type=Path, metavar="OUT", help="a .wav or .flac, or a study's folder"
+    )
+    goal.add_argument("--play", action="store_true", help="play it instead")
+    add("--format", choices=["wav", "flac"], default="wav", help="of a study's files")
+    add("--overwrite", action="store_true", help="replace sounds or a preset that exist")
+    add("--output-device", default="", metavar="NAME", help="the system's output by default")
     add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    """Save or play one channel's tones."""
-    preset = load_preset(args.preset)
+    """Save or play the sound of a file, of a stretch of it, or of a study's trials."""
+    values = {name: literal(text) for name, text in (pair(item, "--set") for item in args.set)}
+    preset = changed(load_preset(args.preset), values)
+    if idle := sorted(preset.unused & values.keys()):
+        warn([f"No effect in the {preset.style} style: {', '.join(idle)}."])
+    if args.span and not -math.inf < args.span[0] < args.span[1] < math.inf:
+        raise WorkbenchError("--span takes a start and a later end, in seconds.")
+    kept = preset_path(args.save_preset) if args.save_preset else None
+    for path in (kept, args.output):
+        if path and path.is_file() and not args.overwrite:
+            raise WorkbenchError(f"{path} already exists. Choose another name, or add --overwrite.")
+    if kept:
+        print(f"Saved the preset as {save_preset(preset, kept)}.")
+    if args.play:
+        _play(_pieces(args), preset, args.output_device)
+    elif args.file.is_dir() and args.trial is None:
+        _save_study(args, preset)
+    else:
+        (piece,) = _pieces(args)
+        _save(piece, preset, args.output)
+
+
+def _nth(trials: Sequence[T], number: int) -> T:
+    if not 1 <= number <= len(trials):
+        raise WorkbenchError(f"There is no trial {number} among {counted(len(trials), 'trial')}.")
+    return trials[number - 1]
+
+
+def _pieces(args: argparse.Namespace) -> Iterable[_Piece]:
+    if args.file.is_dir():
+        trials = trials_of(Study(args.file).recordings())
+        if args.trial is not None:
+            trials = [_nth(trials, args.trial)]
+        elif args.span is None:
+            trials = [trial for trial in trials if trial.event.duration]
+        if not trials:
+            raise WorkbenchError("The study has no trials with a length. Give one recording.")
+        return (_piece(trial.recording.load(), trial.event, args) for trial in trials)
     with progress_bar() as progress:
         recording = read_any(args.file, reading(args), progress)
     warn(recording.warnings)
-    (row,) = find_channels([args.channel], recording.channels) if args.channel else [0]
-    audio, rate = sonify(recording.data[row], recording.sample_rate, preset)
-    what = f"{clock(len(audio) / rate)} of sound from {recording.channels[row]}"
-    if args.output:
-        save_audio(args.output, audio, rate)
-        print(f"Wrote {what} to {args.output}.")
-        return
-    player = Player()
-    player.play(audio, rate)
-    print(f"Playing {what}. Ctrl+C stops it.", flush=True)
-    try:
-        player.wait()
-    finally:
-        player.stop()
+    events = [event for event in recording.events if not event.rejected and not event.is_note]
+    return [_piece(recording, None if args.trial is None else _nth(events, args.trial), args)]
+
+
+def _piece(recording: Recording, trial: Event | None, args: argparse.Namespace) -> _Piece:
+    rows = list(dict.fromkeys(find_channels(args.channel, recording.channels))) or [0]
+    channels = [recording.channels[row] for row in rows]
+    start, end = times_of(trial or Event(0, recording.duration, ""), args.span)
+    data = stretch(recording.data, recording.sample_rate, start, end)
+    if not data.size:
+        raise WorkbenchError(
+            f"There are no samples from {start:g} to {end:g} s of the {recording.duration:g} s "
+            "recorded. Choose a stretch with --span."
+        )
+    what = listed(channels) + (f" during '{trial.label}'" if trial else "")
+    return _Piece(data, recording.sample_rate, rows, channels, what)
+
+
+def _save(piece: _Piece, preset: Preset, path: Path) -> None:
+    eeg = piece.data, piece.rate, piece.channels
+    with progress_bar() as progress:
+        seconds = save_sound(path, *eeg, preset, progress, rows=piece.rows, overwrite=True)
+    print(f"Wrote {clock(seconds)} of sound from {piece.what} to {path}.")
+
+
+def _save_study(args: argparse.Namespace, preset: Preset) -> None:
+    if args.output.suffix.lower() in AUDIO_FORMATS:
+        raise WorkbenchError("A study gives a file for each trial. Name a folder, or add --trial.")
+    study = Study(args.file)
+    recordings = [recording for recording in study.recordings() if recording.trials]
+    warn(study.problems)
+    channels = args.channel or [name for first in recordings[:1] for name in first.channels[:1]]
+    with progress_bar() as progress:
+        saved = save_trials(
+            recordings,
+            args.output,
+            channels,
+            preset,
+            progress,
+            ending=f".{args.format}",
+            span=args.span,
+            overwrite=args.overwrite,
+        )
+    warn(saved.warnings)
+    print(f"Wrote {counted(len(saved.paths), 'sound')} from {listed(channels)} to {args.output}.")
+
+
+def _play(pieces: Iterable[_Piece], preset: Preset, device: str) -> None:
+    with closing(Output(device)) as output:
+        warn([output.notice] if output.notice else [])
+        for piece in pieces:
+            eeg = piece.data, piece.rate, piece.channels
+            track = Track(*eeg, preset, output.rate, rows=piece.rows)
+            what = f"{clock(track.length)} of sound from {piece.what}"
+            print(f"Playing {what}. Ctrl+C stops it.", flush=True)
+            output.play(track)
+            output.wait()

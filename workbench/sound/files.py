@@ -1,17 +1,24 @@
 """Audio files."""
 
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing
+from workbench.core.progress import Progress, silent
+from workbench.core.recording import Array
+from workbench.sound.presets import Preset
 from workbench.sound.samples import as_audio, gain_for
+from workbench.sound.track import unplayed_track
+from workbench.sound.voices import CEILING
 
 AUDIO_FORMATS = {".wav": "WAV", ".flac": "FLAC"}
 # The room below full scale is for the overshoot of a player that resamples.
 FILE_LEVEL = 0.8
 _SAMPLES_AT_ONCE = 1 << 18
+_LARGEST_WAV = (1 << 32) - 1024
 
 
 def save_audio(path: Path | str, audio: ArrayLike, rate: int) -> None:
@@ -19,23 +26,59 @@ def save_audio(path: Path | str, audio: ArrayLike, rate: int) -> None:
 
     The peak is scaled to `FILE_LEVEL`. If writing fails, an existing file is left as it was.
     """
+    frames, rate = as_audio(audio, rate)
+    gain = gain_for(frames, FILE_LEVEL)
+    starts = range(0, len(frames), _SAMPLES_AT_ONCE)
+    blocks = (frames[start : start + _SAMPLES_AT_ONCE] * gain for start in starts)
+    _write(Path(path), blocks, rate, frames.shape[1])
+
+
+def save_sound(
+    path: Path | str,
+    data: ArrayLike,
+    sample_rate: float,
+    channels: Sequence[str],
+    preset: Preset,
+    progress: Progress = silent,
+    *,
+    rows: Sequence[int] | None = None,
+    overwrite: bool = False,
+) -> float:
+    """Write the sound of `(channels, samples)` in µV as it is made, and return its seconds.
+
+    One channel gives a mono file. The gain is the same for every file, so a weaker rhythm is
+    quieter. `rows` is as for a `Track`.
+    """
+    path = Path(path)
+    if path.is_file() and not overwrite:
+        raise WorkbenchError(f"{path} already exists. Choose another name.")
+    track = unplayed_track(data, sample_rate, channels, preset, rows)
+    rate, ears = preset.audio_rate, min(len(channels), 2)
+    if path.suffix.lower() == ".wav" and track.length * rate * ears * 2 > _LARGEST_WAV:
+        raise WorkbenchError("This sound is too long for a WAV file. Save it as .flac.")
+
+    def blocks() -> Iterator[Array]:
+        while len(block := track.read(rate)):
+            progress(track.position / track.duration, f"Writing {path.name}")
+            yield block[:, :ears] * (FILE_LEVEL / CEILING)
+
+    _write(path, blocks(), rate, ears)
+    return track.length
+
+
+def _write(path: Path, blocks: Iterable[Array], rate: int, ears: int) -> None:
     import soundfile
 
-    path = Path(path)
     kind = AUDIO_FORMATS.get(path.suffix.lower())
     if kind is None:
         raise WorkbenchError(f"Can't save audio as '{path.name}'. End the name in .wav or .flac.")
-    frames, rate = as_audio(audio, rate)
-    gain = gain_for(frames, FILE_LEVEL)
     with replacing(path) as partial:
         # libsndfile says only "System error" where Python names the cause.
         partial.touch()
         try:
-            with soundfile.SoundFile(
-                partial, "w", rate, frames.shape[1], "PCM_16", format=kind
-            ) as file:
-                for start in range(0, len(frames), _SAMPLES_AT_ONCE):
-                    file.write(frames[start : start + _SAMPLES_AT_ONCE] * gain)
+            with soundfile.SoundFile(partial, "w", rate, ears, "PCM_16", format=kind) as file:
+                for block in blocks:
+                    file.write(block)
         except soundfile.LibsndfileError as error:
             raise WorkbenchError(
                 f"Could not write {path} ({error.error_string.rstrip('.')}). "

@@ -3,14 +3,19 @@
 import math
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
+from workbench.sound import tones
 from workbench.sound.analysis import Analysis, Spectrogram, analyse, audio_spectrogram
 from workbench.sound.feeds import Buffer, Feed, LiveFeed, StoredFeed
+from workbench.sound.peaks import HOP_SECONDS
 from workbench.sound.presets import Preset
+from workbench.sound.samples import as_numbers
 from workbench.sound.voices import CEILING, Voice, voice_for
 
 __all__ = ["Analysis", "LiveTrack", "Spectrogram", "Track", "analyse", "audio_spectrogram"]
@@ -147,9 +152,15 @@ class Track(_Reader):
         """Seconds of EEG in a second of sound."""
         return self._voice.speed
 
+    @property
+    def length(self) -> float:
+        """Seconds of sound from start to end."""
+        voice = self._voice
+        return voice.end / voice.speed
+
     def seek(self, seconds: float) -> None:
         """Go on from this second of EEG, or from the nearer end if it lies outside."""
-        place = min(seconds, self.duration) if seconds > 0 else 0.0
+        place = float(min(seconds, self.duration)) if seconds > 0 else 0.0
         voice = voice_for(self._feed, self._channels, preset := self.preset, self.audio_rate)
         with self._lock:
             if preset is not self.preset:
@@ -196,3 +207,32 @@ class LiveTrack(_Reader):
     def _next(self, hops: int) -> Array:
         self._live.advance(hops * self._voice.hop / self.audio_rate)
         return super()._next(hops)
+
+
+def unplayed_track(
+    data: ArrayLike,
+    sample_rate: float,
+    channels: Sequence[str],
+    preset: Preset,
+    rows: Sequence[int] | None = None,
+) -> Track:
+    """Make a track to keep: at the preset's rate, with no gentle start, and centred if mono."""
+    if len(channels) == 1:
+        preset = replace(preset, width=0.0)
+    rise = HOP_SECONDS if preset.smooth else 0.0
+    return Track(data, sample_rate, channels, preset, preset.audio_rate, rows=rows, rise=rise)
+
+
+def sonify(signal: ArrayLike, sample_rate: float, preset: Preset) -> tuple[Array, int]:
+    """Return one channel's mono audio and its rate in Hz. The paper's style is left unscaled."""
+    if not preset.smooth:
+        return tones.sonify(signal, sample_rate, preset)
+    samples = as_numbers(signal, "signal")
+    if samples.ndim != 1:
+        raise WorkbenchError(f"Give one channel to sonify, not an array of shape {samples.shape}.")
+    track = unplayed_track(samples[None], sample_rate, [""], preset)
+    audio, done = np.empty(math.ceil(track.length * preset.audio_rate) + 1), 0
+    while len(block := track.read(preset.audio_rate)):
+        audio[done : done + len(block)] = block[:, 0]
+        done += len(block)
+    return audio[:done], preset.audio_rate
