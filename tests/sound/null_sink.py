@@ -78,6 +78,10 @@ class NullSink:
         samples = np.fromfile(self._capture, "<f4", 2 * (stop - start), offset=8 * start)
         return samples.reshape(-1, 2).T
 
+    def mark(self):
+        """Return the index, in what `heard` returns next, of the sample being captured now."""
+        return self._count() - self._start
+
     def unplug(self):
         """Take the output away, as pulling out a USB headset does."""
         self._server.kill()

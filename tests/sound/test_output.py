@@ -9,15 +9,29 @@ from scipy.signal import resample_poly
 
 from tests.sound.null_sink import RATE, NullSink, wait_until, without_audio
 from workbench.sound.clip import resampled
+from workbench.sound.presets import DEFAULT, load_preset
+from workbench.sound.safety import CEILING, Safety
 
 PRELUDE = """
 import numpy as np
 from tests.sound.null_sink import wait_until
 from workbench.core.errors import WorkbenchError
-from workbench.sound.output import Player, why_no_audio
+from workbench.sound.output import Output, Player, output_devices, why_no_audio
 
 def tone(pitch, seconds):
     return 14 * np.sin(2 * np.pi * pitch * np.arange(round(seconds * 8000)) / 8000)
+
+class Sine:
+    def __init__(self, pitch, level=0.3, rate=44100):
+        self.pitch, self.level, self.rate, self.seconds = pitch, level, rate, 0.0
+
+    def read(self, frames):
+        times = self.seconds + np.arange(frames) / self.rate
+        self.seconds += frames / self.rate
+        return np.outer(self.level * np.sin(2 * np.pi * self.pitch * times), [1, 1])
+
+    def sounds_for(self, seconds):
+        wait_until(lambda end=self.seconds + seconds: self.seconds > end, "the sound")
 
 player = Player()
 """
@@ -91,6 +105,91 @@ def test_a_new_sound_replaces_the_old_and_stop_ends_it(sink, run):
     sink.heard()
     run(code, sink.env)
     assert [pitch_of(side) for side in sink.heard()] == pytest.approx([500, 1500], abs=3)
+
+
+def test_a_live_10_hz_then_20_hz_are_heard_at_their_mapped_pitches(sink, run):
+    sink.heard()
+    run("from tests.sound.live_scenes import *; ten_then_twenty(wait_until)", sink.env)
+    left, _ = sink.heard()
+    pieces = [left[at : at + RATE // 4] for at in range(0, len(left) - RATE // 4, RATE // 8)]
+    pitches = [pitch_of(piece) for piece in pieces if piece.std() > 0.3 * left.std()]
+    preset = load_preset(DEFAULT)
+    mapped = np.interp([10, 20], preset.frequencies, preset.pitches)
+    halves = [np.median(half) for half in np.array_split(pitches, 2)]
+    assert halves == pytest.approx(mapped, abs=4)
+
+
+def test_a_wild_source_starts_gently_and_stays_under_the_ceiling(sink, run):
+    code = """
+        output, sine = Output(), Sine(1000, 1e6)
+        output.play(sine)
+        sine.sounds_for(0.5)
+        sine.level = np.nan
+        sine.sounds_for(0.1)
+        output.close()
+        assert output.error is None
+    """
+    sink.heard()
+    run(code, sink.env)
+    left = np.trim_zeros(sink.heard()[0])
+    assert np.abs(left).max() == pytest.approx(CEILING, abs=0.01)
+    assert np.abs(left[: RATE // 100]).max() < CEILING / 2
+
+
+def test_a_sound_outlives_a_pause_a_rescan_and_a_missing_device(sink, run):
+    code = """
+        output, sine = Output("Old headphones"), Sine(700)
+        assert "'Old headphones' was not found" in output.notice
+        output.play(sine)
+        sine.sounds_for(0.1)
+        assert output.latency > 0
+        output.pause()
+        wait_until(lambda: not (output.latency or output.playing), "silence")
+        output.resume()
+        for _ in range(3):
+            sine.sounds_for(0.1)
+            assert output_devices(rescan=True) == [output.name]
+        sine.pitch = 1400
+        sine.sounds_for(1.2)
+        assert output.playing and output.error is None
+        output.close()
+    """
+    sink.heard()
+    run(code, sink.env)
+    assert pitch_of(sink.heard()[0]) == pytest.approx(1400, abs=3)
+
+
+def test_a_mono_device_gets_both_sides(sink, run):
+    code = """
+        import sounddevice
+        listed = [one | {"max_output_channels": 1} for one in sounddevice.query_devices()]
+        whole = sounddevice.query_devices
+        sounddevice.query_devices = lambda *which: whole(*which) if which else listed
+        player.play([0 * tone(900, 0.4), tone(900, 0.4)], 8000)
+        player.wait()
+    """
+    sink.heard()
+    run(code, sink.env)
+    assert np.abs(sink.heard()).max(axis=1) == pytest.approx([0.15, 0.15], abs=0.01)
+
+
+def test_the_safety_stage_passes_a_fit_sound_and_tames_any_other():
+    fit = np.random.default_rng(0).uniform(-CEILING, CEILING, (500, 2)).astype(np.float32)
+    safety = Safety(8000)
+    assert np.array_equal(safety(fit, 1), fit)
+    for value in (np.nan, np.inf, -np.inf, 1e38, -2):
+        wild = fit.copy()
+        wild[100:200, 1] = value
+        assert np.abs(safety(wild, 1)).max() <= np.float32(CEILING)
+    safety(np.zeros((8000, 2)), 1)
+    assert np.array_equal(safety(fit, 1), fit)
+
+
+def test_the_volume_moves_without_a_step():
+    safety, steady = Safety(8000), np.full((160, 2), 0.25)
+    heard = np.concatenate([safety(steady, volume) for volume in (1, 0, 0, 0, 0)])[:, 0]
+    assert (heard[0], heard[-1]) == (0.25, 0)
+    assert np.abs(np.diff(heard)).max() < 0.001
 
 
 def test_losing_the_output_ends_the_sound_with_a_message(run):

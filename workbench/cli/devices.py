@@ -14,6 +14,7 @@ from workbench.devices.impedance import describe
 from workbench.devices.lsl import find_streams
 from workbench.devices.ports import serial_ports
 from workbench.devices.registry import devices, make_source
+from workbench.sound.output import output_devices, why_no_audio
 
 Section = tuple[dict[str, Any], list[str]]
 
@@ -22,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     parser.add_argument("--ports", action="store_true", help="list this computer's serial ports")
     parser.add_argument("--lsl", action="store_true", help="search the network for LSL streams")
+    parser.add_argument("--audio", action="store_true", help="list the outputs for sound")
     parser.add_argument("--impedance", metavar="DEVICE", help="measure cyton or cyton-daisy")
     parser.add_argument("--port", help="the serial port for --impedance")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -34,6 +36,8 @@ def run(args: argparse.Namespace) -> None:
     sections = [_ports()] if args.ports else []
     if args.lsl:
         sections.append(_streams())
+    if args.audio:
+        sections.append(_outputs())
     if args.impedance:
         sections.append(_impedances(args.impedance, args.port))
     sections = sections or [_devices()]
@@ -68,6 +72,12 @@ def _streams() -> Section:
     ]
     none = "No LSL stream. Switch on LSL in the program that sends it."
     return {"streams": list(map(asdict, streams))}, lines or [none]
+
+
+def _outputs() -> Section:
+    names = output_devices()
+    lines = [f"{name}  (default)" for name in names[:1]] + names[1:]
+    return {"audio": names}, lines or [why_no_audio() or "No audio output."]
 
 
 def _impedances(name: str, port: str | None) -> Section:

@@ -4,6 +4,7 @@ import argparse
 from collections import Counter
 from pathlib import Path
 
+from workbench.acquisition.sound_log import DETAIL, live_sound_text
 from workbench.cli.common import add_reading, print_json, progress_bar, reading, warn
 from workbench.core.text import counted
 from workbench.learning.model import load_model
@@ -37,7 +38,10 @@ def run(args: argparse.Namespace) -> None:
         facts = describe_study(study)
         people = counted(len(facts["participants"]), "participant")
         lines = [f"{study.path.name}: {people}, {counted(facts['n_recordings'], 'recording')}"]
-        lines += [f"  {stored.title}: {one_line(stored)}" for stored in study.recordings()]
+        for stored, about in zip(study.recordings(), facts["recordings"], strict=False):
+            about[DETAIL] = stored.details.get(DETAIL)
+            parts = filter(None, [one_line(stored), live_sound_text(stored.details)])
+            lines.append(f"  {stored.title}: {', '.join(parts)}")
     else:
         with progress_bar() as progress:
             recording = read_any(args.path, reading(args), progress)

@@ -5,7 +5,7 @@ import signal
 import textwrap
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from workbench.acquisition.session import RunPlan, Session
 from workbench.cli.common import literal, names, pair, warn
 from workbench.cli.live_console import LiveConsole, add_model_arguments, chosen_model
 from workbench.cli.run_console import RunConsole, figures
+from workbench.cli.sound_console import SoundConsole, add_sound_arguments
 from workbench.core.documents import built_in
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.registry import choose
@@ -52,6 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--effect", type=float, help="simulated: strength of the response, or 0 for none")
     add("--set", metavar="NAME=VALUE", action="append", default=[], help="any device setting")
     add_model_arguments(parser)
+    add_sound_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -72,7 +74,8 @@ def run(args: argparse.Namespace) -> None:
         raise WorkbenchError(f"--give-up must be above 0 seconds, not {args.give_up:g}.")
     session = Session(source)
     console = RunConsole(session, args.give_up)
-    with _stop_signals() as signals, on_approval(args.study) as study:
+    sound = SoundConsole(session, args)
+    with closing(sound), _stop_signals() as signals, on_approval(args.study) as study:
         warn(recover(study))
         if model and args.test:
             protocol = cued_protocol(model, study.recordings())

@@ -4,8 +4,8 @@ import numpy as np
 
 from workbench.core.recording import Array
 
-CEILING = 0.7
-"""No sample that is played is larger, as a share of full scale: about −3 dB."""
+CEILING = 0.4
+"""No sample that is played is larger, as a share of full scale: about −8 dB."""
 
 _RECOVERY_SECONDS = 1.0
 _VOLUME_SECONDS = 0.05

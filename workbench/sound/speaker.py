@@ -31,8 +31,8 @@ def why_no_audio() -> str | None:
         return f"The sound system did not start ({error}). Save the sound as a file instead."
     if not _devices():
         return (
-            "There is no audio output device. Connect speakers or headphones and choose "
-            "Sound > Output > Rescan, or save the sound as a file."
+            "There is no audio output device. Connect speakers or headphones and rescan (in the "
+            "window, Sound > Output), or save the sound as a file."
         )
     return None
 

@@ -1,0 +1,87 @@
+"""What a recording says of live sound, since the participant may have heard it.
+
+Its detail `live_sound` has `on`, whether there was any, and `switches`. Each of those has `at`, in
+seconds of the run, `on`, and if so the `preset`, its `settings` and the `channels`.
+"""
+
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from workbench.acquisition.session import Session
+from workbench.core.settings import values_of
+from workbench.core.text import listed
+from workbench.sound.presets import Preset, presets
+
+DETAIL = "live_sound"
+_ONE_CHANGE = 1.0  # seconds within which edits, such as the steps of a slider, count as one
+_OFF: dict[str, Any] = {"on": False}
+
+
+class SoundLog:
+    """Keeps a session's runs told of the live sound, which is off to begin with."""
+
+    def __init__(self, session: Session) -> None:
+        self._session, self._lock = session, threading.Lock()
+        self._now, self._runs = _OFF, session.status.runs
+        self._named: tuple[Preset | None, str] = (None, "")
+        self._begin_afresh()
+
+    def on(self, preset: Preset, channels: Sequence[str] | None = None) -> None:
+        """Note what is heard from now on. Without `channels`, all are."""
+        if preset != self._named[0]:
+            names = (name for name, known in presets().items() if known == preset)
+            self._named = (preset, next(names, "custom"))
+        heard = {"preset": self._named[1], "settings": values_of(preset)}
+        self._switch({"on": True, **heard, "channels": list(channels) if channels else "all"})
+
+    def off(self) -> None:
+        """Note that nothing is heard from now on."""
+        self._switch(_OFF)
+
+    def follow(self) -> None:
+        """Call this when a run has ended, so that the next one does not inherit its switches."""
+        self._switch(self._now)
+
+    def _switch(self, state: dict[str, Any]) -> None:
+        with self._lock:
+            status = self._session.status
+            if status.runs != self._runs:
+                self._runs = status.runs
+                self._begin_afresh()
+            if state == self._now:
+                return
+            before, self._now = self._now, state
+            if status.state != "recording":
+                self._begin_afresh()
+                return
+            at = round(status.elapsed, 3)
+            edit = before["on"] and state["on"] and before["preset"] == state["preset"]
+            if edit and len(self._switches) > 1 and at - self._switches[-1]["at"] < _ONE_CHANGE:
+                at = self._switches.pop()["at"]
+            elif state["on"]:
+                what = "changed" if before["on"] else "on"
+                self._session.add_note(f"Live sound {what} ({state['preset']})")
+            else:
+                self._session.add_note("Live sound off")
+            self._store([*self._switches, {"at": at, **state}])
+
+    def _begin_afresh(self) -> None:
+        self._store([{"at": 0.0, **self._now}])
+
+    def _store(self, switches: list[dict[str, Any]]) -> None:
+        self._switches = switches
+        ever = any(switch["on"] for switch in switches)
+        self._session.set_detail(DETAIL, {"on": ever, "switches": switches})
+
+
+def live_sound_text(details: Mapping[str, Any]) -> str:
+    """Say in a few words what a recording's details tell of live sound, if they tell anything."""
+    if DETAIL not in details:
+        return ""
+    switches = details[DETAIL]["switches"]
+    presets = list(dict.fromkeys(switch["preset"] for switch in switches if switch["on"]))
+    if not presets:
+        return "live sound off"
+    always = all(switch["on"] for switch in switches)
+    return f"live sound on{'' if always else ' in part'} ({listed(presets)})"
