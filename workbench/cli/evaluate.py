@@ -1,11 +1,13 @@
 """`eeg-workbench evaluate`."""
 
 import argparse
+from pathlib import Path
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
 from workbench.cli.results import show
 from workbench.learning.archive import check_and_keep, evaluate_and_keep
+from workbench.reports.report import check_destination, save_report
 from workbench.reports.summary import as_text
 from workbench.study.study import Study
 
@@ -18,11 +20,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-checks", action="store_true", help=hint)
     hint = "repeat a search (the recipe auto) under every split, not only the chosen one"
     parser.add_argument("--every-split", action="store_true", help=hint)
+    hint = "also write the report, as .html or .pdf"
+    parser.add_argument("--report", type=Path, metavar="OUT", help=hint)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> None:
     """Score the recipe, keep the result in the study and print it."""
+    if args.report:
+        check_destination(args.report)
     study, recipe = Study(args.study), choices.chosen_recipe(args)
     with progress_bar() as progress:
         kept = evaluate_and_keep(study, recipe, choices.selection(args), args.split, progress)
@@ -32,3 +38,6 @@ def run(args: argparse.Namespace) -> None:
         with progress_bar() as progress:
             kept = check_and_keep(study, kept, progress, args.every_split)
     show(kept, args.json, score_shown=True)
+    if args.report:
+        with progress_bar() as progress:
+            save_report(kept, args.report, study, checks=False, progress=progress)

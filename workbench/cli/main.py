@@ -1,6 +1,7 @@
 """The `eeg-workbench` command: picks a subcommand, or opens the window."""
 
 import argparse
+import gc
 import importlib
 import os
 import sys
@@ -21,6 +22,7 @@ COMMANDS = {
     "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
     "mark": ("mark", "list or edit trials and bad channels, or reject artefacts"),
     "sonify": ("sonify", "turn EEG into tones"),
+    "listen": ("listen", "take a blind listening test on two labels of a study"),
     "recipe": ("recipe", "list, show or copy recipes, and count what one would give"),
     "features": ("features", "write a study's feature table as CSV, or its plots"),
     "evaluate": ("evaluate", "score a recipe on a study"),
@@ -28,6 +30,7 @@ COMMANDS = {
     "sweep": ("sweep", "score a recipe at several values of one parameter"),
     "train": ("train", "train a recipe on a study and save the model"),
     "predict": ("predict", "apply a saved model to a file"),
+    "report": ("report", "write a result as an HTML or PDF report"),
     "results": ("results", "list or show the results kept in a study"),
 }
 
@@ -106,6 +109,8 @@ def _open_window(words: list[str]) -> int:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise WorkbenchError("There is no display for the window. See --help for the commands.")
+    # Starting makes no garbage, and looking for some takes a tenth of the time.
+    gc.disable()
     from workbench.ui.application import run
 
     return run(known.path)

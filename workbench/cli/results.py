@@ -17,6 +17,7 @@ from workbench.learning.comparison_archive import (
 )
 from workbench.reports import comparison_figures, comparison_text
 from workbench.reports.drawing import save_drawing
+from workbench.reports.report import save_figures, study_of
 from workbench.reports.summary import as_text, headline, method_line, verdict_text
 from workbench.reports.verdict import verdict
 from workbench.study.study import Study
@@ -28,6 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the flags."""
     hint = "a study, to list its results, comparisons and sweeps, or the file of one, to show it"
     parser.add_argument("path", type=Path, metavar="STUDY|RESULT", help=hint)
+    hint = "write a result's figures into this folder, each as PNG and as SVG"
+    parser.add_argument("--plots", type=Path, metavar="FOLDER", help=hint)
     add_outputs(parser)
 
 
@@ -56,7 +59,12 @@ def check_outputs(args: argparse.Namespace) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """List or show what was kept."""
-    if not args.path.is_dir() and holds_comparison(args.path):
+    comparison = not args.path.is_dir() and holds_comparison(args.path)
+    if args.plots and (comparison or args.path.is_dir()):
+        raise WorkbenchError(
+            "--plots saves one result's figures. Give its file, or use -o for a comparison's."
+        )
+    if comparison:
         check_outputs(args)
         show_comparison(open_comparison(args.path), args)
     elif args.output:
@@ -64,7 +72,10 @@ def run(args: argparse.Namespace) -> None:
     elif args.path.is_dir():
         _list(Study(args.path), args.json)
     else:
-        show(open_result(args.path), args.json)
+        kept = open_result(args.path)
+        if args.plots:
+            save_figures(kept.result, args.plots, study_of(args.path))
+        show(kept, args.json)
 
 
 def show(kept: Kept, as_json: bool, score_shown: bool = False) -> None:

@@ -11,6 +11,7 @@ from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Progress
 from workbench.reports.drawing import Drawing, render, save_drawing
 from workbench.ui import dialogs, theme
+from workbench.ui.plot_saving import KINDS, SavePlot
 from workbench.ui.tasks import Tasks
 
 
@@ -22,8 +23,8 @@ class FigureView(QWidget):
         self.setAccessibleName(name)
         self.setMinimumSize(240, 180)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.addAction("Save plot…").triggered.connect(self.ask_to_save)
+        self._save = SavePlot(self, ask=self.ask_to_save)
+        self._save.setEnabled(False)
         self.image: QImage | None = None
         self._tasks, self._problem = tasks, ""
         self._drawing: Drawing | None = None
@@ -35,6 +36,7 @@ class FigureView(QWidget):
     def show_drawing(self, drawing: Drawing | None) -> None:
         """Replace the drawing."""
         self._drawing, self.image, self._problem, self._drawn = drawing, None, "", None
+        self._save.setEnabled(drawing is not None)
         self.update()
         self._render()
 
@@ -48,8 +50,7 @@ class FigureView(QWidget):
                     "Saving the plot", lambda progress: save_drawing(drawing, path, size)
                 )
 
-            kinds = "PNG picture (*.png);;SVG drawing (*.svg)"
-            dialogs.ask_save(self.window(), "Save plot", self.accessibleName(), kinds, save)
+            dialogs.ask_save(self.window(), "Save plot", self.accessibleName(), KINDS, save)
 
     def _render(self) -> None:
         drawing, colours, scale = self._drawing, theme.colours(), self.devicePixelRatioF()

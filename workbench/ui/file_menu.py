@@ -13,6 +13,7 @@ from workbench.study.study import Study, is_study
 from workbench.ui import dialogs
 from workbench.ui.exporting import add_exports
 from workbench.ui.importing.opening import Opener
+from workbench.ui.plot_saving import choose_plot, plots_in_sight
 from workbench.ui.preferences import recent_studies
 from workbench.ui.workspace import Workspace
 
@@ -37,6 +38,14 @@ class FileMenu(QObject):
         self._opener = Opener(workspace)
         menu.addSeparator()
         add_exports(workspace)
+        add(
+            "save-plot",
+            menu,
+            "Save a &plot…",
+            partial(choose_plot, self._window),
+            "Save one of the plots in sight as a PNG picture or an SVG drawing.",
+            why_not=lambda: None if plots_in_sight(self._window) else "No plot is in sight.",
+        )
 
     def finish_menu(self) -> None:
         """Add what comes below the pages' own actions."""

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 
 from workbench.core.electrodes import position
 from workbench.ui import theme
+from workbench.ui.plot_saving import SavePlot
 
 _NO_PLACES = "Name the channels after their 10-20 places, such as C3, to see them on a head."
 
@@ -19,6 +20,7 @@ class HeadMap(QWidget):
         super().__init__()
         self.setAccessibleName(name)
         self.setMinimumSize(130, 130)
+        SavePlot(self)
         self.dots: dict[str, tuple[str, str]] = {}
 
     def show_dots(self, dots: Mapping[str, tuple[str, str]]) -> None:

@@ -4,6 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from workbench.ui import theme
+from workbench.ui.plot_saving import SavePlot
 
 
 class Plot(pg.PlotWidget):  # type: ignore[misc]
@@ -15,6 +16,7 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMouseEnabled(x=False, y=False)
         self.hideButtons()
+        SavePlot(self)
         self.getPlotItem().layout.setContentsMargins(2, 8, 10, 2)
         self._titles = {"bottom": bottom, "left": left}
         theme.notifier.changed.connect(self._restyle)

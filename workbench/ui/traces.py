@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QImage, QPaintEngine, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.ui import theme
+from workbench.ui.plot_saving import SavePlot
 from workbench.ui.trace_raster import confine, coverage, envelope, fitting_scale, levels, round_down
 from workbench.ui.widgets import column
 
@@ -51,6 +52,7 @@ class TracePlot(QWidget):
         self.graph = pg.PlotWidget(enableMenu=False)
         self.graph.setAccessibleName(f"{name} plot")
         self.graph.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.save_action = SavePlot(self.graph, named=self)
         self._plot = self.graph.getPlotItem()
         self._plot.hideAxis("left")
         self._plot.hideButtons()
@@ -165,7 +167,8 @@ class _Canvas(pg.GraphicsObject):  # type: ignore[misc]
         return area.height() / (len(self.picture.channels) + 0.5)
 
     def _paint_traces(self, painter: QPainter, area: QRectF, start: float, stop: float) -> None:
-        picture, ratio = self.picture, painter.device().devicePixelRatioF()
+        picture, outlines = self.picture, painter.paintEngine().type() == QPaintEngine.Type.SVG
+        ratio = 2.0 if outlines else painter.device().devicePixelRatioF()
         data, width = picture.data, round(area.width() * ratio)
         step = (stop - start) / width
         # Columns keep to fixed times, so that a scrolling trace doesn't shimmer.
@@ -192,6 +195,13 @@ class _Canvas(pg.GraphicsObject):  # type: ignore[misc]
         lines = ((np.arange(len(data), dtype=np.float32) + 0.75) * spacing)[:, None]
         half = _LINE * ratio / 2
         top, bottom = lines - half - gain * high, lines + half - gain * low
+        if outlines:
+            x = area.left() + (used + 0.5) / ratio
+            upper, lower = (
+                area.top() + np.clip(y / ratio, 0, area.height()) for y in (top, bottom)
+            )
+            _paint_outlines(painter, x, upper, lower, strength)
+            return
         pixels = coverage(top, bottom, strength, round(area.height() * ratio))
         rows, columns = pixels.shape
         image = QImage(pixels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
@@ -265,3 +275,16 @@ class _Canvas(pg.GraphicsObject):  # type: ignore[misc]
         text = f"{microvolts:g} µV" if microvolts < 10_000 else f"{microvolts / 1000:g} mV"
         painter.setPen(QColor(theme.colours().text))
         painter.drawText(QRectF(left + 6, bar.center().y() - 20, 100, 40), _MIDDLE, text)
+
+
+def _paint_outlines(painter: QPainter, x: Array, top: Array, bottom: Array, opacity: Array) -> None:
+    """Draw the traces as shapes, which a saved drawing can enlarge and edit. NaN leaves a gap."""
+    for upper, lower, strength in zip(top, bottom, opacity, strict=True):
+        colour = QColor(theme.colours().trace)
+        colour.setAlphaF(float(strength))
+        known = np.flatnonzero(np.isfinite(upper + lower))
+        for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+            if len(run):
+                back = run[::-1]
+                outline = pg.arrayToQPath(np.r_[x[run], x[back]], np.r_[upper[run], lower[back]])
+                painter.fillPath(outline, colour)

@@ -127,6 +127,8 @@ class Marking(QWidget):
         self._context = QMenu(self)
         for key in ("edit", "reject", "accept", "delete", "add"):
             self._context.addAction(self._commands[f"{key}-trial"])
+        self._context.addSeparator()
+        self._context.addAction(self._browser.plot.save_action)
 
     def _connect(self) -> None:
         gestures = self._gestures

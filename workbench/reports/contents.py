@@ -1,0 +1,155 @@
+"""What a report says, as plain text in blocks. HTML and PDF lay out the same blocks."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from workbench.learning.archive import Kept
+from workbench.learning.result import Result
+from workbench.learning.trust.findings import CHECKS
+from workbench.reports.data_summary import DataSummary, facts, label_table
+from workbench.reports.drawing import render
+from workbench.reports.methods import methods
+from workbench.reports.score_figures import figures_of
+from workbench.reports.summary import (
+    METRICS,
+    chosen_line,
+    class_table,
+    headline,
+    method_line,
+    other_scores,
+)
+from workbench.reports.verdict import check_word, split_table, verdict
+
+FIGURE_SIZE = (720, 380)
+_CAPTIONS = {
+    "Confusion matrix": "How the held-out examples of each label were classified.",
+    "ROC curves": "Each label against the others. Two labels share one curve.",
+    "Predicted ratings": "Each held-out prediction against the rating that was given.",
+    "Folds and participants": "The score of each fold and of each participant.",
+    "Chosen electrodes": "The three electrodes and the frequency that the folds chose.",
+}
+_PARTIAL = (
+    "The study is not at hand, or has changed since this result. These counts are of the held-out "
+    "data alone, which the result itself keeps."
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph. The verdict has its tone as its `role`."""
+
+    text: str
+    role: Literal["body", "lead", "note", "command", "good", "warning", "bad"] = "body"
+    kind: str = field(default="text", init=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`widths` are relative. `align` has an L or an R for each column."""
+
+    rows: list[list[str]]
+    widths: tuple[int, ...]
+    align: str
+    headed: bool = True
+    kind: str = field(default="table", init=False)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A PNG file of `FIGURE_SIZE`."""
+
+    png: bytes
+    caption: str
+    kind: str = field(default="picture", init=False)
+
+
+Block = Text | Table | Picture
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The `sections` by their headings, in order."""
+
+    title: str
+    subtitle: str
+    sections: dict[str, list[Block]]
+
+
+def contents_of(kept: Kept, data: DataSummary, unchecked: str = "") -> Contents:
+    """Gather a report. `unchecked` says why the checks couldn't be run, if they couldn't."""
+    result = kept.result
+    subtitle = f"{method_line(result)} · scored on {kept.made:%Y-%m-%d at %H:%M}"
+    sections = {
+        "Verdict": _verdict(result, unchecked),
+        "Data": _data(result, data),
+        "Methods": [Text(methods(result, data, kept.versions))],
+        "Scores": _scores(result),
+        "Figures": _figures(result),
+        "To get this result again": [
+            Text(kept.command, "command"),
+            Text(f"Fingerprint of the samples and labels: {result.fingerprint}", "note"),
+        ],
+    }
+    return Contents(f"EEG report: {result.recipe.title}".rstrip(": "), subtitle, sections)
+
+
+def _verdict(result: Result, unchecked: str) -> list[Block]:
+    judged = verdict(result)
+    blocks: list[Block] = [Text(headline(result), "lead"), Text(judged.text, judged.tone)]
+    blocks += [Text(f"{judged.figures}.")] * bool(judged.figures)
+    if result.simulated:
+        blocks.append(Text("The data is simulated, so the score says nothing about a person."))
+    if not result.trust:
+        return [*blocks, Text(f"The checks have not been run. {unchecked}".strip())]
+    checks = [
+        [CHECKS[name], check_word(result, name), check.message]
+        for name, check in result.trust.checks.items()
+    ]
+    return [
+        *blocks,
+        Table([["Check", "Outcome", "Evidence"], *checks], (19, 16, 65), "LLL"),
+        Table(split_table(result), (31, 14, 55), "LRL"),
+    ]
+
+
+def _numbers(rows: list[list[str]]) -> Table:
+    count = len(rows[0]) - 1
+    return Table(rows, (2, *[1] * count), "L" + "R" * count)
+
+
+def _data(result: Result, data: DataSummary) -> list[Block]:
+    notes = list(result.notes)
+    if not any("left out" in note.lower() for note in notes) and result.kept == 1:
+        notes.append("The analysis left out nothing that the recipe asked for.")
+    if data.rejected:
+        notes.append(f"Trials marked as rejected beforehand, and so left out: {data.rejected:,}.")
+    chosen = {"participants": result.selection.participants, "labels": result.selection.labels}
+    notes += [f"Only these {k} were chosen: {', '.join(v)}." for k, v in chosen.items() if v]
+    return [
+        *[Text(_PARTIAL)] * (not data.whole),
+        Table(facts(result, data), (19, 81), "LL", headed=False),
+        _numbers(label_table(result, data)),
+        *map(Text, notes),
+    ]
+
+
+def _scores(result: Result) -> list[Block]:
+    blocks: list[Block] = [Text(f"{headline(result)}. {other_scores(result)}")]
+    if not result.regression:
+        terms = " ".join(
+            f"{title}: {hint[0].lower()}{hint[1:]}" for title, hint in METRICS.values()
+        )
+        blocks += [_numbers(class_table(result)), Text(f"A row is one example. {terms}", "note")]
+    if chosen := chosen_line(result):
+        blocks.append(Text(chosen))
+    return blocks
+
+
+def _figures(result: Result) -> list[Block]:
+    return [
+        Picture(
+            render(drawing, FIGURE_SIZE, scale=2.5),
+            f"Figure {number}. {title}. {_CAPTIONS.get(title, '')}".strip(),
+        )
+        for number, (title, drawing) in enumerate(figures_of(result).items(), start=1)
+    ]

@@ -1,0 +1,112 @@
+"""The data behind a result. A result keeps only its held-out rows, so the study is asked."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.progress import Progress, silent
+from workbench.core.text import listed
+from workbench.learning.recipe import Recipe
+from workbench.learning.result import Result
+from workbench.learning.rows import Rows
+from workbench.learning.table import build_table
+from workbench.study.study import Study, natural
+
+_MOST_NAMED = 40
+
+
+@dataclass(frozen=True, eq=False)
+class DataSummary:
+    """`rows` are all that went in if `whole`, and else the held-out ones alone.
+
+    `rates` are those before any resampling. They and `devices` are empty where unknown.
+    `rejected` counts the trials of those recordings that were marked so.
+    """
+
+    rows: Rows
+    whole: bool
+    rates: tuple[float, ...] = ()
+    devices: tuple[str, ...] = ()
+    imported: bool = False
+    rejected: int = 0
+
+    @property
+    def participants(self) -> list[str]:
+        """Their names, in order."""
+        return sorted(set(self.rows.participant.tolist()), key=natural)
+
+
+def counts(rows: Rows) -> dict[str, int]:
+    """Count participants, sessions, recordings, trials and windows."""
+    return {
+        "participant": len(np.unique(rows.participant)),
+        "session": len(set(zip(rows.participant, rows.session, strict=True))),
+        "recording": len(np.unique(rows.recording)),
+        "trial": len(np.unique(rows.trial)),
+        "window": len(set(zip(rows.trial, rows.onset, strict=True))),
+    }
+
+
+def summarise(result: Result, study: Study | None, progress: Progress = silent) -> DataSummary:
+    """Cut the windows again, and trust them only if they are the very ones that were scored."""
+    rates = () if result.recipe.preprocessing.resample else (result.montage.sample_rate,)
+    held_out = DataSummary(result.rows, False, rates)
+    if study is None:
+        return held_out
+    # Neither the rows nor the fingerprint depend on the features, so the cheapest will do.
+    cheap = replace(result.recipe, features=Recipe.of("mean", "lda").features)
+    try:
+        table = build_table(study, cheap, result.selection, progress)
+    except CancelledError:
+        raise
+    except (WorkbenchError, OSError):
+        return held_out
+    if table.fingerprint != result.fingerprint:
+        return held_out
+    names = set(table.rows.recording.tolist())
+    used = [stored for stored in study.recordings() if stored.name in names]
+    return DataSummary(
+        table.rows,
+        True,
+        tuple(sorted({stored.sample_rate for stored in used})),
+        tuple(sorted({str(s.details["device"]) for s in used if s.details.get("device")})),
+        any("source" in s.details and not s.details.get("device") for s in used),
+        sum(e.rejected and not e.is_note for stored in used for e in stored.events),
+    )
+
+
+def facts(result: Result, data: DataSummary) -> list[list[str]]:
+    """Give a name and a value for each fact about the data."""
+    number, montage = counts(data.rows), result.montage
+    rate = listed([f"{rate:g} Hz" for rate in data.rates])
+    if result.recipe.preprocessing.resample and data.rates != (montage.sample_rate,):
+        rate = f"{rate or 'Unknown'}, resampled to {montage.sample_rate:g} Hz"
+    devices = [*data.devices, *["imported files, device not stated"] * data.imported]
+    return [
+        ["Participants", f"{number['participant']:,}: {listed(data.participants, _MOST_NAMED)}"],
+        *([f"{kind.title()}s", f"{number[kind]:,}"] for kind in list(number)[1:]),
+        ["Sample rate", rate],
+        ["Channels", f"{len(montage.channels)}: {', '.join(montage.channels)}"],
+        ["Device", "; ".join(devices) or "not known"],
+        ["Simulated", "Yes, in whole or in part" if result.simulated else "No"],
+    ]
+
+
+def label_table(result: Result, data: DataSummary) -> list[list[str]]:
+    """Give a heading, and the counts of each label or of a regression's ratings."""
+    kinds = ("participant", "recording", "trial", "window")
+    rows, heading = data.rows, [f"{kind.title()}s" for kind in kinds]
+
+    def line(name: str, own: Rows) -> list[str]:
+        return [name, *(f"{count:,}" for kind, count in counts(own).items() if kind in kinds)]
+
+    if result.regression:
+        given = rows.target[np.unique(rows.trial, return_index=True)[1]]
+        spread = [f"{given.min():g} to {given.max():g}", f"{given.mean():.2f}"]
+        return [
+            ["Rating", *heading, "Range", "Mean"],
+            line(result.recipe.labels.rating, rows) + spread,
+        ]
+    lines = [line(label, rows.take(rows.label == label)) for label in result.labels]
+    return [["Label", *heading], *lines]

@@ -1,0 +1,259 @@
+"""The methods paragraph: what was done, in order, written from a result and its recipe."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from workbench.core.settings import Setting, settings_of
+from workbench.core.text import counted
+from workbench.dsp.hum import hum_frequencies
+from workbench.features.registry import FEATURES
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.recipe import SECTIONS, Recipe, Step
+from workbench.learning.result import Result
+from workbench.reports.credits import credits_of
+from workbench.reports.data_summary import DataSummary, counts
+from workbench.reports.methods_validation import validation
+from workbench.reports.prose import joined, lowered
+from workbench.reports.summary import chosen_line
+
+# The settings that have a sentence of their own. Any other is given by its label and its help.
+_TOLD = {
+    "labels": {"source", "rating", "cut"},
+    "windows": {"length", "span", "channels", "limit", "row_per_channel"},
+    "preprocessing": {
+        "reference", "notch", "high_pass", "low_pass", "resample", "reject", "filter",
+    },
+    "fitting": {"scaling", "pca", "outliers", "smote_tomek"},
+    "split": {"name", "folds", "test_share", "seed"},
+}  # fmt: skip
+_FEATURES = {
+    "sonified_dwt": "relative wavelet energies of the EEG turned into tones",
+    "sonified_mfcc": "mel-frequency cepstral coefficients of the EEG turned into tones",
+    "mfcc": "mel-frequency cepstral coefficients",
+    "dwt_energy": "relative wavelet energies",
+    "band_power": "logarithmic band power",
+    "tangent_space": "shrunk covariance matrices, mapped to the tangent space at the geometric "
+    "mean of the training windows",
+    "csp": "the log power of common spatial patterns, fitted on the training windows",
+    "coherence": "the coherences of the three channels, at the one frequency, that best separated "
+    "the training windows",
+}
+# As a classifier, and for a rating.
+_MODELS = {
+    "naive-bayes": ("Gaussian naive Bayes", ""),
+    "linear-svm": ("a linear support vector machine", "linear support vector regression"),
+    "rbf-svm": (
+        "a support vector machine with a radial basis kernel",
+        "support vector regression with a radial basis kernel",
+    ),
+    "random-forest": ("a random forest", "a random forest of regression trees"),
+    "knn": ("a vote of the nearest neighbours", "the mean of the nearest neighbours"),
+    "neural-net": ("a multilayer perceptron with ReLU units, trained with Adam",) * 2,
+    "logistic": ("logistic regression", ""),
+    "lda": ("linear discriminant analysis with Ledoit–Wolf shrinkage", ""),
+    "fisher": ("Fisher's discriminant, weighted for the largest training ROC area", ""),
+}
+_PROGRAMS = {"eeg-workbench": "EEG Workbench", "python": "Python"}
+
+
+def methods(result: Result, data: DataSummary, versions: Mapping[str, str]) -> str:
+    """Describe the data, its cleaning, the features, the model, the validation and the software."""
+    recipe = result.recipe
+    return " ".join(
+        [
+            *_data(result, data),
+            *_labels(result),
+            *_windows(result, data),
+            *_cleaning(result, data),
+            *_features(result),
+            *_fitting(result),
+            *_model(result),
+            *_other_settings(recipe),
+            *(note for note in result.notes if "unlabelled" in note.lower()),
+            *validation(result),
+            *(
+                f"The method is adapted from the work on {c.method} by {c.authors} ({c.source})."
+                for c in credits_of(recipe)
+            ),
+            _software(versions, recipe.split.seed),
+        ]
+    )
+
+
+def _data(result: Result, data: DataSummary) -> Iterator[str]:
+    number, channels = counts(data.rows), result.montage.channels
+    trials, recordings, sessions, people = (
+        counted(number[kind], kind) for kind in ("trial", "recording", "session", "participant")
+    )
+    which = "data" if data.whole else "held-out data"
+    yield f"The {which} comprised {trials} from {people} ({sessions}, {recordings})."
+    if data.rejected:
+        yield f"This excludes {counted(data.rejected, 'trial')} marked as rejected beforehand."
+    if result.simulated:
+        yield "Some or all of the EEG was simulated."
+    if data.devices:
+        yield f"{'Part of the' if data.imported else 'The'} EEG came from: {joined(data.devices)}."
+    rates = joined([f"{rate:g} Hz" for rate in data.rates])
+    sampled = f", sampled at {rates}" if rates else ""
+    yield f"The analysis used {counted(len(channels), 'channel')} ({', '.join(channels)}){sampled}."
+
+
+def _labels(result: Result) -> Iterator[str]:
+    labels = result.recipe.labels
+    if result.regression:
+        yield f"The quantity to predict was each trial's rating of {labels.rating}."
+        return
+    yield f"The classes were {joined([f'“{label}”' for label in result.labels])}."
+    # Only this note tells whether the source "auto" found ratings, and where they were cut.
+    for note in result.notes:
+        if (cuts := note.removeprefix("High is above ")) != note:
+            at = "5" if labels.cut == "5" else f"the {labels.cut} of all chosen trials"
+            yield f"They came from the ratings, cut into high and low at {at} ({cuts.rstrip('.')})."
+
+
+def _windows(result: Result, data: DataSummary) -> Iterator[str]:
+    windows, stretch = result.recipe.windows, "Each trial"
+    if windows.span:
+        start, stop = windows.span
+        stop = min(stop, start + windows.limit) if windows.limit else stop
+        stretch = f"The stretch from {start:g} to {stop:g} s after each trial's onset"
+    elif windows.limit:
+        stretch = f"Each trial, up to its first {windows.limit:g} s,"
+    if windows.length:
+        how = f"was cut into non-overlapping windows of {windows.length:g} s"
+    else:
+        lengths = dict.fromkeys(f"{f(data.rows.duration):.4g}" for f in (np.min, np.max))
+        how = f"formed one window ({' to '.join(lengths)} s)"
+    yield f"{stretch} {how}, and {counted(result.n_windows, 'window')} entered the analysis."
+    prefix = "Left out: "
+    if gone := [n.removeprefix(prefix).rstrip(".") for n in result.notes if n.startswith(prefix)]:
+        yield f"The following were left out: {'; '.join(gone)}."
+    yield from (n for n in result.notes if "left out" in n.lower() and not n.startswith(prefix))
+
+
+def _cleaning(result: Result, data: DataSummary) -> Iterator[str]:
+    steps, done = result.recipe.preprocessing, []
+    # A filter that lies above half the sample rate does nothing, and so isn't claimed.
+    rates = data.rates or (np.inf,)
+
+    def where(applied: Sequence[bool]) -> str:
+        return "" if all(applied) and data.rates else " where the sample rate allowed"
+
+    if steps.reference == "average":
+        done.append(f"re-referenced to the average of {len(result.montage.inputs)} channels")
+    hums = [bool(hum_frequencies(steps.mains, min(rate, 1000))) for rate in rates]
+    if any(hums):
+        mains = joined([f"{frequency:g}" for frequency in steps.mains])
+        done.append(
+            f"cleared of {mains} Hz mains hum and its harmonics{where(hums)} (fitted sinusoids "
+            "subtracted, then notch filters)"
+        )
+    edges = [f"high-pass filtered at {steps.high_pass:g} Hz"] if steps.high_pass else []
+    if steps.low_pass and any(below := [steps.low_pass < rate / 2 for rate in rates]):
+        edges.append(f"low-pass filtered at {steps.low_pass:g} Hz{where(below)}")
+    if edges:
+        design = "Hamming FIR of order 70" if steps.filter == "fir" else "Butterworth of order 4"
+        done.append(f"{joined(edges)} ({design}, run forwards and backwards)")
+    if steps.resample and rates != (steps.resample,):
+        done.append(f"resampled to {steps.resample:g} Hz")
+    if done:
+        yield f"Each window was, on its own, {', then '.join(done)}."
+    else:
+        yield "The windows were neither filtered nor re-referenced."
+    if steps.reject:
+        yield f"A window was rejected if a channel then exceeded {steps.reject:g} µV peak to peak."
+
+
+def _features(result: Result) -> Iterator[str]:
+    def named(step: Step) -> str:
+        only = step.channels and not result.recipe.windows.row_per_channel
+        details = _settings(step.settings) + [f"channels: {', '.join(step.channels)}"] * bool(only)
+        return _with(_FEATURES.get(step.name) or lowered(FEATURES[step.name].title), details)
+
+    names = [named(step) for step in result.recipe.features]
+    searched = CLASSIFIERS[result.recipe.classifier.name].searches
+    if searched:
+        yield f"The candidate features were {joined(names)}."
+    else:
+        yield f"The features ({result.n_features:,} in all) were {joined(names)}."
+    if result.recipe.windows.row_per_channel:
+        yield "Each channel of a window was an example of its own, kept in that window's fold."
+
+
+def _fitting(result: Result) -> Iterator[str]:
+    fitting, done = result.recipe.fitting, []
+    if fitting.outliers:
+        yield (
+            "Any mean and skewness features were set aside, and an example was dropped as an "
+            f"outlier if a feature exceeded its training mean by more than {fitting.outliers - 1:g}"
+            f" times that mean's size. This kept {result.kept:.0%} of the test examples, and the "
+            "score is of those alone."
+        )
+    scaling = fitting.scaling
+    if scaling == "auto":
+        scaling = "standard" if fitting.pca else CLASSIFIERS[result.recipe.classifier.name].scaling
+    if scaling != "none":
+        done.append("standardised" if scaling == "standard" else f"scaled to the range {scaling}")
+    if fitting.pca:
+        done.append(f"reduced to at most {counted(fitting.pca, 'principal component')}")
+    if done:
+        yield f"The features were {joined(done)}, as fitted on each fold's training data alone."
+    if fitting.smote_tomek:
+        yield "The training data, and never the test data, were balanced with SMOTE-Tomek."
+
+
+def _model(result: Result) -> Iterator[str]:
+    step, regression = result.recipe.classifier, result.regression
+    entry, details = CLASSIFIERS[step.name], _settings(step.settings)
+    if entry.searches:
+        yield (
+            f"The model was chosen by {_with('an automatic search', details)}, which was repeated "
+            "within each fold's training data, so that the score is that of the whole search."
+        )
+        yield from filter(None, [chosen_line(result)])
+        return
+    name = _MODELS.get(step.name, ("", ""))[regression] or lowered(entry.title)
+    if step.name == "logistic" and regression:
+        name, share = ("the lasso", 0.1) if step.settings.penalty == "L1" else ("ridge", 1)
+        name, details = f"linear regression with {name}", [f"α: {share / step.settings.c:g}"]
+    yield f"{'Ratings were predicted by' if regression else 'The classifier was'}"
+    yield f"{_with(name, details)}."
+
+
+def _other_settings(recipe: Recipe) -> Iterator[str]:
+    for section in SECTIONS:
+        options = recipe.options(section)
+        for option in settings_of(options):
+            value = getattr(options, option.name)
+            if option.name not in _TOLD.get(section, ()) and value != option.default:
+                yield f"The setting “{option.label}” was {_value(option, value)}. {option.help}"
+
+
+def _software(versions: Mapping[str, str], seed: int) -> str:
+    names = [f"{_PROGRAMS.get(name, name)} {version}" for name, version in versions.items()]
+    return f"The analysis ran on {joined(names)}, with the random seed {seed}."
+
+
+def _with(name: str, details: Sequence[str]) -> str:
+    return f"{name} ({'; '.join(details)})" if details else name
+
+
+def _settings(options: Any) -> list[str]:
+    values = ((option, getattr(options, option.name)) for option in settings_of(options))
+    return [f"{lowered(o.label)}: {_value(o, v)}" for o, v in values if v is not None and v != ()]
+
+
+def _value(option: Setting, value: Any) -> str:
+    match option.kind:
+        case "bool":
+            return "on" if value else "off"
+        case "names":
+            text = ", ".join(value)
+        case "range":
+            text = f"{value[0]:g} to {value[1]:g}"
+        case _:
+            text = f"{value:g}" if isinstance(value, float) else str(value)
+    unit = "Hz" if option.name == "bands" else option.unit
+    return f"{text} {unit.removesuffix('s') if (value, unit) == (1, 'samples') else unit}".strip()

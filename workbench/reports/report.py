@@ -1,0 +1,110 @@
+"""Writing a result's report, as one HTML or PDF file, and its figures."""
+
+import base64
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from workbench.core.documents import RESOURCES
+from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.files import replacing
+from workbench.core.progress import Progress, part, silent
+from workbench.learning.archive import Kept, check_and_keep, open_result
+from workbench.learning.result import Result
+from workbench.reports.colours import LIGHT, colour_labels, label_colour
+from workbench.reports.contents import Contents, contents_of
+from workbench.reports.data_summary import summarise
+from workbench.reports.drawing import save_drawing
+from workbench.reports.score_figures import figures_of
+from workbench.study.study import Study, is_study
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a file that can't be written, before the long work and not after it."""
+    if path.suffix.lower() not in (".html", ".htm", ".pdf"):
+        raise WorkbenchError(f"Can't save a report as '{path.name}'. End it in .html or .pdf.")
+    if not path.parent.is_dir():
+        raise WorkbenchError(f"The folder {path.parent} does not exist.")
+    if path.is_dir():
+        raise WorkbenchError(f"{path} is a folder. Give the name of a file.")
+
+
+def study_of(result_file: Path) -> Study | None:
+    """Find the study that a result's file lies in, unless it was copied out of it."""
+    return next((Study(up) for up in result_file.resolve().parents if is_study(up)), None)
+
+
+def save_report(
+    kept: Kept, path: Path, study: Study | None, checks: bool = True, progress: Progress = silent
+) -> tuple[Kept, str]:
+    """Write the report, first running the checks if they are wanted and missing.
+
+    Returns the result as reported, and why the checks couldn't be run, if they couldn't.
+    """
+    check_destination(path)
+    unchecked = ""
+    if checks and not kept.result.trust:
+        kept, unchecked = _checked(kept, study, part(progress, 0, 0.8))
+        progress = part(progress, 0.8, 1)
+    data = summarise(kept.result, study, lambda done, _: progress(done / 3, "Counting the trials"))
+    progress(0.4, "Drawing the figures")
+    _colour(kept.result, study)
+    contents = contents_of(kept, data, unchecked)
+    progress(0.7, "Writing the report")
+    if path.suffix.lower() == ".pdf":
+        from workbench.reports.pdf import as_pdf
+
+        content = as_pdf(contents)
+    else:
+        content = as_html(contents).encode("utf-8", "replace")
+    progress(1, "Writing the report")
+    with replacing(path) as partial:
+        partial.write_bytes(content)
+    return kept, unchecked
+
+
+def as_html(contents: Contents) -> str:
+    """Lay a report out as a page that needs no other file and runs nothing."""
+    import jinja2
+
+    pages = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    pages.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    template = pages.from_string((RESOURCES / "report.html").read_text("utf-8"))
+    return template.render(report=contents, colours=LIGHT)
+
+
+def save_figures(result: Result, folder: Path, study: Study | None) -> None:
+    """Write each of a result's figures into a folder, as PNG and as SVG."""
+    if folder.is_file():
+        raise WorkbenchError(f"{folder} is a file. Give a folder for the plots.")
+    folder.mkdir(parents=True, exist_ok=True)
+    _colour(result, study)
+    for title, drawing in figures_of(result).items():
+        for ending in ("png", "svg"):
+            name = re.sub(r"\W+", "-", title.lower())
+            save_drawing(drawing, folder / f"{name}.{ending}")
+
+
+def _checked(kept: Kept, study: Study | None, progress: Progress) -> tuple[Kept, str]:
+    # Checks that were under way when the report was asked for have reached the file by now.
+    with suppress(WorkbenchError, OSError):
+        if kept.path and (stored := open_result(kept.path)).result.trust:
+            return stored, ""
+    if study is None:
+        return kept, "They need the study, and this result's file lies outside it."
+    try:
+        return check_and_keep(study, kept, progress), ""
+    except CancelledError:
+        raise
+    except WorkbenchError as error:
+        return kept, str(error)
+
+
+def _colour(result: Result, study: Study | None) -> None:
+    """Give the labels the colours that they have in the window."""
+    recordings = study.recordings() if study else []
+    colour_labels(trial.label for stored in recordings for trial in stored.trials)
+    for label in result.labels:
+        label_colour(label)

@@ -1,0 +1,127 @@
+"""Saving any plot in the window as PNG or SVG, from its context menu or the File menu."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QObject, QPoint, QRectF, Qt
+from PySide6.QtGui import QAction, QImage, QPaintDevice, QPainter
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QGraphicsView, QWidget
+
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import replacing
+from workbench.core.progress import Progress
+from workbench.ui import dialogs
+from workbench.ui.tasks import Tasks
+
+KINDS = "PNG picture (*.png);;SVG drawing (*.svg)"
+_SHARPNESS = 2  # dots of a PNG for each pixel on the screen
+
+
+class SavePlot(QAction):
+    """Gives a widget "Save plot…" as its context menu, and a place in the File menu.
+
+    It goes by the accessible name of `named`, or its own. `ask` replaces saving it as it looks.
+    """
+
+    def __init__(
+        self, plot: QWidget, named: QWidget | None = None, ask: Callable[[], None] | None = None
+    ) -> None:
+        super().__init__("Save plot…", plot)
+        self.plot, self._named = plot, named or plot
+        self.triggered.connect(ask or self._ask)
+        plot.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        plot.addAction(self)
+
+    @property
+    def name(self) -> str:
+        """What the plot is called."""
+        return self._named.accessibleName()
+
+    def _ask(self) -> None:
+        _ask_to_save(self.plot, self.name)
+
+
+def plots_in_sight(window: QWidget) -> dict[str, Callable[[], None]]:
+    """List the window's visible plots by name, each with the way to save it."""
+
+    def in_sight(plot: QWidget) -> bool:
+        return plot.isVisible() and plot.window() is window
+
+    actions = [action for action in window.findChildren(SavePlot) if in_sight(action.plot)]
+    found: dict[str, Callable[[], None]] = {a.name: a.trigger for a in actions if a.isEnabled()}
+    for view in window.findChildren(QGraphicsView):
+        if in_sight(view) and not view.findChild(SavePlot):
+            found[view.accessibleName()] = partial(_ask_to_save, view, view.accessibleName())
+    return found
+
+
+def choose_plot(window: QWidget) -> None:
+    """Save the plot in sight, asking which where there are several."""
+    plots = plots_in_sight(window)
+    if len(plots) > 1:
+        dialogs.ask(window, "Which plot do you want to save?", plots)
+    elif plots:
+        plots.popitem()[1]()
+
+
+def _ask_to_save(plot: QWidget, name: str) -> None:
+    # Both are taken now, since a live plot moves on while the file is being named.
+    picture, drawing, tasks = _as_picture(plot), _as_drawing(plot, name), _tasks_of(plot)
+
+    def write(path: Path, progress: Progress) -> None:
+        if path.suffix.lower() not in (".png", ".svg"):
+            raise WorkbenchError(
+                f"Can't save a plot as '{path.name}'. End the name in .png or .svg."
+            )
+        with replacing(path) as file:
+            file.write_bytes(drawing if path.suffix.lower() == ".svg" else _png(picture))
+
+    def save(path: Path) -> None:
+        tasks.run("Saving the plot", partial(write, path))
+
+    dialogs.ask_save(plot.window(), "Save plot", name, KINDS, save)
+
+
+def _tasks_of(plot: QWidget) -> Tasks:
+    top: QObject = plot
+    while parent := top.parent():
+        top = parent
+    return top.findChild(Tasks) or Tasks(top)
+
+
+def _paint(plot: QWidget, device: QPaintDevice) -> None:
+    with QPainter(device) as painter:
+        painter.setFont(plot.font())
+        if isinstance(plot, QGraphicsView):
+            plot.render(painter, QRectF(plot.rect()), plot.viewport().rect())
+        else:
+            plot.render(painter, QPoint())
+
+
+def _as_picture(plot: QWidget) -> QImage:
+    ratio = max(_SHARPNESS, plot.devicePixelRatioF())
+    image = QImage(plot.size() * ratio, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(ratio)
+    image.fill(plot.palette().base().color())
+    _paint(plot, image)
+    return image
+
+
+def _as_drawing(plot: QWidget, name: str) -> bytes:
+    # SVG 1.1 can clip a curve to its axes, which Qt's default, SVG Tiny, can't.
+    file, drawing = QBuffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    drawing.setOutputDevice(file)
+    drawing.setResolution(plot.logicalDpiY())
+    drawing.setSize(plot.size())
+    drawing.setViewBox(plot.rect())
+    drawing.setTitle(name)
+    _paint(plot, drawing)
+    return bytes(file.data().data())
+
+
+def _png(image: QImage) -> bytes:
+    file = QBuffer()
+    image.save(file, "PNG")  # type: ignore[call-overload]
+    return bytes(file.data().data())
