@@ -9,7 +9,6 @@ coefficient, or its delta, is summed up over time by maximum, minimum, mean and 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,13 +17,13 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Indices
 from workbench.core.settings import setting
 from workbench.features.channelwise import each_channel, require_samples
+from workbench.features.chord_cepstra import Plan, chord_cepstra, suits_tables
 from workbench.sound.samples import centred
 from workbench.sound.tones import ToneSettings, pick_peaks, synthesise
 
 # Each series as its mark in column names and the reach k of the deltas that make it.
 _SERIES = {"plain": ("c", ()), "delta": ("d", (2,)), "double-delta": ("dd", (2, 1))}
 _STATISTICS = ("max", "min", "mean", "std")
-_POWER_FLOOR = 1e-10
 # With larger blocks the allocator hands memory back after each, which costs as much as the work.
 _VALUES_AT_ONCE = 1 << 16
 
@@ -108,6 +107,17 @@ def sonified_mfcc(
 
     def measure(signals: Array) -> Array:
         peaks = pick_peaks(signals, rate, settings)
+        if suits_tables(peaks.shape[1], settings, plan):
+            series = chord_cepstra(peaks, settings, plan)
+            for reach in plan.reaches:
+                series = delta(series, reach)
+            found = (
+                series.max(axis=0),
+                series.min(axis=0),
+                series.mean(axis=0),
+                series.std(axis=0),
+            )
+            return np.stack(found, axis=-1).reshape(len(peaks), -1)
         return np.array([_summary(partial(audio, row), len(row) * size, plan) for row in peaks])
 
     # The matrix products are small and many: threads only wait for each other, worst when busy.
@@ -131,21 +141,8 @@ def _parts(feature: str, settings: MfccSettings | SonifiedMfccSettings) -> list[
     return [f"{feature}_{mark}{number}_{name}" for number in numbers for name in _STATISTICS]
 
 
-class _Plan(NamedTuple):
-    """All that depends only on the settings and the rate."""
-
-    taper: Array
-    step: int
-    fft_size: int
-    filters: Array
-    """`(bins, filters)`."""
-    cosines: Array
-    """`(filters, coefficients)`, from log10 of the power."""
-    reaches: tuple[int, ...]
-
-
 @lru_cache(maxsize=8)
-def _plan(settings: MfccSettings | SonifiedMfccSettings, rate: float) -> _Plan:
+def _plan(settings: MfccSettings | SonifiedMfccSettings, rate: float) -> Plan:
     from scipy.fft import dct
 
     length, step = round(settings.frame_length * rate), round(settings.frame_step * rate)
@@ -159,7 +156,7 @@ def _plan(settings: MfccSettings | SonifiedMfccSettings, rate: float) -> _Plan:
     fft_size = max(256, 1 << (length - 1).bit_length())
     filters = _mel_filters(settings.mel_filters, settings.mel_range, fft_size, rate)
     cosines = 10 * dct(np.eye(settings.mel_filters), norm="ortho")[:, : settings.coefficients]
-    return _Plan(np.hamming(length), step, fft_size, filters, cosines, _SERIES[settings.series][1])
+    return Plan(np.hamming(length), step, fft_size, filters, cosines, _SERIES[settings.series][1])
 
 
 def _mel_filters(count: int, span: tuple[float, float], fft_size: int, rate: float) -> Array:
@@ -180,7 +177,7 @@ def _mel_filters(count: int, span: tuple[float, float], fft_size: int, rate: flo
     return filters
 
 
-def _cepstra(samples: Array, plan: _Plan) -> Array:
+def _cepstra(samples: Array, plan: Plan) -> Array:
     """Map `(samples,)` to `(frames, coefficients)`."""
     from scipy.fft import rfft
 
@@ -190,11 +187,10 @@ def _cepstra(samples: Array, plan: _Plan) -> Array:
     parts = rfft(padded).view(np.float64)
     np.square(parts, out=parts)
     power = (parts[:, ::2] + parts[:, 1::2]) @ plan.filters
-    cepstra: Array = np.log10(np.maximum(power, _POWER_FLOOR)) @ plan.cosines
-    return cepstra
+    return plan.cepstra(power)
 
 
-def _summary(read: Callable[[int, int], Array], length: int, plan: _Plan) -> Array:
+def _summary(read: Callable[[int, int], Array], length: int, plan: Plan) -> Array:
     """Sum up a signal of `length` samples, of which `read(start, stop)` gives a block at a time.
 
     The result is `(coefficients × statistics,)`. An hour of EEG makes three hours of audio, so
