@@ -122,5 +122,7 @@ set_up() {
         fingerprint >"$VENV/.$purpose"
         fingerprint >"$VENV/.run"
     fi
+    # Where Python is told to write no bytecode, every start would compile the program again.
+    "$python" -m compileall -q "$ROOT/workbench" >/dev/null 2>&1 || true
     PATH=$(programs_of "$VENV"):$PATH
 }

@@ -1,5 +1,6 @@
 """Starting the program with a window."""
 
+import gc
 import locale
 import logging
 import signal
@@ -60,6 +61,8 @@ def run(path: Path | None = None) -> int:
     window = MainWindow()
     catch_failures(window)
     window.show()
+    gc.freeze()
+    gc.enable()
     if path:
         QTimer.singleShot(0, lambda: window.files.open([path]))
     status = application.exec()

@@ -1,5 +1,7 @@
 """Neutral greys and one accent colour, light or dark with the system."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 
 import pyqtgraph as pg
@@ -10,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from workbench.core.documents import RESOURCES
 from workbench.reports.colours import DARK, LIGHT, Colours, label_colour
 
-__all__ = ["CHOICES", "apply", "colours", "label_colour", "notifier"]
+__all__ = ["CHOICES", "apply", "applying", "colours", "label_colour", "notifier"]
 
 CHOICES = {"system": "As the system", "light": "Light", "dark": "Dark"}
 
@@ -32,23 +34,35 @@ def colours() -> Colours:
 
 def apply(choice: str = "system") -> None:
     """Restyle the whole program."""
+    with applying(choice):
+        pass
+
+
+@contextmanager
+def applying(choice: str) -> Iterator[None]:
+    """Set the colours, and the style sheet once the block has made its widgets.
+
+    Under a style sheet, putting widgets into layouts takes over twice as long.
+    """
     global _current, _applied
     application = QApplication.instance()
     assert isinstance(application, QApplication)
     system_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     wanted = DARK if choice == "dark" or (choice != "light" and system_dark) else LIGHT
     if _applied and wanted is _current:
+        yield
         return
     if not _applied:
         application.setStyle("Fusion")
     _current, _applied = wanted, True
     application.setPalette(_palette(wanted))
+    pg.setConfigOptions(background=wanted.base, foreground=wanted.muted)
+    notifier.changed.emit()
+    yield
     sheet = (RESOURCES / "theme.qss").read_text(encoding="utf-8")
     for name, value in asdict(wanted).items():
         sheet = sheet.replace(f"@{name};", f"{value};")
     application.setStyleSheet(sheet)
-    pg.setConfigOptions(background=wanted.base, foreground=wanted.muted)
-    notifier.changed.emit()
 
 
 def _palette(tones: Colours) -> QPalette:

@@ -29,11 +29,14 @@ class MainWindow(QMainWindow):
 
     def __init__(self) -> None:
         super().__init__()
-        theme.apply(recall("theme", "system"))
+        self._may_close = False
+        with theme.applying(recall("theme", "system")):
+            self._assemble()
+
+    def _assemble(self) -> None:
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system)
         self.setWindowIcon(QIcon(str(RESOURCES / "icons" / "workbench.svg")))
         self.setAcceptDrops(True)
-        self._may_close = False
         self.workspace = workspace = Workspace(self)
         self.files = FileMenu(workspace)
         plan = Plan(workspace)
