@@ -11,12 +11,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.core.recording import Array, Indices
-from workbench.sound.tones import ToneSettings, chords, tone_table
+from workbench.sound.tones import ToneSettings, tone_table
 
 _POWER_FLOOR = 1e-10
-_MOST_CHORDS, _MOST_TABLE_VALUES = 4096, 1 << 22
-# So many chords' spectra stay in the processor's cache.
-_CHORDS_AT_ONCE = 128
+_MOST_CHORDS, _MOST_TABLE_VALUES = 320, 1 << 22
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +53,7 @@ def _spectra(settings: ToneSettings, plan: Plan) -> list[Array]:
     silence = np.zeros_like(tones)
     both = np.block([[tones, silence], [silence, tones]])
     frames = sliding_window_view(both, length, axis=1)
-    tables = []
+    tables: list[Array] = []
     for start in range(0, settings.tone_samples, plan.step):
         rows = len(tones) if start + length <= settings.tone_samples else len(both)
         spectra = np.fft.rfft(frames[:rows, start] * plan.taper, plan.fft_size)
@@ -65,18 +63,18 @@ def _spectra(settings: ToneSettings, plan: Plan) -> list[Array]:
 
 def chord_cepstra(peaks: Indices, settings: ToneSettings, plan: Plan) -> Array:
     """Map `(signals, chords, tones)` peaks to `(frames, signals, coefficients)`."""
+    from workbench.features.summing import summed_power
+
     signals, count, _ = peaks.shape
-    sounding, tables = chords(peaks, settings), _spectra(settings, plan)
     # The last chord gets a neighbour too. The frames that reach into it are cut off below.
-    pairs = np.concatenate([sounding, np.roll(sounding, -1, axis=1)], axis=2)
-    pairs = pairs.reshape(signals * count, -1)
-    filters = np.vstack([plan.filters, plan.filters])
-    found = np.empty((len(tables), len(pairs), plan.cosines.shape[1]))
-    for start in range(0, len(pairs), _CHORDS_AT_ONCE):
-        some = np.s_[start : start + _CHORDS_AT_ONCE]
-        for frame, table in enumerate(tables):
-            parts = pairs[some, : len(table)] @ table
-            found[frame, some] = plan.cepstra(np.square(parts, out=parts) @ filters)
+    following = np.roll(peaks, -1, axis=1) + len(settings.pitches)
+    rows = np.concatenate([peaks, following], axis=2).reshape(signals * count, -1).astype(np.intp)
+    own, tables = np.ascontiguousarray(rows[:, : peaks.shape[2]]), _spectra(settings, plan)
+    found = np.empty((len(tables), len(rows), plan.cosines.shape[1]))
+    power = np.empty((len(rows), len(plan.filters)))
+    for frame, table in enumerate(tables):
+        summed_power(table, own if len(table) == len(settings.pitches) else rows, power)
+        found[frame] = plan.cepstra(power @ plan.filters)
     series = found.reshape(len(tables), signals, count, -1).transpose(2, 0, 1, 3)
     frames = (count * settings.tone_samples - len(plan.taper)) // plan.step + 1
     return series.reshape(count * len(tables), signals, -1)[:frames]

@@ -10,11 +10,11 @@ Importing this module loads numba.
 
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.recording import Array, Indices
+from workbench.features.compiling import compiled
 
 Counts = NDArray[np.unsignedinteger[Any]]
 
@@ -85,8 +85,4 @@ def _count(signal: Array, order: Indices, length: int, tolerance: float, counts:
         counts[0, start], counts[1, start] = own_shorter, own_longer
 
 
-try:
-    _compiled = numba.njit(cache=True, nogil=True)(_count)
-except RuntimeError:
-    # Numba found no folder that it may write to. Compiling at each start is only slower.
-    _compiled = numba.njit(nogil=True)(_count)
+_compiled = compiled(_count)
