@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     goal.add_argument("--play", action="store_true", help="play it instead")
     add("--format", choices=["wav", "flac"], default="wav", help="of a study's files")
-    add("--overwrite", action="store_true", help="replace sounds or a preset that exist")
+    add("--overwrite", action="store_true", help="replace a study's sounds, or a preset")
     add("--output-device", default="", metavar="NAME", help="the system's output by default")
     add_reading(parser)
 
@@ -80,9 +80,8 @@ def run(args: argparse.Namespace) -> None:
     if args.span and not -math.inf < args.span[0] < args.span[1] < math.inf:
         raise WorkbenchError("--span takes a start and a later end, in seconds.")
     kept = preset_path(args.save_preset) if args.save_preset else None
-    for path in (kept, args.output):
-        if path and path.is_file() and not args.overwrite:
-            raise WorkbenchError(f"{path} already exists. Choose another name, or add --overwrite.")
+    if kept and kept.exists() and not args.overwrite:
+        raise WorkbenchError(f"{kept} already exists. Choose another name, or add --overwrite.")
     if kept:
         print(f"Saved the preset as {save_preset(preset, kept)}.")
     if args.play:
@@ -133,9 +132,10 @@ def _piece(recording: Recording, trial: Event | None, args: argparse.Namespace) 
 
 def _save(piece: _Piece, preset: Preset, path: Path) -> None:
     eeg = piece.data, piece.rate, piece.channels
+    replaced = ", replacing the file that was there" if path.is_file() else ""
     with progress_bar() as progress:
         seconds = save_sound(path, *eeg, preset, progress, rows=piece.rows, overwrite=True)
-    print(f"Wrote {clock(seconds)} of sound from {piece.what} to {path}.")
+    print(f"Wrote {clock(seconds)} of sound from {piece.what} to {path}{replaced}.")
 
 
 def _save_study(args: argparse.Namespace, preset: Preset) -> None:

@@ -14,7 +14,7 @@ HOP_SECONDS = 0.02
 """Seconds of sound from one look at the EEG to the next, in the smooth style."""
 
 _MAINS = (50.0, 60.0)
-_MAINS_REACH = 3.0
+_MAINS_REACH = 4.0
 _PIVOT = 10.0
 # The taper's side lobes lie at 3% of their peak, and must not sound as peaks of their own.
 _WEAKEST_SHARE = 0.1
