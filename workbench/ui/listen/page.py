@@ -1,200 +1,233 @@
-"""Hearing one channel of the recording in view, and the Sound menu."""
+"""Hearing the recording in view, and the Sound menu."""
 
 from functools import partial
-from pathlib import Path
 
-import pyqtgraph as pg
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
 
-from workbench.core.errors import CancelledError, WorkbenchError, explain
-from workbench.core.progress import Progress
-from workbench.core.recording import Array, Recording
-from workbench.sound.files import save_audio
-from workbench.sound.output import Player, why_no_audio
-from workbench.sound.tones import PAPER, sonify
-from workbench.ui import dialogs, theme
-from workbench.ui.listen.stretches import Stretch, stretches_of
-from workbench.ui.trace_raster import fitting_scale
-from workbench.ui.traces import Picture, TracePlot
-from workbench.ui.widgets import Choice, Placeholder, column, form, label, panel, row
-from workbench.ui.workspace import Opened, Page, Workspace
+from workbench.sound.presets import Preset
+from workbench.study.listening import Excerpt
+from workbench.study.stored import StoredRecording
+from workbench.ui import dialogs
+from workbench.ui.audio import Audio
+from workbench.ui.listen.blind_dialog import BlindDialog
+from workbench.ui.listen.chooser import Chooser
+from workbench.ui.listen.comparing import Comparing, sources_of, why_no_comparison
+from workbench.ui.listen.live_sound import LiveSound
+from workbench.ui.listen.playback import Playback
+from workbench.ui.listen.saving import ask_to_save, ask_to_save_trials
+from workbench.ui.listen.stretches import Passage
+from workbench.ui.listen.transport import Transport
+from workbench.ui.listen.tuning import Tuning, remembered_preset
+from workbench.ui.listen.view import View
+from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling
+from workbench.ui.workspace import Page, Workspace
 
-_HINT = (
-    "The strongest frequencies in each fifth of a second of EEG become a chord: slow waves low, "
-    "fast waves high. The sound lasts three times as long as the EEG."
-)
+_HINT = "Click to jump, or use the arrow keys. Drag to hear a part; Esc goes back. Space plays."
 
 
 class ListenPage(Page):
-    """Plays and saves the tones of the paper's settings."""
+    """Its menu and its sound are there from the start, and its widgets when it is first needed."""
 
     title = "Listen"
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._shown: Opened | None = None
-        self._stretches: list[Stretch] = []
-        self._player: Player | None = None
-        self._asked_for_audio, self._no_audio = False, ""
-        add, no_recording = self.commands.add, workspace.why_no_recording
-        hint = "Hear the chosen channel as tones."
-        add("play", "Sound", "&Play", self._play, hint, why_not=no_recording, shortcut="Ctrl+P")
-        add("stop-sound", "Sound", "S&top", self._stop, "End the sound.", why_not=self._why_no_stop)
-        hint = "Save the tones as a WAV file."
-        add("save-sound", "Sound", "&Save sound…", self._ask_save, hint, why_not=no_recording)
-        self._channel, self._stretch = Choice("Channel"), Choice("Stretch")
-        self._stretch.setMinimumContentsLength(26)
-        for choice in (self._channel, self._stretch):
-            choice.chosen.connect(self._draw)
-        self._name, self._notice = label(role="heading"), label(role="warning")
-        self.plot, self.playhead = TracePlot("Trace"), pg.InfiniteLine()
-        self.plot.view.addItem(self.playhead, ignoreBounds=True)
+        self.audio = Audio(workspace)
+        self.playback = Playback(self.audio, remembered_preset()[1])
+        self._built = False
+        self._add_commands()
+        self._live = LiveSound(workspace, self.audio)
+        self._live.set_preset(self.playback.preset)
+        self.audio.add_output_menu()
         self._timer = QTimer(self, interval=33)
-        self._timer.timeout.connect(self._follow_sound)
-        button = self.commands.button
-        tools = row(button("play", primary=True), button("stop-sound"))
-        tools.addLayout(row(form({"Channel": self._channel}), form({"Stretch": self._stretch})))
-        tools.addLayout(row(None, button("save-sound")), 1)
-        parts = (self._name, tools, self._notice, self.plot, label(_HINT, "hint"))
-        self._holder = Placeholder(panel(column(*parts, grow=self.plot)), button("open-files"))
-        self.setLayout(column(self._holder, margin=10))
+        self._timer.timeout.connect(self._move_on)
+        self.playback.changed.connect(self._follow_sound)
         workspace.current_changed.connect(self._recording_changed)
+        workspace.study_changed.connect(self._study_changed)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._catch_up()
-        self._follow_sound()
-        if not self._asked_for_audio:
-            self._asked_for_audio = True
-            self.tasks.run("", lambda progress: why_no_audio(), self._take_audio)
+        self.audio.check()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._timer.stop()
 
     def shut_down(self) -> None:
-        self.tasks.cancel("play")
-        if self._player:
-            self._player.stop()
+        self._live.shut_down()
+        self.audio.shut_down()
 
-    def _take_audio(self, reason: str | None) -> None:
-        self._no_audio = reason or ""
-        self._tell(self._notice.text())
+    def _add_commands(self) -> None:
+        add, playback, menu = self.commands.add, self.playback, self.commands.menu("Sound")
+        no_sound, no_pair = self._why_no_sound, partial(why_no_comparison, self.workspace)
+        hint = "Hear the recording in view."
+        add("play", menu, "&Play", self._play, hint, why_not=no_sound, shortcut="Ctrl+P")
+        hint = "Hold the sound where it is."
+        add("pause", menu, "P&ause", self.audio.pause, hint, why_not=self._why_no_pause)
+        hint = "End the sound, and go back to the start."
+        add("stop-sound", menu, "S&top", playback.stop, hint, why_not=self._why_no_stop)
+        loop = add("loop", menu, "L&oop", lambda: None, "Repeat the stretch (L).", checkable=True)
+        loop.toggled.connect(playback.set_loop)
+        menu.addSeparator()
+        hint = "Hear a trial of the other of two labels (X)."
+        add("switch-label", menu, "S&witch label", self._switch, hint, why_not=no_pair)
+        hint = "Find out whether you can tell two labels apart by ear alone."
+        add("blind-test", menu, "&Blind test…", self._test, hint, why_not=no_pair)
+        menu.addSeparator()
+        hint = "Save the stretch that the Listen page shows, as WAV or FLAC."
+        add("save-sound", menu, "&Save sound…", self._save, hint, why_not=no_sound)
+        hint = "Save one sound file for each trial of the study, named by its label."
+        no_trials = self.workspace.why_no_trials
+        add("save-trials", menu, "Save &every trial…", self._save_trials, hint, why_not=no_trials)
+        menu.addSeparator()
 
-    def _tell(self, text: str = "") -> None:
-        self._notice.setText(text or self._no_audio)
-        self._notice.setVisible(bool(self._notice.text()))
+    def _build(self) -> None:
+        self._built, button = True, self.commands.button
+        self.view, self._chooser = View(self.workspace), Chooser()
+        self._tuning, self._comparing = Tuning(self.workspace), Comparing(self.workspace)
+        self._transport = Transport(self.commands, self.audio, self.playback)
+        self._name, self._notice = label(role="heading"), label(role="warning")
+        self.view.timeline.sought.connect(self._seek)
+        self.view.timeline.selected.connect(self._chooser.select)
+        self._chooser.chosen.connect(self._load)
+        self._tuning.changed.connect(self._use_preset)
+        self._comparing.wanted.connect(self._hear_trial)
+        side = column()
+        for title, part in {
+            "What to hear": self._chooser,
+            "How it sounds": self._tuning,
+            "Compare by ear": self._comparing,
+            "Save": panel(row(button("save-sound"), button("save-trials", "Every trial…"))),
+        }.items():
+            side.addWidget(label(title, "heading"))
+            side.addWidget(part)
+            side.addSpacing(10)
+        side.addStretch(1)
+        side.setContentsMargins(8, 0, 4, 0)
+        parts = (self._name, self._transport, self._notice, self.view, label(_HINT, "hint"))
+        main = column(*parts, grow=self.view)
+        content = panel(row(main, scrolling(side, 310), grow=main))
+        self._holder = Placeholder(content, button("open-files"), button("live-sound"))
+        self.setLayout(column(self._holder, margin=10))
+        self._add_keys(content)
+
+    def _add_keys(self, content: QWidget) -> None:
+        for key, run in {
+            "Space": self._space,
+            "L": partial(self.commands.run, "loop"),
+            "X": partial(self.commands.run, "switch-label"),
+            "Esc": self._chooser.unselect,
+        }.items():
+            QShortcut(QKeySequence(key), content).activated.connect(run)
+        # A button that was merely clicked must not take the space bar from the sound.
+        for button in content.findChildren(QAbstractButton):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def _space(self) -> None:
+        if isinstance(focus := QApplication.focusWidget(), QAbstractButton):
+            focus.click()
+        else:
+            self.playback.toggle()
+
+    def _why_no_sound(self) -> str | None:
+        current = self.workspace.current
+        empty = current and not current.recording.duration
+        return "This recording is empty." if empty else self.workspace.why_no_recording()
+
+    def _why_no_pause(self) -> str | None:
+        return None if self.playback.playing else "Nothing is playing."
+
+    def _why_no_stop(self) -> str | None:
+        return None if self.playback.active else "Nothing is playing."
 
     def _recording_changed(self) -> None:
-        self._stop()
-        self._shown = None
-        self.plot.clear()
+        self.playback.stop()
+        self.playback.load(None)
+        if self._built:
+            self._chooser.forget()
+            self.view.present(None, self.playback.preset)
+        self._study_changed()
+
+    def _study_changed(self) -> None:
         if self.isVisible():
             self._catch_up()
 
-    def _catch_up(self) -> None:
-        current = self.workspace.current
-        reason = self.workspace.why_no_recording()
-        if current and current is not self._shown:
-            self._shown, self._stretches = current, stretches_of(current.recording)
+    def _catch_up(self) -> Passage | None:
+        if not self._built:
+            self._build()
+        reason = self._why_no_sound()
+        self._holder.explain(reason)
+        if (current := self.workspace.current) and not reason and not self.playback.passage:
             self._name.setText(current.title)
-            self._channel.offer({name: name for name in current.recording.channels})
-            self._stretch.offer({str(at): one.title for at, one in enumerate(self._stretches)})
-            self._stretch.pick("0")
-            self._draw()
-        self._holder.explain(reason or ("" if self._stretches else "This recording is empty."))
+            self._chooser.offer(current.recording)
+        self._comparing.catch_up(self.playback.passage)
+        self._follow_sound()
+        return self.playback.passage
 
-    def _chosen(self) -> tuple[Recording, Stretch, Array]:
-        assert self._shown is not None
-        recording = self._shown.recording
-        stretch = self._stretches[int(self._stretch.key)] if self._stretches else Stretch("", 0, 0)
-        signal = recording.data[self._channel.currentIndex()]
-        return recording, stretch, signal[stretch.samples(recording.sample_rate)]
+    def _load(self, passage: Passage) -> None:
+        before = self.playback.passage
+        same = before and before.stretch == passage.stretch
+        self.playback.load(passage, self.playback.position if same else 0.0)
+        self.view.present(passage, self.playback.preset)
+        self._comparing.catch_up(passage)
+        self._move_on()
 
-    def _draw(self) -> None:
-        self._stop()
-        self._tell()
-        recording, stretch, signal = self._chosen()
-        if len(signal):
-            data, rate = signal[None], recording.sample_rate
-            marks = recording.events, recording.gaps, recording.bad_channels
-            scale = 2 * fitting_scale(data[:, : round(30 * rate)])
-            self.plot.show_picture(
-                Picture(data, rate, [self._channel.key], *marks, scale, stretch.start)
-            )
-            self.plot.view.setLimits(xMin=stretch.start, xMax=stretch.stop, minXRange=2 / rate)
-            self.plot.set_range(stretch.start, stretch.stop)
+    def _use_preset(self, preset: Preset) -> None:
+        self.playback.set_preset(preset)
+        self._live.set_preset(preset)
+        self.view.present(self.playback.passage, preset)
+
+    def _seek(self, time: float) -> None:
+        if passage := self.playback.passage:
+            self.playback.seek(time - passage.span[0])
 
     def _play(self) -> None:
         self.workspace.show_page(self.title)
         self._catch_up()
-        self._stop()
-        self._tell()
-        recording, _, signal = self._chosen()
-        self._player = Player()
-        work = partial(_start, self._player, signal, recording.sample_rate)
-        self.tasks.run("", work, lambda _: self._started(), on_error=self._failed, key="play")
+        self.view.timeline.setFocus()
+        self.playback.play()
 
-    def _started(self) -> None:
-        self._no_audio = ""
-        self._tell()
-        self.playhead.setPen(theme.colours().accent, width=2)
-        self._follow_sound()
+    def _switch(self) -> None:
+        self._catch_up()
+        self._comparing.switch()
 
-    def _failed(self, error: Exception) -> None:
-        self._player = None
-        self._tell(explain(error))
-        if not isinstance(error, WorkbenchError):
-            self.workspace.fail(error)
+    def _hear_trial(self, trial: Excerpt) -> None:
+        current = self.workspace.current
+        if isinstance(trial.source, StoredRecording) and current and trial.source != current.stored:
+            self.workspace.select(trial.source)
+        if self._catch_up():
+            self._chooser.pick(trial.start, trial.label)
+            self._play()
 
-    def _why_no_stop(self) -> str | None:
-        playing = self._player and (self._player.playing or self.tasks.is_running("play"))
-        return None if playing else "Nothing is playing."
+    def _test(self) -> None:
+        self._catch_up()
+        if self.playback.playing:
+            self.audio.pause()
+        what = sources_of(self.workspace), self._comparing.labels, self._chooser.ticked
+        dialogs.present(BlindDialog(self.window(), self.audio, self.playback.preset, *what))
 
-    def _stop(self) -> None:
-        self.tasks.cancel("play")
-        player, self._player = self._player, None
-        if player:
-            self.tasks.run("", lambda progress: player.stop())
-        self._follow_sound()
+    def _save(self) -> None:
+        if passage := self._catch_up():
+            ask_to_save(self.workspace, passage, self.playback.preset)
+
+    def _save_trials(self) -> None:
+        self._catch_up()
+        ask_to_save_trials(self.workspace, self._chooser.ticked, self.playback.preset)
 
     def _follow_sound(self) -> None:
-        player = self._player
-        self.playhead.setVisible(bool(player and player.playing))
-        if player and player.playing and self.isVisible():
-            recording, stretch, _ = self._chosen()
-            step = PAPER.framing(recording.sample_rate)[1] / recording.sample_rate
-            self.playhead.setValue(stretch.start + player.position / PAPER.tone_length * step)
-            self._timer.start()
-            return
-        self._timer.stop()
-        if player and player.error:
-            self._tell(player.error)
         self.commands.refresh()
+        if not self._built:
+            return
+        self._notice.setText(self.audio.problem or "")
+        self._notice.setVisible(bool(self.audio.problem))
+        self._move_on()
+        if self.playback.playing and self.isVisible():
+            self._timer.start()
+        else:
+            self._timer.stop()
 
-    def _ask_save(self) -> None:
-        self._catch_up()
-        assert self._shown is not None
-        recording, _, signal = self._chosen()
-
-        def save(path: Path) -> None:
-            self.tasks.run(
-                "Saving the sound",
-                lambda progress: save_audio(path, *sonify(signal, recording.sample_rate)),
-                lambda _: self.workspace.say(f"Saved the sound as {path}"),
-            )
-
-        source = self._shown.title if self._shown.stored else self._shown.path.stem
-        name = f"{source} {self._channel.key}.wav"
-        dialogs.ask_save(self.window(), "Save the sound", name, "WAV audio (*.wav)", save)
-
-
-def _start(player: Player, signal: Array, rate: float, progress: Progress) -> None:
-    audio, audio_rate = sonify(signal, rate)
-    progress(0.5, "Opening the audio output")
-    player.play(audio, audio_rate)
-    try:
-        progress(1, "Playing")
-    except CancelledError:
-        # Stop was clicked while the output opened, when there was nothing to stop yet.
-        player.stop()
-        raise
+    def _move_on(self) -> None:
+        self._transport.catch_up()
+        if passage := self.playback.passage:
+            self.view.timeline.move_playhead(passage.span[0] + self.playback.position)

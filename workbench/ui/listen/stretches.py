@@ -1,47 +1,81 @@
 """The stretches of a recording that can be listened to."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from workbench.core.recording import Recording
+from workbench.core.recording import Array, Recording, find_channels
 from workbench.core.text import clock
-
-_SAMPLE_SECONDS = 10
-_LONG_SECONDS = 15
-_SHORTEST_SECONDS = 0.25
-# The sound is made in one piece, and half an hour of EEG takes about 350 MB.
-_LONGEST_SECONDS = 1800
+from workbench.sound.presets import Preset
+from workbench.sound.track import Track
+from workbench.study.listening import SHORTEST_SECONDS
+from workbench.study.stretches import trial_bounds
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """From `start` to `stop`, in seconds of stored samples."""
+    """Samples `start` to `stop`. A trial has a `label`."""
 
     title: str
-    start: float
-    stop: float
+    start: int
+    stop: int
+    label: str = ""
 
-    def samples(self, rate: float) -> slice:
-        """Return the samples that it covers."""
-        return slice(round(self.start * rate), round(self.stop * rate))
+
+@dataclass(frozen=True)
+class Passage:
+    """What is shown, heard and saved: some channels over one stretch."""
+
+    recording: Recording
+    stretch: Stretch
+    channels: tuple[str, ...]
+
+    @property
+    def rate(self) -> float:
+        """Samples a second."""
+        return self.recording.sample_rate
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its ends, in seconds of the recording."""
+        return self.stretch.start / self.rate, self.stretch.stop / self.rate
+
+    @property
+    def duration(self) -> float:
+        """Seconds of EEG."""
+        return (self.stretch.stop - self.stretch.start) / self.rate
+
+    @property
+    def data(self) -> Array:
+        """All the recording's channels over the stretch, not yet read from the disk."""
+        return self.recording.data[:, self.stretch.start : self.stretch.stop]
+
+    @property
+    def rows(self) -> list[int]:
+        """The rows of `data` that are heard."""
+        return find_channels(self.channels, self.recording.channels)
+
+    def track(self, preset: Preset, audio_rate: int) -> Track:
+        """Make its sound."""
+        return Track(self.data, self.rate, self.channels, preset, audio_rate, rows=self.rows)
 
 
 def stretches_of(recording: Recording) -> list[Stretch]:
-    """List the trials and the whole. The first is short, and so a good one to begin with."""
-    trials = [e for e in recording.events if e.duration >= _SHORTEST_SECONDS and not e.is_note]
-    found = [
-        Stretch(f"Trial {n}: {e.label} ({clock(e.duration)})", e.onset, e.onset + e.duration)
-        for n, e in enumerate(trials, start=1)
-    ]
-    found.append(Stretch(f"Whole recording ({clock(recording.duration)})", 0, recording.duration))
-    found = [replace(s, start=max(s.start, 0), stop=min(s.stop, recording.duration)) for s in found]
-    if (first := found[0]).stop - first.start > _LONG_SECONDS:
-        title = f"First {_SAMPLE_SECONDS} s" + (f" of trial 1: {trials[0].label}" if trials else "")
-        found.insert(0, Stretch(title, first.start, first.start + _SAMPLE_SECONDS))
-    return [_shortened(stretch) for stretch in found if stretch.stop > stretch.start]
+    """List the whole recording, and then its trials."""
+    if not recording.duration:
+        return []
+    found = [Stretch(f"Whole recording ({clock(recording.duration)})", 0, recording.data.shape[1])]
+    for number, event in enumerate((e for e in recording.events if not e.is_note), start=1):
+        start, stop = trial_bounds(recording, event)
+        if (seconds := (stop - start) / recording.sample_rate) >= SHORTEST_SECONDS:
+            about = clock(seconds) + (", rejected" if event.rejected else "")
+            title = f"Trial {number}: {event.label} ({about})"
+            found.append(Stretch(title, start, stop, event.label))
+    return found
 
 
-def _shortened(stretch: Stretch) -> Stretch:
-    if stretch.stop - stretch.start <= _LONGEST_SECONDS:
-        return stretch
-    title = f"{stretch.title}, first {_LONGEST_SECONDS // 60} minutes"
-    return Stretch(title, stretch.start, stretch.start + _LONGEST_SECONDS)
+def selection(recording: Recording, start: float, stop: float) -> Stretch:
+    """Return the stretch between two times, made long enough to hear."""
+    rate, end = recording.sample_rate, recording.data.shape[1]
+    length = min(round(max(stop - start, 2 * SHORTEST_SECONDS) * rate), end)
+    first = min(max(round(start * rate), 0), end - length)
+    title = f"Selection: {first / rate:.1f} to {(first + length) / rate:.1f} s"
+    return Stretch(title, first, first + length)

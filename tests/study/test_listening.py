@@ -1,0 +1,114 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+from tests.studies import RATE, add_trials, make_study
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import Event, Gap, Recording
+from workbench.study.listening import BlindTest, by_luck, nearest, trials_by_label
+from workbench.study.study import Study
+
+
+def recording(labels, lengths=None, **more):
+    """Trials begin every 10 s."""
+    lengths = lengths or [8] * len(labels)
+    events = [Event(10 * at, lengths[at], label) for at, label in enumerate(labels)]
+    return Recording(np.zeros((2, 10 * RATE * len(labels))), RATE, ["O1", "O2"], events, **more)
+
+
+def everything(test):
+    return [*test.rounds, *test.examples["a"], *test.examples["b"]]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounds_are_balanced_equally_long_and_share_no_trial_with_the_examples(seed):
+    source = recording("aab" * 12, [4, 4.5, 8] * 12)
+    test = BlindTest([source], "ab", rounds=12, seed=seed)
+    assert Counter(one.label for one in test.rounds) == {"a": 6, "b": 6}
+    assert {one.seconds for one in everything(test)} == {4}
+    trials = [source.events[one.start // (10 * RATE)] for one in everything(test)]
+    assert len(set(trials)) == len(trials) == 18
+    for one, trial in zip(everything(test), trials, strict=True):
+        assert one.label == trial.label
+        assert one.stop <= (trial.onset + trial.duration) * RATE
+
+
+def test_no_round_favours_a_label():
+    source = recording("ab" * 8)
+    orders = [
+        [x.label == "a" for x in BlindTest([source], "ab", seed=n).rounds] for n in range(300)
+    ]
+    assert np.abs(np.mean(orders, axis=0) - 0.5).max() < 0.1
+
+
+def test_each_participant_gives_as_many_rounds_of_one_label_as_of_the_other():
+    people = {"1": "aaaaaabb", "2": "bbbbbbaa", "3": "aaaa"}
+    sources = [recording(labels, participant=name) for name, labels in people.items()]
+    heard = Counter((x.source.participant, x.label) for x in everything(BlindTest(sources, "ab")))
+    assert heard == {(person, label): 2 for person in "12" for label in "ab"}
+
+
+def test_labels_that_come_from_different_people_are_pointed_out():
+    sources = [recording("aaa", participant="1"), recording("bbb", participant="2")]
+    assert "different people" in " ".join(BlindTest(sources, "ab").notes)
+
+
+def test_gaps_bad_channels_and_trials_cut_short_are_left_out():
+    gaps = [Gap(10 * at + 2, 1) for at in range(8)]
+    source = recording("ab" * 4, [8] * 7 + [0.5], gaps=gaps, bad_channels=["O1"])
+    test = BlindTest([source], "ab", seed=0)
+    assert (test.seconds, test.channels, len(everything(test))) == (5, ["O2"], 6)
+    assert all(one.start % (10 * RATE) >= 2 * RATE for one in everything(test))
+
+
+@pytest.mark.parametrize(("right", "count"), [(0, 4), (10, 20), (15, 20), (200, 200)])
+def test_the_chance_of_a_score_is_that_of_a_one_sided_binomial_test(right, count):
+    assert by_luck(right, count) == pytest.approx(binomtest(right, count, 0.5, "greater").pvalue)
+
+
+@pytest.mark.parametrize(
+    ("rounds", "right", "words"),
+    [(20, 15, "You can hear"), (20, 14, "It takes 15 right"), (4, 4, "even a perfect score")],
+)
+def test_the_verdict_says_whether_luck_explains_the_score(rounds, right, words):
+    test = BlindTest([recording("ab" * 14)], "ab", rounds)
+    for number, one in enumerate(test.rounds):
+        test.answer(one.label if number < right else "ab".replace(one.label, ""))
+    score, meaning = test.verdict()
+    assert score == f"{right} of {rounds} right"
+    assert words in meaning
+
+
+@pytest.mark.parametrize(
+    ("labels", "rounds", "words"),
+    [("ax", 4, "are: a, b, c"), ("aa", 4, "different"), ("ac", 4, "two trials"), ("ab", 3, "even")],
+)
+def test_a_test_that_cannot_be_set_is_explained(labels, rounds, words):
+    with pytest.raises(WorkbenchError, match=words):
+        BlindTest([recording("ababc")], labels, rounds)
+
+
+def test_the_nearest_trial_is_of_the_same_participant_and_session(tmp_path):
+    study = Study.create(tmp_path / "study")
+    for person, session, labels in ["11b", "21b", "22a", "22b"]:
+        add_trials(study, labels, participant=person, session=session)
+    sources = study.recordings()
+    assert nearest(trials_by_label(sources)["b"], sources[2], 0).source == sources[3]
+
+
+def test_an_excerpt_reads_its_own_samples(tmp_path):
+    (stored,) = make_study(tmp_path / "study").recordings()
+    second = trials_by_label([stored])["b"][0]
+    np.testing.assert_array_equal(second.read(["O1"]), stored.load().data[2:, 2 * RATE : 4 * RATE])
+
+
+def test_a_trial_that_was_an_example_is_never_a_round_of_a_later_test():
+    source, known = recording("ab" * 8), []
+    for seed in range(10):
+        test = BlindTest([source], "ab", seed=seed, known=known)
+        known += test.examples["a"] + test.examples["b"][:1]
+        heard, asked = ({x.start // (10 * RATE) for x in some} for some in (known, test.rounds))
+        assert len(asked) == 12
+        assert not heard & asked

@@ -1,0 +1,78 @@
+"""`eeg-workbench listen`."""
+
+import argparse
+from collections.abc import Callable, Collection
+from contextlib import closing
+from itertools import cycle
+from pathlib import Path
+
+from workbench.cli.common import names, warn
+from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.text import counted, listed
+from workbench.sound.output import Output
+from workbench.sound.presets import DEFAULT, load_preset
+from workbench.sound.track import Track
+from workbench.study.listening import ROUNDS, SECONDS, BlindTest, Excerpt
+from workbench.study.study import Study
+
+# As in the window until its slider is moved.
+_VOLUME = 0.7
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add = parser.add_argument
+    add("study", type=Path, metavar="STUDY")
+    add("--labels", type=names, required=True, metavar="A,B", help="the two to tell apart")
+    add("--rounds", type=int, default=ROUNDS, metavar="N", help=f"even; {ROUNDS} by default")
+    add("--seconds", type=float, default=SECONDS, help=f"of EEG a round; {SECONDS:g} by default")
+    add("--channels", type=names, default=(), metavar="A,B", help="all good ones by default")
+    add("--preset", default=DEFAULT, metavar="NAME", help=f"{DEFAULT} by default")
+    add("--device", default="", metavar="NAME", help="the audio output, if not the system's")
+    add("--seed", type=int, help="gives the same excerpts in the same order again")
+
+
+def run(args: argparse.Namespace) -> None:
+    """Play examples, ask for each round's label, and print the score."""
+    preset, sources = load_preset(args.preset), Study(args.study).recordings()
+    test = BlindTest(sources, args.labels, args.rounds, args.seconds, args.channels, args.seed)
+    with closing(Output(args.device)) as output:
+        output.volume = _VOLUME
+        warn(filter(None, [output.notice, *test.notes]))
+
+        def play(excerpt: Excerpt) -> None:
+            if output.error:
+                raise WorkbenchError(output.error)
+            data, rate = excerpt.read(test.channels), excerpt.source.sample_rate
+            output.play(Track(data, rate, test.channels, preset, output.rate))
+
+        _converse(test, play)
+    score, meaning = test.verdict()
+    print(f"\n{score}. {meaning}")
+
+
+def _converse(test: BlindTest, play: Callable[[Excerpt], None]) -> None:
+    keys = dict(zip("12", test.labels, strict=True))
+    menu = ", ".join(f"{key} = {label}" for key, label in keys.items())
+    examples = {key: cycle(test.examples[label]) for key, label in keys.items()}
+    rounds = counted(len(test.rounds), "round")
+    print(f"{rounds} of {test.seconds:.3g} s from {listed(test.channels)}. Ctrl+C gives up.")
+    while key := _ask(f"Hear an example ({menu}), or press Enter to start: ", keys):
+        play(next(examples[key]))
+    while excerpt := test.current:
+        play(excerpt)
+        number = f"Round {len(test.answers) + 1} of {len(test.rounds)}"
+        if key := _ask(f"{number} ({menu}, Enter = hear it again): ", keys):
+            test.answer(keys[key])
+
+
+def _ask(prompt: str, keys: Collection[str]) -> str:
+    """Return one of `keys`, or "" for Enter alone."""
+    while True:
+        try:
+            said = input(prompt).strip()
+        except EOFError:
+            raise CancelledError from None
+        if not said or said in keys:
+            return said
+        print(f"Type {' or '.join(keys)}, and then Enter.")
