@@ -29,7 +29,8 @@ def test_a_run_goes_on_when_its_output_is_unplugged(tmp_path, capsys):
             sink.unplug()
             assert any("The recording goes on" in line for line in process.stderr)
             (samples,) = tmp_path.rglob("*.eeg")
-            wait_until(lambda was=samples.stat().st_size: samples.stat().st_size > was, "samples")
+            size = samples.stat().st_size
+            wait_until(lambda: samples.stat().st_size > size + 1000, "more samples")
         finally:
             process.terminate()
             process.communicate(timeout=60)

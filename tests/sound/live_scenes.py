@@ -47,7 +47,7 @@ def ten_then_twenty(wait_until):
     buffer = session.buffer
     output.play(LiveTrack(buffer, RATE, device.channels, [0], load_preset(DEFAULT), output.rate))
     wait_until(lambda: output.latency, "the sound")
-    for device.hertz in (10.0, 20.0):  # noqa: B020
+    for device.hertz in (10.0, 20.0):
         wait_until(lambda end=buffer.end: buffer.end > end + 2 * RATE, "the signal")
     output.close()
     session.close()

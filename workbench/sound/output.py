@@ -16,6 +16,7 @@ from workbench.sound.clip import Clip
 from workbench.sound.safety import Safety
 from workbench.sound.samples import as_audio
 from workbench.sound.speaker import BUFFER_SECONDS, Speaker, output_devices, why_no_audio
+from workbench.sound.urgency import urgent
 
 __all__ = ["Output", "Player", "Sound", "output_devices", "why_no_audio"]
 
@@ -138,7 +139,8 @@ class Output:
             try:
                 try:
                     if self.playing:
-                        self._feed()
+                        with urgent():
+                            self._feed()
                 finally:
                     self._speaker.release()
             except Exception as error:

@@ -143,14 +143,15 @@ class Audio(QObject):
 
     def _fill_menu(self) -> None:
         chosen, found = chosen_output(), self._devices
-        if self._shown == (chosen, found):
+        names = list(dict.fromkeys(["", *(found or []), chosen]))
+        if self._shown == (names, found):
             return
-        self._shown = (chosen, found)
+        self._shown = (names, found)
         for action in self._choices.actions():
             self._choices.removeAction(action)
             self._menu.removeAction(action)
             action.deleteLater()
-        for name in dict.fromkeys(["", *(found or []), chosen]):
+        for name in names:
             missing = bool(name) and found is not None and name not in found
             text = name.replace("&", "&&") + " (not connected)" * missing
             action = self._choices.addAction(text or "System default")

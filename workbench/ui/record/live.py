@@ -95,7 +95,7 @@ class LiveView(QWidget):
             "0",
             "Hides mains hum: 60 Hz in most of the Americas, 50 Hz in most other places.",
         )
-        controls = row()
+        self.controls = controls = row()
         for choice in (self._gain, self._range, self._band, self._notch):
             choice.chosen.connect(self._restart)
             controls.addWidget(label(choice.accessibleName(), wrap=False))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout
 
 from workbench.acquisition.protocol import Protocol
@@ -102,6 +103,9 @@ class RecordPage(Page):
         self._stage = Placeholder(self.live)
         above = (Readout(self.connection), self._alarm, self._banner)
         main = column(*above, self._stage, self._controls, grow=self._stage)
+        # Later, since the Listen page adds this action, and is made after this one.
+        add, button = self.live.controls.addWidget, self.commands.button
+        QTimer.singleShot(0, self, lambda: add(button("live-sound")))
         self.setLayout(row(scrolling(steps, _SIDE), main, grow=main, margin=12))
 
     def _why_busy(self) -> str | None:

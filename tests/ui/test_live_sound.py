@@ -1,0 +1,135 @@
+"""The window's part. PortAudio is replaced here, and tested with a null sink in tests/sound."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.ui.recording_steps import connect, saved_recording
+from workbench.core.errors import WorkbenchError
+from workbench.sound.presets import DEFAULT, load_preset
+from workbench.ui.audio import Audio
+from workbench.ui.listen.live_sound import LiveSound
+
+
+@pytest.fixture
+def room(monkeypatch):
+    class Room:
+        plugged, peak, blocks, name = True, 0.0, 0, None
+
+    class Speaker:
+        rate, latency, notice = 16000, 0.02, ""
+
+        def __init__(self, name):
+            self.name = name
+
+        def write(self, block):
+            if not Room.plugged:
+                raise WorkbenchError("It was unplugged.")
+            Room.peak, Room.name, Room.blocks = np.abs(block).max(), self.name, Room.blocks + 1
+            time.sleep(len(block) / self.rate)  # as a device takes its samples
+            return False
+
+        def release(self):
+            Room.peak = 0.0
+
+    monkeypatch.setattr("workbench.sound.output.Speaker", Speaker)
+    monkeypatch.setattr("workbench.sound.output.why_no_audio", lambda: None)
+    monkeypatch.setattr("workbench.sound.output.output_devices", lambda rescan: ["Desk", "Phones"])
+    return Room
+
+
+def is_on(driver):
+    return driver.action("Sound", "Live sound").isChecked()
+
+
+def record_while(driver, *steps):
+    session = driver.workspace.session
+    driver.choose("Protocol", "Free")
+    driver.click("Start recording")
+    driver.wait(lambda: session.status.state == "recording")
+    for step in (*steps, lambda: None):
+        driver.wait(lambda since=session.status.elapsed: session.status.elapsed > since + 0.1)
+        step()
+    driver.click("Stop recording")
+    return saved_recording(driver)
+
+
+def notes(stored):
+    return [event.label for event in stored.events if event.is_note]
+
+
+def test_each_run_stores_what_was_heard_during_it(room, driver):
+    def switch():
+        driver.menu("Sound", "Live sound")
+        driver.wait(lambda: bool(room.peak) == is_on(driver))
+
+    def edit():
+        for contrast in (1.5, 2):
+            preset = replace(load_preset(DEFAULT), contrast=contrast)
+            driver.window.findChild(LiveSound).set_preset(preset)
+
+    connect(driver)
+    stored = record_while(driver, switch, edit, switch)
+    switches = stored.details["live_sound"]["switches"]
+    assert [one.get("preset") for one in switches] == [None, DEFAULT, "custom", None]
+    assert switches[2]["settings"]["contrast"] == 2
+    assert notes(stored) == [
+        f"Live sound on ({DEFAULT})",
+        "Live sound changed (custom)",
+        "Live sound off",
+    ]
+    stored = record_while(driver)
+    assert stored.details["live_sound"] == {"on": False, "switches": [{"at": 0, "on": False}]}
+
+
+def test_it_follows_the_next_device_the_chosen_output_and_channels(room, driver):
+    driver.menu("Sound", "Live sound")
+    connect(driver)
+    driver.wait(lambda: room.peak)
+    driver.menu("Sound", "Live sound channels", "O1")
+    driver.menu("Sound", "Output", "Rescan")
+    driver.wait(lambda: "found: 2" in driver.window.statusBar().currentMessage())
+    driver.menu("Sound", "Output", "Phones")
+    driver.wait(lambda: room.peak and room.name == "Phones")
+    driver.click("Disconnect")
+    driver.sees("click Connect")
+    driver.wait(lambda: not room.peak)
+    connect(driver)
+    driver.wait(lambda: room.peak)
+    (switch,) = record_while(driver).details["live_sound"]["switches"]
+    assert (switch["on"], switch["channels"]) == (True, ["O1"])
+
+
+def test_unplugging_unticks_it_and_the_recording_goes_on(room, driver):
+    def unplug():
+        room.plugged = False
+        assert "It was unplugged. The recording goes on." in driver.message()
+        assert not is_on(driver)
+
+    connect(driver)
+    driver.click("Live sound")
+    driver.wait(lambda: room.peak)
+    stored = record_while(driver, unplug)
+    assert notes(stored) == ["Live sound off"]
+    assert stored.details["live_sound"]["on"]
+    room.plugged = True
+    driver.click("Live sound")
+    driver.wait(lambda: room.peak)
+
+
+def test_another_sound_takes_over_and_ends_by_itself(room, driver):
+    class Short:
+        def read(self, frames):
+            return np.zeros((frames // 2, 2), np.float32)
+
+    connect(driver)
+    driver.menu("Sound", "Live sound")
+    driver.wait(lambda: room.peak)
+    audio = driver.window.findChild(Audio)
+    audio.play(lambda rate: Short(), "page")
+    assert audio.playing
+    assert not is_on(driver)
+    driver.wait(lambda: not audio.playing)
+    assert (audio.owner, audio.source, audio.problem) == (None, None, None)
