@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +7,7 @@ import pytest
 import soundfile
 
 from tests.sound.measures import level, pitch, sine
+from tests.sound.null_sink import RATE, NullSink
 from tests.studies import files_in, store, write_csv
 from workbench.cli.main import main
 from workbench.core.errors import CancelledError
@@ -88,3 +91,14 @@ def test_a_cancelled_export_leaves_no_file(tmp_path):
     with pytest.raises(CancelledError):
         save_sound("out.wav", sine(10)[None], 128, ["Cz"], load_preset("musical"), cancel)
     assert files_in(tmp_path) == before
+
+
+def test_a_trial_is_played_at_its_pitch():
+    line = "sonify study --trial 2 --preset real-time --set speed=3 --play"
+    with NullSink() as sink:
+        command = [sys.executable, "-m", "workbench", *line.split()]
+        done = subprocess.run(command, env=sink.env, capture_output=True, text=True, timeout=60)
+        sound = sink.heard().T
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "during '../strong'" in done.stdout
+    assert pitch(sound, RATE) == pytest.approx(470, abs=2)

@@ -89,5 +89,5 @@ def test_unfit_input_gets_a_plain_message(signal, rate, message):
 def test_unfit_settings_and_unknown_presets_are_refused():
     with pytest.raises(WorkbenchError, match="tone_count"):
         ToneSettings(tone_count=0)
-    with pytest.raises(WorkbenchError, match="one of: .*paper"):
+    with pytest.raises(WorkbenchError, match=r"one of: .*paper"):
         load_preset("jazz")
