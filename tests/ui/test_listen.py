@@ -4,51 +4,65 @@ import sys
 import numpy as np
 import pytest
 import soundfile
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QGraphicsView, QInputDialog
 
-import workbench
 from tests.sound.null_sink import NullSink
+from tests.studies import add_trials, make_study
+from tests.ui.driver import LEFT
 from tests.ui.files import RATE, drop, write_csv
 from workbench.sound import output
-from workbench.ui.listen import page
+from workbench.study.study import Study
 
 NO_DEVICE = "There is no audio output device."
-# PortAudio lists its devices once, so the null sink needs a process of its own.
-PLAY_AND_STOP = """
-import sys
-from pathlib import Path
-from types import SimpleNamespace
-from tests.sound.null_sink import wait_until
-from tests.ui.driver import Driver
-from tests.ui.files import drop
-from workbench.ui.application import start_qt
-from workbench.ui.window import MainWindow
-
-def wait(condition, timeout):
-    wait_until(lambda: application.processEvents() or condition(), "the window")
-
-application = start_qt()
-window = MainWindow()
-window.show()
-driver, page = Driver(window, SimpleNamespace(waitUntil=wait)), window.pages["Listen"]
-drop(driver, Path(sys.argv[1]))
-assert "sounddevice" not in sys.modules
-driver.click("Play")
-driver.wait(lambda: page.playhead.isVisible() and 0.1 < page.playhead.value() < 2)
-driver.click("Stop")
-driver.idle()
-assert not page.playhead.isVisible() and not driver.find("Stop").isEnabled()
-window.close_now()
-"""
 
 
 @pytest.fixture(autouse=True)
 def no_audio(monkeypatch):
-    for module in (output, page):
-        monkeypatch.setattr(module, "why_no_audio", lambda: NO_DEVICE)
+    monkeypatch.setattr(output, "why_no_audio", lambda: NO_DEVICE)
+    monkeypatch.setattr(output, "output_devices", lambda rescan=False: [])
 
 
-def test_the_sound_menu_waits_for_a_recording(driver):
-    for name in ("Play", "Stop", "Save sound"):
+@pytest.fixture
+def page(driver, tmp_path):
+    """The page on a study whose trials last 2 s: a is 6 Hz, and b is 24 Hz."""
+    return listen_to(driver, make_study(tmp_path / "study", "ab" * 5))
+
+
+def listen_to(driver, study):
+    driver.open_study(study.path)
+    driver.tab("Listen")
+    driver.idle()
+    activate(driver)
+    return driver.window.pages["Listen"]
+
+
+def activate(driver):
+    """Without a window manager, nothing gives the keyboard back after a dialog."""
+    driver.front.activateWindow()
+    driver.wait(driver.front.isActiveWindow)
+
+
+def press(driver, key):
+    activate(driver)
+    QTest.keyClick(QApplication.focusWidget() or driver.front, key)
+
+
+def spot(plot, time):
+    """Where a plot of the timeline shows a time."""
+    view = plot.getViewBox()
+    return QPoint(plot.mapFromScene(view.mapViewToScene(QPoint(time, 0))).x(), plot.height() // 2)
+
+
+def pitch(path):
+    sound, rate = soundfile.read(path, always_2d=True)
+    return np.abs(np.fft.rfft(sound[:, 0])).argmax() * rate / len(sound)
+
+
+def test_the_page_waits_for_a_recording_and_builds_no_plot_until_shown(driver):
+    assert not driver.window.pages["Listen"].findChildren(QGraphicsView)
+    for name in ("Play", "Pause", "Stop", "Save sound", "Save every trial", "Blind test"):
         assert not driver.action("Sound", name).isEnabled()
     driver.menu("View", "Listen page")
     driver.sees("Open a file")
@@ -58,40 +72,143 @@ def test_without_a_device_play_says_why_on_the_page(driver, tmp_path):
     write_csv(tmp_path / "take.csv")
     drop(driver, tmp_path / "take.csv")
     driver.click("Play")
-    driver.idle()
+    page = driver.window.pages["Listen"]
+    driver.sees(NO_DEVICE, page)
+    driver.wait(lambda: not page.playback.active)
     assert driver.front is driver.window
-    assert NO_DEVICE in driver.text(driver.window.pages["Listen"])
     assert not driver.find("Stop").isEnabled()
+    assert driver.find("Trace").picture.channels == ("Cz", "O2")
 
 
-def test_the_saved_sound_is_that_of_the_chosen_channel_and_trial(driver, tmp_path):
-    data = write_csv(tmp_path / "take.csv", label=["up", "down"])
-    drop(driver, tmp_path / "take.csv")
-    driver.tab("Listen")
-    assert driver.find("Stretch").currentText().startswith("Trial 1: up")
-    driver.choose("Channel", "O2")
-    driver.choose("Stretch", "Trial 2: down")
-    driver.menu("Sound", "Save sound")
-    driver.choose_files(tmp_path / "down")
+def test_the_plots_show_the_rhythm_and_its_pitch_on_one_time_axis(driver, page):
+    driver.tick("Channels", "F7")
+    driver.choose("Stretch", "Trial 2: b")
     driver.idle()
-    saved, rate = soundfile.read(tmp_path / "down.wav")
-    expected, expected_rate = workbench.sonify(data[1, RATE:], RATE)
-    assert rate == expected_rate
-    np.testing.assert_allclose(saved / saved.max(), expected / expected.max(), atol=1e-3)
+    timeline = page.view.timeline
+    times, frequencies = timeline.peaks.getData()
+    assert 2 <= times.min() < times.max() <= 4
+    assert np.bincount(frequencies.round().astype(int)).argmax() == 24
+    image = timeline.sound.image
+    brightest = image.mapToParent(0, image.image.mean(axis=1).argmax() + 0.5).y()
+    assert brightest == pytest.approx(200 + 23 * 30, abs=30)
+    places = [spot(plot, 3).x() for plot in (timeline.trace.graph, timeline.eeg, timeline.sound)]
+    assert max(places) - min(places) <= 1
 
 
-def test_a_long_recording_begins_with_its_first_ten_seconds(driver, tmp_path):
-    write_csv(tmp_path / "take.csv", seconds=30)
+def test_a_click_and_the_arrow_keys_move_the_playhead(driver, page):
+    timeline = page.view.timeline
+    QTest.mouseClick(timeline.eeg.viewport(), LEFT, pos=spot(timeline.eeg, 12))
+    assert timeline.playhead == pytest.approx(12, abs=0.1)
+    press(driver, Qt.Key.Key_Right)
+    assert timeline.playhead == pytest.approx(12.4, abs=0.1)
+    press(driver, Qt.Key.Key_Home)
+    assert timeline.playhead == 0
+
+
+def test_a_dragged_selection_is_what_is_saved_and_escape_leaves_it(driver, page, tmp_path):
+    driver.tick("Channels", "F7")
+    plot = page.view.timeline.sound
+    QTest.mousePress(plot.viewport(), LEFT, pos=spot(plot, 4))
+    QTest.mouseRelease(plot.viewport(), LEFT, pos=spot(plot, 2))
+    assert driver.find("Stretch").currentText() == "Selection: 2.0 to 4.0 s"
+    press(driver, Qt.Key.Key_Escape)
+    assert driver.find("Stretch").currentText().startswith("Whole recording")
+    driver.choose("Stretch", "Selection")
+    driver.click("Save sound")
+    driver.choose_files(tmp_path / "part.flac")
+    driver.idle()
+    assert soundfile.info(tmp_path / "part.flac").duration == pytest.approx(2, abs=0.1)
+    assert pitch(tmp_path / "part.flac") == pytest.approx(200 + 23 * 30, abs=30)
+
+
+def test_every_trial_is_saved_under_its_label(driver, page, tmp_path):
+    (tmp_path / "out" / "Trial sounds").mkdir(parents=True)
+    driver.tick("Channels", "F7")
+    driver.menu("Sound", "Save every trial")
+    driver.message("Save as FLAC")
+    driver.choose_files(tmp_path / "out")
+    driver.idle()
+    files = sorted((tmp_path / "out" / "Trial sounds 2").rglob("*.flac"))
+    assert [pitch(file) for file in files] == pytest.approx([350] * 5 + [890] * 5, abs=30)
+
+
+def test_a_changed_preset_is_saved_and_chosen_again_at_the_next_start(open_window, driver, page):
+    assert driver.find("Preset").currentText() == "Real time"
+    driver.click("Adjust the sound")
+    driver.type("Speed", 4)
+    assert driver.find("Preset").currentText() == "Real time (changed)"
+    driver.click("Save as preset")
+    dialog = driver.dialog(QInputDialog)
+    dialog.setTextValue("Brisk")
+    dialog.accept()
+    assert driver.find("Preset").currentText() == "Brisk"
+    assert open_window().window.pages["Listen"].playback.preset.speed == 4
+
+
+def test_a_setting_that_cannot_be_used_is_explained_and_can_be_undone(driver, page):
+    before = page.playback.preset
+    driver.click("Adjust the sound")
+    driver.type("EEG range from", 50)
+    driver.sees("two rising numbers")
+    assert page.playback.preset == before
+    driver.click("Undo changes")
+    assert driver.find("EEG range from").value() == before.eeg_range[0]
+
+
+def test_one_key_switches_between_two_labels_of_the_same_participant(driver, tmp_path):
+    study = Study.create(tmp_path / "study")
+    for person, label in ["1a", "1b", "2a", "2b"]:
+        add_trials(study, label, participant=person)
+    page = listen_to(driver, study)
+
+    def heard():
+        return driver.workspace.current.stored.participant + page.playback.passage.stretch.label
+
+    driver.click("Hear b")
+    assert heard() == "1b"
+    driver.click("Hear b")
+    assert heard() == "2b"
+    for expected in ("2a", "2b"):
+        press(driver, Qt.Key.Key_X)
+        assert heard() == expected
+
+
+def test_switching_back_returns_to_the_trial_that_was_left(driver, page):
+    driver.choose("Stretch", "Trial 5: a")
+    driver.menu("Sound", "Switch label")
+    assert page.playback.passage.stretch.label == "b"
+    driver.menu("Sound", "Switch label")
+    assert page.playback.passage.stretch.start == 8 * RATE
+
+
+def test_the_blind_test_looks_the_same_for_both_labels_and_scores_the_answers(driver, page):
+    driver.click("Blind test")
+    dialog = driver.dialog()
+    driver.type("Rounds", 6)
+    driver.click("Example of a")
+    driver.click("Start the test")
+    screens = set()
+    for number in range(1, 7):
+        driver.wait(lambda: not page.audio.playing)
+        screens.add(driver.text().replace(f"Round {number} of 6", ""))
+        driver.click(dialog.test.current.label)
+    assert len(screens) == 1
+    assert not dialog.findChildren(QGraphicsView)
+    driver.sees("6 of 6 right")
+    driver.sees("You can hear the difference between a and b")
+
+
+def test_a_blind_test_without_enough_trials_says_so(driver, tmp_path):
+    write_csv(tmp_path / "take.csv", label=["up", "down"])
     drop(driver, tmp_path / "take.csv")
-    driver.tab("Listen")
-    assert driver.find("Trace").picture.data.shape == (1, 10 * RATE)
-    driver.choose("Stretch", "Whole recording")
-    assert driver.find("Trace").picture.data.shape == (1, 30 * RATE)
+    driver.menu("Sound", "Blind test")
+    driver.sees("needs two trials each of down and up", driver.dialog())
+    assert not driver.find("Start the test").isEnabled()
 
 
-def test_play_is_heard_and_moves_the_playhead_until_stop(tmp_path, pytestconfig):
-    write_csv(tmp_path / "take.csv", seconds=10)
+def test_the_transport_works_through_a_real_output(tmp_path, pytestconfig):
+    study = make_study(tmp_path / "study", "ab", seconds=10, effect=20)
     with NullSink() as sink:
-        command = [sys.executable, "-c", PLAY_AND_STOP, tmp_path / "take.csv"]
+        command = [sys.executable, "-m", "tests.ui.listening_scene", study.path]
         subprocess.run(command, env=sink.env, cwd=pytestconfig.rootpath, check=True, timeout=90)
-        assert 0.05 < np.abs(sink.heard()).max() < 0.5
+        assert 0.02 < np.abs(sink.heard()).max() < 0.5
