@@ -79,7 +79,7 @@ def contents_of(kept: Kept, data: DataSummary, unchecked: str = "") -> Contents:
     """Gather a report. `unchecked` says why the checks couldn't be run, if they couldn't."""
     result = kept.result
     subtitle = f"{method_line(result)} · scored on {kept.made:%Y-%m-%d at %H:%M}"
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Verdict": _verdict(result, unchecked),
         "Data": _data(result, data),
         "Methods": [Text(methods(result, data, kept.versions))],

@@ -36,6 +36,8 @@ _FEATURES = {
     "band_power": "logarithmic band power",
     "tangent_space": "shrunk covariance matrices, mapped to the tangent space at the geometric "
     "mean of the training windows",
+    "delay_covariance": "covariance matrices of the channels and their delayed copies, mapped to "
+    "the tangent space",
     "csp": "the log power of common spatial patterns, fitted on the training windows",
     "coherence": "the coherences of the three channels, at the one frequency, that best separated "
     "the training windows",
@@ -71,7 +73,7 @@ def methods(result: Result, data: DataSummary, versions: Mapping[str, str]) -> s
             *_fitting(result),
             *_model(result),
             *_other_settings(recipe),
-            *(note for note in result.notes if "unlabelled" in note.lower()),
+            *_recentring(result),
             *validation(result),
             *(
                 f"The method is adapted from the work on {c.method} by {c.authors} ({c.source})."
@@ -145,7 +147,9 @@ def _cleaning(result: Result, data: DataSummary) -> Iterator[str]:
         done.append(f"re-referenced to the average of {len(result.montage.inputs)} channels")
     hums = [bool(hum_frequencies(steps.mains, min(rate, 1000))) for rate in rates]
     if any(hums):
-        mains = joined([f"{frequency:g}" for frequency in steps.mains])
+        mains = joined(
+            [f"{f:g}" for f in steps.mains if hum_frequencies([f], min(rates[-1], 1000))]
+        )
         done.append(
             f"cleared of {mains} Hz mains hum and its harmonics{where(hums)} (fitted sinusoids "
             "subtracted, then notch filters)"
@@ -212,6 +216,9 @@ def _model(result: Result) -> Iterator[str]:
             f"The model was chosen by {_with('an automatic search', details)}, which was repeated "
             "within each fold's training data, so that the score is that of the whole search."
         )
+        if tried := [found["tried"] for found in result.findings if "tried" in found]:
+            number = " to ".join(dict.fromkeys(map(str, (min(tried), max(tried)))))
+            yield f"It tried {number} candidates in a fold, and combined the best."
         yield from filter(None, [chosen_line(result)])
         return
     name = _MODELS.get(step.name, ("", ""))[regression] or lowered(entry.title)
@@ -220,6 +227,14 @@ def _model(result: Result) -> Iterator[str]:
         name, details = f"linear regression with {name}", [f"α: {share / step.settings.c:g}"]
     yield f"{'Ratings were predicted by' if regression else 'The classifier was'}"
     yield f"{_with(name, details)}."
+
+
+def _recentring(result: Result) -> Iterator[str]:
+    if count := sum("recentred" in found for found in result.findings):
+        yield (
+            f"In {count} of {counted(len(result.findings), 'fold')}, each held-out group was "
+            "re-centred on its own average, which uses the test data but not its labels."
+        )
 
 
 def _other_settings(recipe: Recipe) -> Iterator[str]:
@@ -241,8 +256,14 @@ def _with(name: str, details: Sequence[str]) -> str:
 
 
 def _settings(options: Any) -> list[str]:
-    values = ((option, getattr(options, option.name)) for option in settings_of(options))
-    return [f"{lowered(o.label)}: {_value(o, v)}" for o, v in values if v is not None and v != ()]
+    told = []
+    for option in settings_of(options):
+        value = getattr(options, option.name)
+        if option.name == "lenient" and value:
+            told.append("less any band that the sample rate could not hold")
+        elif value not in (None, ()) and not (value is False and option.default is False):
+            told.append(f"{lowered(option.label)}: {_value(option, value)}")
+    return told
 
 
 def _value(option: Setting, value: Any) -> str:

@@ -101,8 +101,8 @@ def _checks(result: Result) -> Iterator[str]:
     checks = result.trust.checks
     if run := [CHECKS[name].lower() for name, one in checks.items() if one.score is not None]:
         yield (
-            "As controls, a random forest was trained on the same folds on nothing but "
-            f"{'each of ' * (len(run) > 1)}{joined(run)}."
+            "To control for confounds, a random forest was scored on the same folds from each "
+            f"confound alone ({joined(run)})."
         )
     if "duplicates" in checks and checks["duplicates"].supported:
         yield "The windows were searched for duplicates."

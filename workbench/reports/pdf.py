@@ -60,7 +60,7 @@ def _continued(command: str) -> str:
     if os.name == "nt":
         return command
     lines = [""]
-    for word in re.findall(r"""(?:'[^']*'|"[^"]*"|\S)+""", command):
+    for word in re.findall(r"""(?:--[a-z-]+ (?!-))?(?:'[^']*'|"[^"]*"|\S)+""", command):
         if lines[-1] and len(lines[-1]) + len(word) > _COMMAND_WIDTH:
             lines.append("")
         lines[-1] += f"{word} "
@@ -139,7 +139,7 @@ class _Pages(FPDF):
             text_align=tuple(table.align),
             v_align="TOP",
             line_height=line,
-            padding=1,
+            padding=(1, 1.5),
             borders_layout="HORIZONTAL_LINES",
             first_row_as_headings=table.headed,
             headings_style=FontFace(emphasis="B", size_pt=7.5, fill_color=LIGHT.window),

@@ -30,7 +30,8 @@ class HeadMap(QWidget):
 
     @property
     def _radius(self) -> float:
-        return min(self.width(), self.height()) / 2 - 13
+        half = min(self.width(), self.height()) / 2
+        return min(half - 13, half / 1.15)
 
     def _point(self, x: float, y: float) -> QPointF:
         return QRectF(self.rect()).center() + QPointF(x, -y) * self._radius

@@ -4,15 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QObject, QPoint, QRectF, Qt
 from PySide6.QtGui import QAction, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QGraphicsView, QWidget
+from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing
 from workbench.core.progress import Progress
 from workbench.ui import dialogs
+from workbench.ui.svg_lines import with_plain_lines
 from workbench.ui.tasks import Tasks
 
 KINDS = "PNG picture (*.png);;SVG drawing (*.svg)"
@@ -31,13 +33,18 @@ class SavePlot(QAction):
         super().__init__("Save plot…", plot)
         self.plot, self._named = plot, named or plot
         self.triggered.connect(ask or self._ask)
-        plot.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        plot.addAction(self)
+        self._menu = QMenu(plot)
+        self._menu.addAction(self)
+        plot.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        plot.customContextMenuRequested.connect(self._pop_up)
 
     @property
     def name(self) -> str:
         """What the plot is called."""
         return self._named.accessibleName()
+
+    def _pop_up(self, at: QPoint) -> None:
+        self._menu.popup(self.plot.mapToGlobal(at))
 
     def _ask(self) -> None:
         _ask_to_save(self.plot, self.name)
@@ -76,7 +83,8 @@ def _ask_to_save(plot: QWidget, name: str) -> None:
                 f"Can't save a plot as '{path.name}'. End the name in .png or .svg."
             )
         with replacing(path) as file:
-            file.write_bytes(drawing if path.suffix.lower() == ".svg" else _png(picture))
+            svg = path.suffix.lower() == ".svg"
+            file.write_bytes(with_plain_lines(drawing) if svg else _png(picture))
 
     def save(path: Path) -> None:
         tasks.run("Saving the plot", partial(write, path))
@@ -96,8 +104,22 @@ def _paint(plot: QWidget, device: QPaintDevice) -> None:
         painter.setFont(plot.font())
         if isinstance(plot, QGraphicsView):
             plot.render(painter, QRectF(plot.rect()), plot.viewport().rect())
+            if isinstance(device, QSvgGenerator):
+                _paint_axes(plot, painter)
         else:
             plot.render(painter, QPoint())
+
+
+def _paint_axes(plot: QGraphicsView, painter: QPainter) -> None:
+    """Draw the axes' lines again: Qt's SVG cuts them to whatever was drawn before them."""
+    for axis in plot.scene().items():
+        if isinstance(axis, pg.AxisItem) and axis.isVisible():
+            line, ticks, _ = axis.generateDrawSpecs(painter) or (None, [], [])
+            painter.setClipRect(plot.rect())
+            place = axis.deviceTransform(plot.viewportTransform())
+            for pen, start, end in filter(None, [line, *ticks]):
+                painter.setPen(pen)
+                painter.drawLine(place.map(start), place.map(end))
 
 
 def _as_picture(plot: QWidget) -> QImage:

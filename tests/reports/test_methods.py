@@ -1,0 +1,134 @@
+from dataclasses import dataclass, replace
+
+import pytest
+
+from tests.learning.test_labelling import rated_study
+from tests.studies import make_study, quick_recipe
+from workbench.core.documents import RESOURCES
+from workbench.core.settings import setting, settings_of
+from workbench.features.registry import FEATURES
+from workbench.learning import significance
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.evaluation import evaluate
+from workbench.learning.pipeline import fit
+from workbench.learning.recipe import Fitting, Recipe, Step, built_in_recipes, load_recipe
+from workbench.learning.reproduction import versions
+from workbench.learning.table import build_table
+from workbench.learning.windows import Selection
+from workbench.reports.credits import CREDITS, credits_of
+from workbench.reports.data_summary import summarise
+from workbench.reports.methods import methods
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return make_study(tmp_path_factory.mktemp("study"), "ab" * 4, participants=2, sessions=2)
+
+
+@pytest.fixture(scope="module")
+def told(study):
+    """The paragraph of one real result, with its recipe or anything else swapped."""
+    result = evaluate(study, quick_recipe(), Selection())
+    data = summarise(result, study)
+    return lambda **changes: methods(replace(result, **changes), data, versions())
+
+
+def described(study, recipe, split=None):
+    result = evaluate(study, recipe, Selection(), split)
+    return methods(result, summarise(result, study), versions())
+
+
+def test_every_step_is_told_in_the_order_in_which_it_was_done(study):
+    cleaning = {"notch": "50", "high_pass": 1, "low_pass": 40, "resample": 100, "reject": 500}
+    recipe = quick_recipe(length=0.5, span=[0.5, 2], limit=1).with_values("preprocessing", cleaning)
+    text = described(study, recipe.with_values("fitting", {"pca": 3, "smote_tomek": True}))
+    steps = [
+        "32 trials from 2 participants (4 sessions, 4 recordings)", "sampled at 128 Hz",
+        "from 0.5 to 1.5 s", "windows of 0.5 s, and 64 windows", "average of 3 channels",
+        "50 Hz mains hum", "high-pass filtered at 1 Hz", "low-pass filtered at 40 Hz",
+        "resampled to 100 Hz", "500 µV", "wavelet: db2", "standardised", "3 principal components",
+        "SMOTE-Tomek", "naive Bayes", "8-fold", "trial as the unit of observation (n = 32)",
+        f"{significance._PERMUTATIONS:,} times", "No controls", "González Castañeda",
+        f"scikit-learn {versions()['scikit-learn']}", "seed 0",
+    ]  # fmt: skip
+    places = [text.index(step) for step in steps]
+    assert places == sorted(places)
+
+
+def test_a_filter_that_the_rate_left_idle_is_not_claimed(told):
+    idle = {"low_pass": 70, "resample": 128, "reference": "none"}
+    assert "neither filtered" in told(recipe=quick_recipe().with_values("preprocessing", idle))
+
+
+@pytest.mark.parametrize(
+    ("split", "said"),
+    [
+        ("recording", "one recording at a time (4 folds)"),
+        ("participant", "one participant at a time (2 folds)"),
+        ("chronological", "the last 30%"),
+        ("random", "A random 30%"),
+        ("shuffled", "this test used the same recipe scored on new trials"),
+    ],
+)
+def test_the_split_is_the_one_that_was_used(study, split, said):
+    text = described(study, quick_recipe(length=1), split)
+    assert said in text
+    assert ("√2" in text) == (split not in ("chronological", "random"))
+
+
+@pytest.mark.parametrize("name", ["naive-bayes", "linear-svm", "knn"])
+@pytest.mark.parametrize("fitting", [{}, {"pca": 2}, {"scaling": "none", "pca": 2}])
+def test_the_scaling_told_is_the_one_that_is_fitted(study, told, name, fitting):
+    recipe = quick_recipe().with_classifier(name).with_values("fitting", fitting)
+    table, text = build_table(study, recipe, Selection()), told(recipe=recipe)
+    steps = [type(s).__name__ for s in fit(recipe, table.layout, table.values, table.rows).steps]
+    assert ("standardised" in text) == ("StandardScaler" in steps)
+    assert ("range 0-1" in text) == ("MinMaxScaler" in steps)
+
+
+def test_every_feature_and_classifier_is_told_with_its_settings(told):
+    recipes = [Recipe.of(name, "lda") for name in FEATURES]
+    recipes += [Recipe.of("mean", name) for name in CLASSIFIERS]
+    texts = [told(recipe=recipe).lower() for recipe in recipes]
+    assert len(set(texts)) == len(texts) - 1
+    for recipe, text in zip(recipes, texts, strict=True):
+        for step in (*recipe.features, recipe.classifier):
+            for option in settings_of(step.settings):
+                if getattr(step.settings, option.name) not in (None, (), False):
+                    assert f"{option.label.lower()}: " in text
+
+
+def test_a_search_and_a_setting_that_came_later_are_told(told, monkeypatch):
+    @dataclass(frozen=True)
+    class Later(Fitting):
+        centre: bool = setting(False, "Centre", "Moves each session to the middle.")
+
+    entry = replace(CLASSIFIERS["knn"], searches=True)
+    monkeypatch.setitem(CLASSIFIERS, "hunt", entry)
+    step, other = Step("hunt", entry.settings), {"chosen": ["other"], "recentred": True}
+    recipe = replace(quick_recipe(), classifier=step, fitting=Later(centre=True))
+    text = told(recipe=recipe, findings=[{"chosen": ["CSP, LDA"]}] * 2 + [other])
+    assert "the score is that of the whole search" in text
+    assert "CSP, LDA (2 of 3 folds)" in text
+    assert "In 1 of 3 folds, each held-out group was re-centred" in text
+    assert "“Centre” was on. Moves each session" in text
+
+
+def test_ratings_are_told_as_classes_or_as_a_regression(tmp_path):
+    study, recipe = rated_study(tmp_path), quick_recipe().with_classifier("logistic")
+    classes = described(study, recipe.with_values("labels", {"source": "high-low"}))
+    assert "at the median of all chosen trials (4 for valence)" in classes
+    number = described(study, recipe.with_values("labels", {"source": "regression"}))
+    assert "linear regression with ridge (α: 1)" in number
+    assert "a t interval" in number
+
+
+def test_credit_is_as_the_manual_gives_it_and_follows_the_features():
+    manual = (RESOURCES.parent / "docs" / "methods.md").read_text("utf-8")
+    for credit in CREDITS:
+        assert f"{credit.authors}, {credit.source}" in manual
+        for name in credit.recipes:
+            assert credits_of(built_in_recipes()[name]) == [credit]
+    states = load_recipe("mental-states")
+    assert credits_of(replace(states, name="my copy")) == credits_of(states)
+    assert not credits_of(replace(states, features=Recipe.of("hjorth", "lda").features))

@@ -1,0 +1,50 @@
+"""Making Qt's SVG look the same in every program.
+
+pyqtgraph draws in the data's units with lines a fixed number of pixels wide. Qt saves that as a
+"non-scaling-stroke", which a program that doesn't know it draws one unit of the data wide.
+"""
+
+import re
+from xml.etree import ElementTree
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QTransform
+
+_SVG = "http://www.w3.org/2000/svg"
+_NUMBER = r"-?[\d.]+(?:e[-+]?\d+)?"
+_PAIR = re.compile(f"({_NUMBER}),({_NUMBER})")
+
+
+def with_plain_lines(svg: bytes) -> bytes:
+    """Give such lines their places on the page, so that their width needs no special rule."""
+    # A control character in a label would make the file unreadable.
+    root = ElementTree.fromstring(re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b"", svg))
+    for group in list(root.iter(f"{{{_SVG}}}g")):
+        if any(map(_is_fixed, group)) and (matrix := group.attrib.pop("transform", "")):
+            move = QTransform(*map(float, re.findall(_NUMBER, matrix)))
+            for shape in group:
+                if _is_fixed(shape):
+                    _place(shape, move)
+                else:
+                    shape.set("transform", f"{matrix} {shape.get('transform', '')}".strip())
+    ElementTree.register_namespace("", _SVG)
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))
+
+
+def _is_fixed(shape: ElementTree.Element) -> bool:
+    known = shape.tag.rpartition("}")[2] in ("path", "polyline", "rect")
+    return known and shape.get("vector-effect") == "non-scaling-stroke"
+
+
+def _place(shape: ElementTree.Element, move: QTransform) -> None:
+    def moved(pair: re.Match[str]) -> str:
+        point = move.map(QPointF(float(pair[1]), float(pair[2])))
+        return f"{point.x():.2f},{point.y():.2f}"
+
+    del shape.attrib["vector-effect"]
+    if shape.tag.endswith("rect"):
+        x, y, wide, high = (float(shape.attrib.pop(k)) for k in ("x", "y", "width", "height"))
+        shape.tag = f"{{{_SVG}}}path"
+        shape.set("d", f"M{x},{y} L{x + wide},{y} L{x + wide},{y + high} L{x},{y + high} Z")
+    key = "d" if "d" in shape.attrib else "points"
+    shape.set(key, _PAIR.sub(moved, shape.attrib[key]))
