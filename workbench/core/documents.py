@@ -14,6 +14,7 @@ from workbench.core.folders import user_folder
 _PACKAGE = Path(__file__).resolve().parents[1]
 # A wheel carries the resources inside the package; a checkout keeps them beside it.
 RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
+MANUAL = RESOURCES.with_name("docs")
 
 
 def built_in(kind: str) -> dict[str, Path]:

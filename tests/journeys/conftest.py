@@ -1,0 +1,35 @@
+"""The three journeys of the manual's guides. `scripts/screenshots` takes their pictures."""
+
+import os
+from pathlib import Path
+
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from tests.ui.conftest import driver, open_window  # noqa: F401
+from workbench.ui.preferences import remember
+
+
+@pytest.fixture(autouse=True)
+def colours(private_home):
+    remember("theme", os.environ.get("COLOURS", "light"))
+
+
+@pytest.fixture
+def shot():
+    """`shot(name, widget)` saves a picture of a window or a dialog, if pictures are wanted."""
+
+    def save(name, widget):
+        if not (folder := os.environ.get("EEG_WORKBENCH_SHOTS")):
+            return
+        from PIL import Image
+
+        QApplication.processEvents()
+        path = Path(folder) / f"{name}.png"
+        path.parent.mkdir(exist_ok=True)
+        assert widget.grab().save(str(path))
+        with Image.open(path) as picture:
+            small = picture.convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=0)
+        small.save(path, optimize=True)
+
+    return save
