@@ -78,7 +78,8 @@ class Manual(QWidget):
         self._list.addItems(list(self._titles.values()))
         self._search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self._search.setAccessibleName("Search the manual")
-        back = QPushButton("Back", enabled=False)
+        back = QPushButton("Back")
+        back.setEnabled(False)
         for narrow in (self._list, self._search, back):
             narrow.setFixedWidth(220)
         self.setLayout(
