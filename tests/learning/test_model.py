@@ -9,6 +9,7 @@ import pytest
 import skops.io
 
 import workbench
+from tests.learning.planted import hurried
 from tests.studies import CHANNELS, RATE, quick_recipe, signal, store, trials
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Recording
@@ -105,7 +106,7 @@ def assert_survives(model, path):
 
 @pytest.mark.parametrize("name", built_in_recipes())
 def test_every_recipe_answers_the_same_after_saving(name, train, tmp_path):
-    recipe = load_recipe(name).with_values("windows", {"length": 2})
+    recipe = hurried(load_recipe(name)).with_values("windows", {"length": 2})
     assert_survives(train(recipe), tmp_path / "m")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
+from tests.learning.planted import hurried
 from tests.studies import RATE, make_study, signal, store, trials
 from workbench.learning import pipeline
 from workbench.learning.evaluation import evaluate
@@ -79,7 +80,7 @@ def noise(tmp_path_factory):
 
 @pytest.mark.parametrize("name", built_in_recipes())
 def test_every_recipe_scores_at_chance_on_noise(noise, name):
-    recipe = replace(load_recipe(name), labels=Labelling())
+    recipe = replace(hurried(load_recipe(name)), labels=Labelling())
     recipe = recipe.with_values("windows", {"length": None}).with_values("split", {"folds": 3})
     result = evaluate(noise, recipe, Selection(), "trial")
     count = len(set(result.rows.trial))

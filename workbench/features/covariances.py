@@ -19,14 +19,14 @@ Band = tuple[float, float]
 
 # In µV², far below any amplifier's noise. A matrix of zeros would have no logarithm.
 _FLAT_VARIANCE = 1e-6
-_BANDS_HELP = "The frequency bands in Hz, such as 8-14. Each gives its own features."
+BANDS_HELP = "The frequency bands in Hz, such as 8-14. Each gives its own features."
 
 
 @dataclass(frozen=True)
 class FilterBank:
     """The bands that each get a covariance matrix."""
 
-    bands: tuple[str, ...] = setting(("8-14", "14-20", "20-30"), "Bands", _BANDS_HELP)
+    bands: tuple[str, ...] = setting(("8-14", "14-20", "20-30"), "Bands", BANDS_HELP)
     band_count: int | None = setting(
         None,
         "Number of bands",
@@ -51,6 +51,14 @@ class FilterBank:
             return bands
         return list(pairwise(np.linspace(np.min(bands), np.max(bands), self.band_count + 1)))
 
+    def held(self, rate: float) -> list[Band]:
+        """Return the bands that get columns. To make do, half of a band must lie below Nyquist."""
+        return [band for band in self.edges() if not self.lenient or sum(band) < rate]
+
+    def size(self, channels: int) -> int:
+        """Return the side of the matrices."""
+        return channels
+
 
 @dataclass(frozen=True)
 class TangentSettings(FilterBank):
@@ -67,7 +75,7 @@ class TangentSettings(FilterBank):
 class CspSettings(FilterBank):
     """The bands, and the spatial filters learned in each."""
 
-    bands: tuple[str, ...] = setting(("8-30",), "Bands", _BANDS_HELP)
+    bands: tuple[str, ...] = setting(("8-30",), "Bands", BANDS_HELP)
     filters: int = setting(
         6,
         "Filters",
@@ -136,12 +144,9 @@ def covariance_columns(
     feature: str, windows: Array, rate: float, channels: Sequence[str], settings: FilterBank
 ) -> tuple[Array, list[str]]:
     """Each band's covariances in µV². A window must hold two cycles of the lowest frequency."""
-    bands = settings.edges()
-    fewest = int(np.ceil(2 * rate / np.min(bands)))
-    if settings.lenient:
-        bands, fewest = [band for band in bands if band[1] < rate / 2], 2
-    if not bands:
+    if not (bands := settings.held(rate)):
         return np.empty((len(windows), 0)), []
+    fewest = 2 if settings.lenient else int(np.ceil(2 * rate / np.min(bands)))
     require_samples(windows, max(2, fewest), rate, feature)
     require_finite(windows, channels)
     pairs = pair_names(channels)

@@ -15,9 +15,11 @@ from workbench.core.registry import choose
 from workbench.core.settings import NoSettings
 from workbench.features import (
     amplitude,
+    assortment,
     cepstra,
     coherence,
     covariances,
+    delays,
     entropy,
     spectral,
     waveform,
@@ -303,12 +305,28 @@ FEATURES: dict[str, Feature] = {
         wavelets.wavelet_entropy,
         family="Wavelets",
     ),
+    "assortment": Feature(
+        "Assorted features",
+        "Band power, wavelet energies and the waveform together, as far as the data allows.",
+        assortment.AssortmentSettings(),
+        assortment.assortment,
+        assortment.taming_learner,
+        family="Spectrum",
+    ),
     "tangent_space": Feature(
         "Tangent space",
         "How the channels vary together in each band, measured from the training trials' average.",
         covariances.TangentSettings(),
         partial(covariances.covariance_columns, "tangent_space"),
         covariances.tangent_learner,
+        family="Between channels",
+    ),
+    "delay_covariance": Feature(
+        "Tangent space with delays",
+        "How the channels vary with each other and with their own past, which shows rhythms too.",
+        delays.DelaySettings(),
+        delays.delay_columns,
+        delays.delay_learner,
         family="Between channels",
     ),
     "csp": Feature(

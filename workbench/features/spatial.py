@@ -20,12 +20,12 @@ except ImportError:  # Older releases keep them here.
     from pyriemann.utils.tangentspace import tangent_space
 
 # On matrices this small, threads spend their time waiting for each other.
-_THREADS = ThreadpoolController()
+THREADS = ThreadpoolController()
 
 
 def geometric_mean(matrices: Array) -> Array:
     """Return the affine-invariant mean of `(n, size, size)` positive definite matrices."""
-    with _THREADS.limit(limits=1), warnings.catch_warnings():
+    with THREADS.limit(limits=1), warnings.catch_warnings():
         # Any point near the mean serves as well as a place to project at.
         warnings.filterwarnings("ignore", "Convergence not reached")
         return np.asarray(mean_riemann(matrices, tol=1e-4))
@@ -49,7 +49,7 @@ class TangentProjection(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def transform(self, values: Array) -> Array:
         """Return as many columns as were given."""
         bands = zip(unpack(values, self.size).swapaxes(0, 1), self.points_, strict=True)
-        with _THREADS.limit(limits=1):
+        with THREADS.limit(limits=1):
             return np.hstack([tangent_space(band, point) for band, point in bands])
 
 

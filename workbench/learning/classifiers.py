@@ -108,7 +108,7 @@ class Search:
     recentre: bool = setting(
         True,
         "Try re-centring",
-        "With sessions or people held out, also tries measuring each session from its own average.",
+        "With recordings, sessions or people held out, tries measuring each from its own average.",
     )
 
 

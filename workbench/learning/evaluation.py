@@ -93,7 +93,8 @@ def score_table(
     check_recipe(recipe)
     began = time.perf_counter()
     made = split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split)
-    tested = _test_all(table, _for_one_fold(recipe, made), made.folds, progress)
+    tested = _test_all(table, for_one_fold(recipe, made), made.folds, progress)
+    searches = CLASSIFIERS[recipe.classifier.name].searches
     sizes = [len(one.rows) for one in tested]
     held_out, notes = sum(len(fold.test) for fold in made.folds), [*table.notes, *made.notes]
     rows = table.rows.take(np.concatenate([one.rows for one in tested]))
@@ -115,8 +116,14 @@ def score_table(
     if centred := sum("recentred" in one.findings for one in tested):
         notes.append(
             f"In {counted(centred, 'fold')} the test data was used, without its labels, to "
-            "re-centre each session. That erases the label where a test session holds only one. "
+            "re-centre each held-out group. That erases the label where a group holds only one. "
             "Live use needs a calibration first."
+        )
+    counts = [(one.findings["tried"], one.findings["offered"]) for one in tested if searches]
+    if counts and 2 * min(counts)[0] < min(counts)[1]:
+        notes.append(
+            f"The search tried as few as {min(counts)[0]} of {min(counts)[1]} candidates in a "
+            "fold. A larger time budget lets it try more, given enough trials to compare them."
         )
     return Result(
         recipe=recipe,
@@ -139,11 +146,17 @@ def score_table(
     )
 
 
-def _for_one_fold(recipe: Recipe, made: Folds) -> Recipe:
-    """Give a search its share of the budget, and the split that its inner folds mirror."""
+def for_one_fold(recipe: Recipe, made: Folds, rows: int | None = None) -> Recipe:
+    """Give a search its share of the budget, and the split that its inner folds mirror.
+
+    A fit on `rows` rows gets as much for each row as the folds did, and so tries about the same.
+    """
     if not CLASSIFIERS[recipe.classifier.name].searches:
         return recipe
-    share = max(recipe.classifier.settings.budget / len(made.folds), 0.001)
+    part_of_all = (
+        rows / sum(len(fold.train) for fold in made.folds) if rows else 1 / len(made.folds)
+    )
+    share = float(np.clip(recipe.classifier.settings.budget * part_of_all, 0.001, 86400))
     shared = recipe.with_values("classifier", {"budget": share})
     return shared.with_values("split", {"name": made.split})
 
@@ -167,12 +180,12 @@ def _test_all(
 
 
 def _test(table: FeatureTable, recipe: Recipe, fold: Fold) -> _Tested:
-    from workbench.learning.pipeline import fit, sessions_of
+    from workbench.learning.pipeline import fit
 
     known = table.rows.take(fold.train)
     model = fit(recipe, table.layout, table.values[fold.train], known)
     rows = fold.test[model.keeps(table.values[fold.test])]
-    groups = sessions_of(table.rows.take(rows)) if model.needs_calibration else None
+    groups = model.groups(table.rows.take(rows))
     findings = model.findings | ({} if groups is None else {"recentred": True})
     scores = model.scores(table.values[rows], groups) if len(rows) else np.empty((0, 0))
     return _Tested(rows, scores, model.n_features, findings, float(known.target.mean()))

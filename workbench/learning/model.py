@@ -14,13 +14,13 @@ from workbench.core.recording import Array, Indices, Recording, find_channels
 from workbench.core.text import listed
 from workbench.dsp.filters import resample
 from workbench.learning.columns import Layout, features_of
-from workbench.learning.evaluation import evaluate
+from workbench.learning.evaluation import evaluate, for_one_fold
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.reproduction import versions
 from workbench.learning.result import Result
 from workbench.learning.rows import Rows
-from workbench.learning.splits import SPLITS
+from workbench.learning.splits import SPLITS, make_folds
 from workbench.learning.table import build_table
 from workbench.learning.windows import Selection
 from workbench.study.study import Study
@@ -99,7 +99,7 @@ class Model:
     @property
     def needs_calibration(self) -> bool:
         """Whether it has to see some unlabelled signal of each new session first."""
-        return bool(getattr(self.fitted, "needs_calibration", False))
+        return self.fitted.needs_calibration
 
     def score_text(self) -> str:
         """Give the validated score beside chance, and what it was tested on."""
@@ -248,6 +248,8 @@ def train_model(
 
         result = check(study, result, part(progress, 0.6, 0.85))
     progress(0.85, "Training on all the data")
+    made = make_folds(table.rows, recipe.split, result.split)
+    recipe = for_one_fold(recipe, made, len(table.rows))
     fitted = fit(recipe, table.layout, table.values, table.rows)
     progress(1, "Training on all the data")
     sure, names = result.significance, set(table.rows.recording.tolist())

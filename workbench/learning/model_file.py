@@ -57,6 +57,7 @@ def write(model: Model, path: Path) -> None:
         "simulated": model.simulated,
         "sources": model.sources,
         "versions": versions(),
+        "choice": model.fitted.choice,
         "probe": _probe(model.fitted, model.values).tolist(),
     }
     features, pipeline = io.BytesIO(), skops.io.dumps(model.fitted)
@@ -109,7 +110,7 @@ def _read(archive: zipfile.ZipFile) -> Model:
     if fitted is None:
         from workbench.learning.pipeline import fit
 
-        fitted = fit(recipe, layout, values, rows)
+        fitted = fit(recipe, layout, values, rows, about.get("choice"))
     model = Model(
         recipe,
         layout,
@@ -145,7 +146,7 @@ def _pipeline(archive: zipfile.ZipFile, values: Array, probe: Array) -> "Fitted 
                 return None
             # A later release's pipeline may need members that this one was saved without.
             fitted.keeps(values[:1])
-            if getattr(fitted, "needs_calibration", False):
+            if fitted.needs_calibration:
                 fitted.calibrated(values[:_PROBES])
     except Exception:
         return None

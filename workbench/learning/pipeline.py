@@ -16,10 +16,12 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.features.centring import whitened, whiteners
 from workbench.features.registry import FEATURES
+from workbench.features.spatial import THREADS
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.columns import Layout, channels_of
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
+from workbench.learning.search.holding import groups_of
 
 _SCALERS = {"standard": StandardScaler, "0-1": MinMaxScaler}
 # A multiple of the mean is no limit for features that lie around zero.
@@ -29,10 +31,13 @@ _SIGNED = (":mean", ":skewness")
 class Fitted:
     """A recipe after training: learned features, outlier limits, scaler, PCA and classifier.
 
-    `n_features` counts what the features gave, before any PCA.
+    `n_features` counts what the features gave, before any PCA. Given the `choice` of an earlier
+    search, a search trains only that.
     """
 
-    def __init__(self, recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> None:
+    def __init__(
+        self, recipe: Recipe, layout: Layout, values: Array, rows: Rows, choice: Any = None
+    ) -> None:
         if (values == values[0]).all():
             raise WorkbenchError(
                 "All training windows have the same features, so there is nothing to learn. "
@@ -51,20 +56,22 @@ class Fitted:
         if self.searched:
             from workbench.learning.search.vote import Vote
 
-            self.estimator: Any = Vote(recipe, layout, values, rows)
-            self.n_features: int = sum(one.n_features for one in self.estimator.members)
+            with THREADS.limit(limits=1):
+                self.estimator: Any = Vote(recipe, layout, values, rows, choice)
+            self.n_features: int = self.estimator.n_features
             return
         self.centred = [
             (block, len(channels_of(step, layout.montage, recipe)))
             for step, block in zip(recipe.features, self.blocks, strict=True)
-            if getattr(step.settings, "recentre", False)
+            if getattr(step.settings, "recentre", False) and block.stop > block.start
         ]
-        values = self._recentred(values, sessions_of(rows))
+        values = self._recentred(values, self.groups(rows))
         wanted = rows.target if recipe.labels.regression else rows.label
         with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
             for step, block in zip(recipe.features, self.blocks, strict=True):
                 make, montage = FEATURES[step.name].learner, layout.montage
                 channels = channels_of(step, montage, recipe)
+                make = make if block.stop > block.start else None
                 learner = make and make(step.settings, channels, montage.sample_rate)
                 self.learners.append(learner and learner.fit(values[:, block], rows.label))
             features = self._features(values)
@@ -114,8 +121,18 @@ class Fitted:
     @property
     def needs_calibration(self) -> bool:
         """Whether it re-centres on unlabelled rows of each new session."""
-        members = self.estimator.members if self.searched else [self]
-        return any(one.centred for one in members)
+        return bool(self.estimator.needs_calibration if self.searched else self.centred)
+
+    @property
+    def choice(self) -> Any:
+        """What a search chose, as JSON values, or None."""
+        return self.estimator.choice if self.searched else None
+
+    def groups(self, rows: Rows) -> NDArray[Any] | None:
+        """Give a key that rows which are re-centred together share. It reads no label."""
+        if not self.needs_calibration:
+            return None
+        return self.estimator.groups(rows) if self.searched else groups_of(rows, "session")
 
     def calibrated(self, values: Array) -> Self:
         """Return a copy that is re-centred on these unlabelled rows of one session."""
@@ -146,10 +163,12 @@ class Fitted:
         """Return `(rows, labels)` probabilities, or `(rows, 1)` ratings in a regression.
 
         A method with no probabilities of its own gets the softmax of its decision values.
-        Re-centring goes by `groups`, a key a row; else by the calibration, or all rows as one.
+        Re-centring goes by `groups`, a key a row; else by the calibration. With neither, a
+        search keeps to its training average, and other recipes take all rows as one session.
         """
         if self.searched:
-            return np.asarray(self.estimator.scores(values, groups))
+            with THREADS.limit(limits=1):
+                return np.asarray(self.estimator.scores(values, groups))
         features = self._features(self._recentred(values, groups))
         for step in self.steps:
             features = step.transform(features)
@@ -168,15 +187,9 @@ class Fitted:
         return {k: v for part in parts for k, v in getattr(part, "findings_", {}).items()}
 
 
-def sessions_of(rows: Rows) -> NDArray[Any]:
-    """Give each row a key that the rows of one participant's session share."""
-    pairs = np.column_stack([rows.participant, rows.session])
-    return np.unique(pairs, axis=0, return_inverse=True)[1].ravel()
-
-
-def fit(recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> Fitted:
+def fit(recipe: Recipe, layout: Layout, values: Array, rows: Rows, choice: Any = None) -> Fitted:
     """Train a recipe on `(rows, features)`."""
-    return Fitted(recipe, layout, values, rows)
+    return Fitted(recipe, layout, values, rows, choice)
 
 
 def _smote_tomek(features: Array, labels: NDArray[Any], seed: int) -> tuple[Array, NDArray[Any]]:

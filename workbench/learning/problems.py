@@ -3,7 +3,7 @@
 from workbench.core.errors import WorkbenchError
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.recipe import Recipe
+from workbench.learning.recipe import Fitting, Recipe
 
 
 def check_recipe(recipe: Recipe) -> None:
@@ -22,10 +22,17 @@ def check_recipe(recipe: Recipe) -> None:
         raise WorkbenchError(f"{learned[0]} relates channels, so it can't have a row per channel.")
     if recipe.windows.row_per_channel and any(step.channels for step in recipe.features):
         raise WorkbenchError("With a row per channel, every feature must take all the channels.")
-    if recipe.fitting.outliers and any(getattr(s.settings, "recentre", 0) for s in recipe.features):
+    recentres = any(getattr(step.settings, "recentre", False) for step in recipe.features)
+    if recipe.fitting.outliers and recentres:
         raise WorkbenchError("Re-centring and the outlier rule don't go together. Unset one.")
     if classifier.searches and recipe.fitting.outliers:
         raise WorkbenchError("The search compares methods on all rows. Unset the outlier rule.")
+    if classifier.searches and recipe.fitting != Fitting():
+        raise WorkbenchError(
+            "The search scales and weighs the features itself. Unset scaling, PCA and SMOTE-Tomek."
+        )
+    if classifier.searches and recentres:
+        raise WorkbenchError("The search tries re-centring itself. Untick it in the feature.")
     if recipe.labels.regression and not (classifier.regressor or classifier.searches):
         able = ", ".join(one.title for one in CLASSIFIERS.values() if one.regressor)
         raise WorkbenchError(f"{classifier.title} can't predict a rating. Choose from: {able}.")

@@ -1,100 +1,133 @@
-"""Tries candidates on inner folds of the training rows, and lets the best vote."""
+"""Tries candidates on inner folds of the training rows, and averages the good ones."""
 
+import math
 from copy import copy
-from dataclasses import replace
-from itertools import islice
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import softmax
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.learning.columns import Layout
-from workbench.learning.pipeline import Fitted, sessions_of
 from workbench.learning.recipe import Recipe
 from workbench.learning.rows import Rows
+from workbench.learning.search.bench import Bench, Centred
+from workbench.learning.search.budget import affordable
 from workbench.learning.search.candidates import Candidate, candidates
-from workbench.learning.splits import Fold, make_folds
+from workbench.learning.search.holding import centring_group, groups_of, inner_folds
+from workbench.learning.search.methods import METHODS
+from workbench.learning.search.sources import TOO_FEW
 
-_INNER_FOLDS = 3
 # With few trials the single winner is mostly luck, and an average of several is steadier.
-_VOTERS = 3
+_VOTERS, _LEAST_WEIGHT = 8, 0.1
+# Roughly the spread of the difference between two candidates' losses on one trial.
+_LOSS_SPREAD = 0.4
+# How many standard errors a candidate has to make up for each round that it comes later.
+_DOUBT_PER_ROUND = 0.15
+
+
+@dataclass(frozen=True)
+class Pick:
+    """A chosen candidate, with all that the inner folds settled about it."""
+
+    title: str
+    strength: float
+    sharpness: float = 1.0
+    weight: float = 1.0
 
 
 class Vote:
-    """The mean answer of the best candidates. `recipe.classifier` holds one fold's budget."""
+    """The weighted mean answer of the best candidates. `recipe` holds one fold's budget and split.
 
-    def __init__(self, recipe: Recipe, layout: Layout, values: Array, rows: Rows) -> None:
-        folds = _inner_folds(recipe, rows)
-        left, tried = recipe.classifier.settings.budget, list[Candidate]()
-        for one in candidates(recipe, layout, _may_recentre(recipe, rows)):
-            cost = one.seconds(len(rows)) * (len(folds) + 1)
-            if np.ptp(values[:, one.columns], axis=0).any() and (not tried or cost <= left):
-                tried.append(one)
-                left -= cost
-        if len(tried) > _VOTERS and folds:
-            tried.sort(key=lambda one: _loss(one, values, rows, folds))
-        best = tried[:_VOTERS]
-        self.columns = [one.columns for one in best]
-        self.members = [
-            Fitted(one.recipe, one.layout, values[:, one.columns], rows) for one in best
-        ]
-        self.findings_ = {"chosen": [one.title for one in best], "tried": len(tried)}
+    Given an earlier vote's `choice`, it trains those candidates and searches nothing.
+    """
+
+    def __init__(
+        self, recipe: Recipe, layout: Layout, values: Array, rows: Rows, choice: Any = None
+    ) -> None:
+        allowed = recipe.classifier.settings.recentre
+        self.group = centring_group(rows, recipe.split.name) if allowed else ""
+        self.regression, self.n_labels = recipe.labels.regression, len(np.unique(rows.label))
+        centred = Centred(values, groups_of(rows, self.group) if self.group else None)
+        bench = Bench(recipe, layout, centred, rows)
+        offered = {one.title: one for one in candidates(recipe, layout, bool(self.group))}
+        if choice and all(pick["title"] in offered for pick in choice):
+            self.picks, tried = [Pick(**pick) for pick in choice[:_VOTERS]], 0
+        else:
+            self.picks, tried = _search(bench, list(offered.values()))
+        self.members = []
+        for pick in self.picks:
+            one = offered[pick.title]
+            columns = centred.of(one.view.sources, one.view.tangent)
+            prepared, (model,) = bench.train(one, columns, np.arange(len(rows)), [pick.strength])
+            self.members.append((prepared, model))
+        used = {source for prepared, _ in self.members for source in prepared.sources}
+        self.centrings = [one for source, one in centred.centrings.items() if source in used]
+        self.n_features = max(len(prepared.mean) for prepared, _ in self.members)
+        self.findings_ = {
+            "chosen": [pick.title for pick in self.picks],
+            "tried": tried,
+            "offered": len(offered),
+        }
+
+    @property
+    def choice(self) -> list[dict[str, Any]]:
+        """What was chosen, as JSON values."""
+        return [asdict(pick) for pick in self.picks]
+
+    @property
+    def needs_calibration(self) -> bool:
+        """Whether any member re-centres."""
+        return any(one.source.recentred for one in self.centrings)
+
+    def groups(self, rows: Rows) -> NDArray[Any]:
+        """Group new rows for re-centring, less groups with too few trials to hold every label."""
+        keys = groups_of(rows, self.group)
+        trials = np.bincount(keys[np.unique(rows.trial, return_index=True)[1]])
+        return np.where(trials[keys] < self.n_labels, TOO_FEW, keys)
 
     def calibrated(self, values: Array) -> Self:
-        """Return a copy whose members are re-centred on these rows."""
-        twin, pairs = copy(self), zip(self.members, self.columns, strict=True)
-        twin.members = [one.calibrated(values[:, own]) for one, own in pairs]
+        """Return a copy that is re-centred on these rows."""
+        twin = copy(self)
+        twin.centrings = [one.calibrated(values) for one in self.centrings]
         return twin
 
     def scores(self, values: Array, groups: NDArray[Any] | None = None) -> Array:
         """Return the members' mean probabilities, or ratings."""
-        pairs = zip(self.members, self.columns, strict=True)
-        return np.asarray(
-            np.mean([one.scores(values[:, own], groups) for one, own in pairs], axis=0)
-        )
+        centred, answers = Centred(values, groups, self.centrings), []
+        for pick, (prepared, model) in zip(self.picks, self.members, strict=True):
+            columns = centred.of(prepared.sources, prepared.projected)
+            evidence = model.evidence(prepared.features(columns))
+            answers.append(evidence if self.regression else softmax(pick.sharpness * evidence, 1))
+        return np.asarray(np.average(answers, 0, [pick.weight for pick in self.picks]))
 
 
-def _may_recentre(recipe: Recipe, rows: Rows) -> bool:
-    """Only where whole sessions are held out, and a session's average doesn't tell its label."""
-    if not recipe.classifier.settings.recentre or recipe.split.name not in (
-        "session",
-        "participant",
-    ):
-        return False
-    keys = sessions_of(rows)
-    mixed = all(len(set(rows.label[keys == key])) > 1 for key in np.unique(keys))
-    return mixed and len(np.unique(getattr(rows, recipe.split.name))) > 1
-
-
-def _inner_folds(recipe: Recipe, rows: Rows) -> list[Fold]:
-    """Hold out what the recipe's split does, or else whole trials in the next way that works."""
-    name = "random" if recipe.split.name == "shuffled" else recipe.split.name
-    try:
-        folds = make_folds(rows, replace(recipe.split, name=name, folds=_INNER_FOLDS)).folds
-    except WorkbenchError:
-        return []
-    if name == "trial" or len(folds) <= _INNER_FOLDS:
-        return list(islice(folds, 0, None, max(1, len(folds) // _INNER_FOLDS)))
-    tests = [np.concatenate([f.test for f in folds[n::_INNER_FOLDS]]) for n in range(_INNER_FOLDS)]
-    merged = [Fold("", np.setdiff1d(np.arange(len(rows)), test), test) for test in tests]
-    whole = all(set(rows.label[fold.train]) == set(rows.label) for fold in merged)
-    return merged if whole else folds[:_INNER_FOLDS]
-
-
-def _loss(one: Candidate, values: Array, rows: Rows, folds: list[Fold]) -> float:
-    """The held-out error, with every label counting alike."""
-    own, answers = values[:, one.columns], []
-    for fold in folds:
+def _search(bench: Bench, offered: list[Candidate]) -> tuple[list[Pick], int]:
+    """Return the picks, best first, and how many candidates were tried."""
+    recipe, rows = bench.recipe, bench.rows
+    folds = inner_folds(rows, recipe.split.name, recipe.split.seed)
+    varies = np.ptp(bench.centred.values, axis=0) > 0
+    useful = [c for c in offered if any(varies[s.start : s.stop].any() for s in c.view.sources)]
+    sizes = len(rows), len(np.unique(rows.label)), len(folds)
+    tried, _ = affordable(useful, recipe.classifier.settings.budget, *sizes)
+    if not folds:
+        return [Pick(tried[0].title, METHODS[tried[0].method].strengths[0])], 1
+    # Windows of one trial say much the same, so it is trials that make a loss certain.
+    error = _LOSS_SPREAD / math.sqrt(len(np.unique(rows.trial)))
+    ranked, refusal = [], None
+    for one in tried:
         try:
-            model = Fitted(one.recipe, one.layout, own[fold.train], rows.take(fold.train))
-        except WorkbenchError:
-            return np.inf
-        answers.append(model.scores(own[fold.test], sessions_of(rows.take(fold.test))))
-    scores, held = np.vstack(answers), rows.take(np.concatenate([f.test for f in folds]))
-    if one.recipe.labels.regression:
-        return float(np.abs(scores[:, 0] - held.target).mean())
-    # Brier's score tells apart candidates whose few right and wrong answers tie.
-    errors = ((scores - (held.label[:, None] == np.unique(rows.label))) ** 2).sum(axis=1)
-    return float(np.mean([errors[held.label == label].mean() for label in np.unique(held.label)]))
+            loss, strength, sharpness = bench.trial(one, folds)
+        except WorkbenchError as why:
+            refusal = why
+            continue
+        doubt = loss / error + _DOUBT_PER_ROUND * one.round
+        ranked.append((doubt, Pick(one.title, strength, sharpness)))
+    if refusal and not ranked:
+        raise refusal
+    ranked.sort(key=lambda pair: pair[0])
+    picks = [replace(pick, weight=math.exp(ranked[0][0] - doubt)) for doubt, pick in ranked]
+    return [pick for pick in picks[:_VOTERS] if pick.weight >= _LEAST_WEIGHT], len(tried)
