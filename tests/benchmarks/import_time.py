@@ -31,7 +31,7 @@ def write(path, title, megabytes):
 
 def measure(path):
     # Loading pandas is a fixed cost, which would flatter the larger file.
-    import workbench.formats.plain_table  # noqa: F401
+    import workbench.formats.tables.plain_table  # noqa: F401
 
     start, processor = time.perf_counter(), time.process_time()
     samples = read(path).data.shape[1]

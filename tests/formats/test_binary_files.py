@@ -14,7 +14,8 @@ from scipy.io import savemat
 
 from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError
 from workbench.core.recording import Event, Gap
-from workbench.formats import brainvision_writer, guards
+from workbench.formats import brainvision_writer
+from workbench.formats.binary import guards
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
 

@@ -5,8 +5,8 @@ import pytest
 
 from tests.formats.tables import clean_rows, joined, read_text
 from workbench.core.errors import CancelledError, WorkbenchError
-from workbench.formats import text
 from workbench.formats.registry import read
+from workbench.formats.tables import text
 
 
 def test_the_registry_loads_no_heavy_library():

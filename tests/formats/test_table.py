@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from tests.formats.tables import DATA, assert_is_the_clean_recording, clean_rows, joined, read_text
 from workbench.core.errors import UnsettledError, WorkbenchError
-from workbench.formats import text as text_layer
+from workbench.formats.tables import text as text_layer
 
 CLEAN = joined(clean_rows())
 

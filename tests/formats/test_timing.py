@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.core.errors import UnsettledError
-from workbench.formats.timing import measure, nominal_rate
+from workbench.formats.tables.timing import measure, nominal_rate
 
 UNIX = 1.7e9
 RATES = st.sampled_from([125, 128, 200, 250, 256, 500, 512])

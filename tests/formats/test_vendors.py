@@ -14,7 +14,7 @@ from tests.formats.tables import events_of, read_text
 from tests.formats.vendor_files import EEG, MARKED, WRITERS
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.formats import limits
-from workbench.formats.counters import PacketCounter, counted_losses
+from workbench.formats.tables.counters import PacketCounter, counted_losses
 
 each_writer = pytest.mark.parametrize("writer", WRITERS, ids=lambda writer: writer.__name__)
 

@@ -9,9 +9,9 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Recording
 from workbench.core.settings import changed, values_of
-from workbench.formats import binary_signatures as binary
-from workbench.formats import dataset_signatures as datasets
 from workbench.formats import signatures
+from workbench.formats.binary import signatures as binary
+from workbench.formats.datasets import signatures as datasets
 from workbench.formats.limits import check_channel_count, check_rate
 from workbench.formats.options import ReadOptions
 from workbench.formats.vendors import signatures as vendors
@@ -35,14 +35,14 @@ class Format:
 
 # The first match wins, so the general formats come last.
 FORMATS = {
-    "edf": Format("EDF and BDF", "edf", (".edf", ".bdf"), binary.is_edf),
-    "gdf": Format("GDF", "gdf", (".gdf",), binary.is_gdf),
-    "brainvision": Format("BrainVision", "brainvision", (".vhdr",), binary.is_brainvision),
-    "fif": Format("FIF", "fif", (".fif", ".gz"), binary.is_fif),
-    "xdf": Format("XDF", "xdf", (".xdf", ".xdfz"), binary.is_xdf),
+    "edf": Format("EDF and BDF", "binary.edf", (".edf", ".bdf"), binary.is_edf),
+    "gdf": Format("GDF", "binary.gdf", (".gdf",), binary.is_gdf),
+    "brainvision": Format("BrainVision", "binary.brainvision", (".vhdr",), binary.is_brainvision),
+    "fif": Format("FIF", "binary.fif", (".fif", ".gz"), binary.is_fif),
+    "xdf": Format("XDF", "binary.xdf", (".xdf", ".xdfz"), binary.is_xdf),
     "deap": Format("DEAP", "datasets.deap", (".dat", ".mat"), datasets.is_deap),
     "seed": Format("SEED and SEED-IV", "datasets.seed", (".mat",), datasets.is_seed),
-    "eeglab": Format("EEGLAB", "eeglab", (".set",), binary.is_matlab),
+    "eeglab": Format("EEGLAB", "binary.eeglab", (".set",), binary.is_matlab),
     "openbci": Format("OpenBCI GUI text", "vendors.openbci", (".txt", ".csv"), vendors.is_openbci),
     "muse-lsl": Format("muse-lsl CSV", "vendors.muse_lsl", (".csv",), vendors.is_muse_lsl),
     "mind-monitor": Format(
@@ -53,9 +53,11 @@ FORMATS = {
     "openvibe": Format("OpenViBE CSV", "vendors.openvibe", (".csv",), vendors.is_openvibe),
     "neurosity": Format("Neurosity CSV", "vendors.neurosity", (".csv",), vendors.is_neurosity),
     "brainflow": Format("BrainFlow CSV", "vendors.brainflow_raw", (".csv",), vendors.is_brainflow),
-    "xlsx": Format("Excel workbook", "workbook", (".xlsx",), signatures.is_workbook),
-    "zip": Format("Zipped table", "archive", (".zip",), signatures.is_zip),
-    "table": Format("Plain table", "plain_table", (".csv", ".tsv", ".txt"), signatures.is_text),
+    "xlsx": Format("Excel workbook", "tables.workbook", (".xlsx",), signatures.is_workbook),
+    "zip": Format("Zipped table", "tables.archive", (".zip",), signatures.is_zip),
+    "table": Format(
+        "Plain table", "tables.plain_table", (".csv", ".tsv", ".txt"), signatures.is_text
+    ),
 }
 SUFFIXES = tuple(dict.fromkeys(suffix for kind in FORMATS.values() for suffix in kind.suffixes))
 

@@ -8,9 +8,9 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Event, Recording
-from workbench.formats.dataset_signatures import is_pickle
 from workbench.formats.datasets.array_pickle import read_arrays
 from workbench.formats.datasets.matlab import MatlabFile
+from workbench.formats.datasets.signatures import is_pickle
 from workbench.formats.datasets.trials import chosen_rows, joined
 from workbench.formats.options import ReadOptions
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.io import loadmat
 
 from workbench.core.recording import Array
-from workbench.formats.guards import reading
-from workbench.formats.matlab import checked_variables
+from workbench.formats.binary.guards import reading
+from workbench.formats.binary.matlab import checked_variables
 
 
 class MatlabFile:

@@ -7,8 +7,8 @@ from workbench.core.electrodes import tidy_name
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Recording
-from workbench.formats.dataset_signatures import SEED_TRIAL
 from workbench.formats.datasets.matlab import MatlabFile
+from workbench.formats.datasets.signatures import SEED_TRIAL
 from workbench.formats.datasets.trials import chosen_rows, joined
 from workbench.formats.options import ReadOptions
 

@@ -12,13 +12,13 @@ from workbench.core.errors import UnsettledError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 from workbench.core.text import listed
-from workbench.formats.columns import find_roles
-from workbench.formats.counters import PacketCounter, usual_step
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import Table, read_table
-from workbench.formats.timestamps import read_times
-from workbench.formats.timing import measure, nominal_rate
+from workbench.formats.tables.columns import find_roles
+from workbench.formats.tables.counters import PacketCounter, usual_step
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import Table, read_table
+from workbench.formats.tables.timestamps import read_times
+from workbench.formats.tables.timing import measure, nominal_rate
 from workbench.formats.vendors.common import column, holds_unix_time, roles_of, with_names
 from workbench.formats.vendors.openbci import packet_counter
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from workbench.formats.columns import Roles, find_roles
 from workbench.formats.options import ReadOptions
-from workbench.formats.table import Column, Table
+from workbench.formats.tables.columns import Roles, find_roles
+from workbench.formats.tables.table import Column, Table
 from workbench.formats.vendors.signatures import key_of
 
 

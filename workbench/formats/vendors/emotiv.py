@@ -10,12 +10,12 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 from workbench.core.text import counted
-from workbench.formats.counters import PacketCounter
-from workbench.formats.labels import Mark, label_at
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
 from workbench.formats.signatures import head_of
-from workbench.formats.table import Table, read_table
+from workbench.formats.tables.counters import PacketCounter
+from workbench.formats.tables.labels import Mark, label_at
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import Table, read_table
 from workbench.formats.vendors.common import column, holds_unix_time, roles_of
 
 _RATE = re.compile(r"\bsampling(?: rate)?:\s*(?:[^,\n]{0,80}?eeg_)?(\d{2,5})", re.I)

@@ -8,12 +8,12 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
-from workbench.formats.columns import Roles
 from workbench.formats.limits import MIN_RATE
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import Table, read_table
-from workbench.formats.timestamps import read_times
+from workbench.formats.tables.columns import Roles
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import Table, read_table
+from workbench.formats.tables.timestamps import read_times
 from workbench.formats.vendors.common import column, roles_of
 from workbench.formats.vendors.signatures import key_of
 

@@ -4,10 +4,10 @@ from pathlib import Path
 
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
-from workbench.formats.columns import find_roles
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import read_table
+from workbench.formats.tables.columns import find_roles
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import read_table
 
 _ELECTRODES = ("TP9", "AF7", "AF8", "TP10")
 # The file doesn't state its rate: the Muse of 2014 has 220 Hz, and every later one 256 Hz.

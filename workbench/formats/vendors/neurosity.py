@@ -4,10 +4,10 @@ from pathlib import Path
 
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
-from workbench.formats.counters import PacketCounter
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import read_table
+from workbench.formats.tables.counters import PacketCounter
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import read_table
 from workbench.formats.vendors.common import column, roles_of, with_names
 
 # A Notion has 250 Hz and a Crown 256 Hz. Only the timestamps tell which it was.

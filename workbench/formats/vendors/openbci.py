@@ -9,12 +9,12 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Recording
-from workbench.formats.counters import PacketCounter
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import stated_rate, to_recording
 from workbench.formats.signatures import head_of
-from workbench.formats.table import Table, read_table
-from workbench.formats.timestamps import CLOCK
+from workbench.formats.tables.counters import PacketCounter
+from workbench.formats.tables.plain_table import stated_rate, to_recording
+from workbench.formats.tables.table import Table, read_table
+from workbench.formats.tables.timestamps import CLOCK
 from workbench.formats.vendors.common import column, holds_unix_time, roles_of, with_names
 from workbench.formats.vendors.signatures import key_of
 

@@ -9,11 +9,11 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Recording
-from workbench.formats.columns import find_roles
-from workbench.formats.labels import Mark, label_at
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import Column, Table, read_table
+from workbench.formats.tables.columns import find_roles
+from workbench.formats.tables.labels import Mark, label_at
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import Column, Table, read_table
 from workbench.formats.vendors.common import column
 from workbench.formats.vendors.signatures import key_of
 

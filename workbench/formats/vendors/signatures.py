@@ -7,8 +7,8 @@ from functools import lru_cache
 from itertools import pairwise
 
 from workbench.core.errors import WorkbenchError
-from workbench.formats.layout import cells_of, find_layout
 from workbench.formats.signatures import Head, is_text
+from workbench.formats.tables.layout import cells_of, find_layout
 
 _TITLE_CHARACTERS = 4096
 _ROWS_JUDGED = 9

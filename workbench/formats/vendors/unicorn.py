@@ -8,10 +8,10 @@ import numpy as np
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 from workbench.core.text import counted
-from workbench.formats.counters import PacketCounter
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import to_recording
-from workbench.formats.table import read_table
+from workbench.formats.tables.counters import PacketCounter
+from workbench.formats.tables.plain_table import to_recording
+from workbench.formats.tables.table import read_table
 from workbench.formats.vendors.common import column, roles_of, with_names
 from workbench.formats.vendors.signatures import key_of
 

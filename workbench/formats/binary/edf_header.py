@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import BinaryIO
 
-from workbench.formats.guards import check_holds, check_signal_count, cut_short, damaged
-from workbench.formats.signals import field_text
+from workbench.formats.binary.guards import check_holds, check_signal_count, cut_short, damaged
+from workbench.formats.binary.signals import field_text
 
 _WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 

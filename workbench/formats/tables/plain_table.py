@@ -14,14 +14,14 @@ from workbench.core.electrodes import tidy_name
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Gap, Indices, Recording
-from workbench.formats.columns import Roles, find_roles
-from workbench.formats.counters import PacketCounter, counted_losses
-from workbench.formats.labels import Mark, events_in
 from workbench.formats.limits import MIN_RATE, check_channel_count, check_rate
 from workbench.formats.options import ReadOptions
-from workbench.formats.table import Column, Table, read_table
-from workbench.formats.timestamps import Times, read_times
-from workbench.formats.timing import measure, nominal_rate
+from workbench.formats.tables.columns import Roles, find_roles
+from workbench.formats.tables.counters import PacketCounter, counted_losses
+from workbench.formats.tables.labels import Mark, events_in
+from workbench.formats.tables.table import Column, Table, read_table
+from workbench.formats.tables.timestamps import Times, read_times
+from workbench.formats.tables.timing import measure, nominal_rate
 from workbench.formats.units import MICROVOLTS_IN, scale_warnings, voltage_unit
 
 _STATED_RATE = re.compile(

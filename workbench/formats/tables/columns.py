@@ -9,8 +9,8 @@ import numpy as np
 from workbench.core.electrodes import position, tidy_name
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.formats.options import ReadOptions
-from workbench.formats.table import Column, Table
-from workbench.formats.timestamps import CLOCK
+from workbench.formats.tables.table import Column, Table
+from workbench.formats.tables.timestamps import CLOCK
 from workbench.formats.units import voltage_unit
 
 # These are matched against a name's words, in lower case and with digits set apart.

@@ -9,8 +9,8 @@ from pymatreader import read_mat
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Event, Gap, Recording
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.guards import (
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.guards import (
     blocks,
     check_holds,
     check_signal_count,
@@ -18,10 +18,10 @@ from workbench.formats.guards import (
     damaged,
     reading,
 )
-from workbench.formats.marks import joins
-from workbench.formats.matlab import checked_variables
+from workbench.formats.binary.marks import joins
+from workbench.formats.binary.matlab import checked_variables
+from workbench.formats.binary.signals import Signal, choose
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import Signal, choose
 
 _NEEDED = ("data", "srate", "nbchan", "pnts")
 _FIELDS = (*_NEEDED, "trials", "xmin", "chanlocs", "event")

@@ -13,12 +13,12 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Gap, Recording
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.edf_header import Header, read_header
-from workbench.formats.guards import blocks, damaged, reading
-from workbench.formats.marks import code_events, on_stored_time, with_codes
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.edf_header import Header, read_header
+from workbench.formats.binary.guards import blocks, damaged, reading
+from workbench.formats.binary.marks import code_events, on_stored_time, with_codes
+from workbench.formats.binary.signals import Signal, choose, decoded, trigger_rows
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import Signal, choose, decoded, trigger_rows
 
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14(.*)", re.S)
 _REMARK = re.compile(r"recording (starts|ends)|bad[_ ].*", re.I)

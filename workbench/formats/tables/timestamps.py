@@ -10,8 +10,8 @@ import pandas as pd
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Indices
 from workbench.formats.limits import MAX_RATE, MIN_RATE
-from workbench.formats.table import Column
-from workbench.formats.timing import rough_period
+from workbench.formats.tables.table import Column
+from workbench.formats.tables.timing import rough_period
 
 CLOCK = re.compile(r"(?:(\d{1,2}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)")
 _ISO_DATE = re.compile(r"\d{4}[-/]\d\d[-/]\d\d[T ]")

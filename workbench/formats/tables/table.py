@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Indices
-from workbench.formats.layout import MISSING, SPACES, Layout, cells_of, find_layout
-from workbench.formats.text import CODE_PAGES, encodings_for, line_blocks
+from workbench.formats.tables.layout import MISSING, SPACES, Layout, cells_of, find_layout
+from workbench.formats.tables.text import CODE_PAGES, encodings_for, line_blocks
 from workbench.formats.units import voltage_unit
 
 _NAME_AND_UNIT = re.compile(r"(.+?)[ _]?(?:[(\[]([^()\[\]]*)[)\]]|[_ /]([mµμun]?[VvSs]))")

@@ -14,14 +14,14 @@ from workbench.core.errors import CancelledError, UnsettledError, WorkbenchError
 from workbench.core.progress import Progress, part
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.core.text import listed
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.guards import damaged, reading, unpacked
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.guards import damaged, reading, unpacked
+from workbench.formats.binary.marks import code_events, on_stored_time, with_codes
+from workbench.formats.binary.signals import choose, trigger_rows
+from workbench.formats.binary.xdf_streams import Stream, survey
 from workbench.formats.limits import MIN_RATE
-from workbench.formats.marks import code_events, on_stored_time, with_codes
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import choose, trigger_rows
-from workbench.formats.timing import measure, rough_period
-from workbench.formats.xdf_streams import Stream, survey
+from workbench.formats.tables.timing import measure, rough_period
 
 _MARKERS = re.compile(r"marker|event|trigger|stim|annotation", re.I)
 _RATE_DOUBT = 0.01

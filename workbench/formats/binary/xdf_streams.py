@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import BinaryIO
 from xml.etree.ElementTree import Element, fromstring
 
-from workbench.formats.guards import check_holds, check_signal_count, cut_short, damaged
-from workbench.formats.signals import Signal
+from workbench.formats.binary.guards import check_holds, check_signal_count, cut_short, damaged
+from workbench.formats.binary.signals import Signal
 
 _FILE_HEADER, _HEADER, _SAMPLES, _FOOTER = 1, 2, 3, 6
 _VALUE_BYTES = {"int8": 1, "int16": 2, "int32": 4, "int64": 8, "float32": 4, "double64": 8}

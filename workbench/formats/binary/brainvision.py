@@ -12,8 +12,8 @@ import mne
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Event, Gap, Recording
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.guards import (
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.guards import (
     blocks,
     check_holds,
     check_signal_count,
@@ -21,8 +21,8 @@ from workbench.formats.guards import (
     damaged,
     reading,
 )
+from workbench.formats.binary.signals import Signal, choose, decoded
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import Signal, choose, decoded
 
 _Sections: TypeAlias = defaultdict[str, dict[str, str]]
 _SAMPLE_BYTES = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}

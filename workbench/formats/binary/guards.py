@@ -12,7 +12,7 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
-from workbench.formats.binary_signatures import GZIP
+from workbench.formats.binary.signatures import GZIP
 from workbench.formats.limits import MAX_COLUMNS, MAX_UNPACKED
 
 BLOCK_BYTES = 2**23

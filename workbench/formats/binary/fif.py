@@ -14,8 +14,8 @@ from mne.io.constants import FIFF
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, part
 from workbench.core.recording import Event, Gap, Recording
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.guards import (
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.guards import (
     blocks,
     check_holds,
     check_signal_count,
@@ -24,9 +24,9 @@ from workbench.formats.guards import (
     reading,
     unpacked,
 )
-from workbench.formats.marks import code_events, joins, with_codes
+from workbench.formats.binary.marks import code_events, joins, with_codes
+from workbench.formats.binary.signals import Signal, choose, decoded, trigger_rows, unique_names
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import Signal, choose, decoded, trigger_rows, unique_names
 
 _CONTINUOUS = {FIFF.FIFFB_RAW_DATA, FIFF.FIFFB_CONTINUOUS_DATA, FIFF.FIFFB_IAS_RAW_DATA}
 _TAG = struct.Struct(">iiii")

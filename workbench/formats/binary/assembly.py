@@ -9,7 +9,7 @@ import numpy as np
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.core.text import counted, listed
-from workbench.formats.signals import Choice
+from workbench.formats.binary.signals import Choice
 from workbench.formats.units import MICROVOLTS_IN, scale_warnings
 
 

@@ -15,11 +15,17 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Gap, Recording
-from workbench.formats.assembly import assemble, room_for
-from workbench.formats.guards import blocks, check_holds, check_signal_count, damaged, reading
-from workbench.formats.marks import code_events, with_codes
+from workbench.formats.binary.assembly import assemble, room_for
+from workbench.formats.binary.guards import (
+    blocks,
+    check_holds,
+    check_signal_count,
+    damaged,
+    reading,
+)
+from workbench.formats.binary.marks import code_events, with_codes
+from workbench.formats.binary.signals import Signal, choose, field_text, trigger_rows
 from workbench.formats.options import ReadOptions
-from workbench.formats.signals import Signal, choose, field_text, trigger_rows
 
 _TYPES = {1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"}
 _TYPES |= {16: "<f4", 17: "<f8"}

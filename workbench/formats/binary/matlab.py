@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import h5py
 
 from workbench.core.errors import WorkbenchError
-from workbench.formats.guards import BLOCK_BYTES, check_holds, damaged
+from workbench.formats.binary.guards import BLOCK_BYTES, check_holds, damaged
 from workbench.formats.limits import MAX_UNPACKED
 
 _MATRIX, _COMPRESSED = 14, 15

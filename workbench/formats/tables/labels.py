@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from workbench.core.recording import Event, Indices
-from workbench.formats.table import Column
+from workbench.formats.tables.table import Column
 
 
 @dataclass(frozen=True)

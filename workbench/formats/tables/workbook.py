@@ -12,11 +12,11 @@ import openpyxl  # type: ignore[import-untyped,unused-ignore]
 from workbench.core.errors import UnsettledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
-from workbench.formats.columns import find_roles
 from workbench.formats.limits import check_column_count, check_unpacked
 from workbench.formats.options import ReadOptions
-from workbench.formats.plain_table import stated_rate, to_recording
-from workbench.formats.table import parse_table
+from workbench.formats.tables.columns import find_roles
+from workbench.formats.tables.plain_table import stated_rate, to_recording
+from workbench.formats.tables.table import parse_table
 
 _BLOCK_ROWS = 5000
 _MOST_ROWS = 2**20

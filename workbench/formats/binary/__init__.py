@@ -1,0 +1,1 @@
+"""The binary formats, and what their readers share."""
