@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import pyqtgraph as pg
 from PySide6.QtCore import QBuffer, QObject, QPoint, QRectF, Qt
 from PySide6.QtGui import QAction, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
+from shiboken6 import isValid
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing
@@ -19,6 +21,9 @@ from workbench.ui.tasks import Tasks
 
 KINDS = "PNG picture (*.png);;SVG drawing (*.svg)"
 _SHARPNESS = 2  # dots of a PNG for each pixel on the screen
+
+# The menus ask at every change, and searching the window for its plots would make sound stutter.
+_ACTIONS: "WeakKeyDictionary[SavePlot, None]" = WeakKeyDictionary()
 
 
 class SavePlot(QAction):
@@ -33,6 +38,7 @@ class SavePlot(QAction):
         super().__init__("Save plot…", plot)
         self.plot, self._named = plot, named or plot
         self.triggered.connect(ask or self._ask)
+        _ACTIONS[self] = None
         self._menu = QMenu(plot)
         self._menu.addAction(self)
         plot.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
@@ -52,16 +58,9 @@ class SavePlot(QAction):
 
 def plots_in_sight(window: QWidget) -> dict[str, Callable[[], None]]:
     """List the window's visible plots by name, each with the way to save it."""
-
-    def in_sight(plot: QWidget) -> bool:
-        return plot.isVisible() and plot.window() is window
-
-    actions = [action for action in window.findChildren(SavePlot) if in_sight(action.plot)]
-    found: dict[str, Callable[[], None]] = {a.name: a.trigger for a in actions if a.isEnabled()}
-    for view in window.findChildren(QGraphicsView):
-        if in_sight(view) and not view.findChild(SavePlot):
-            found[view.accessibleName()] = partial(_ask_to_save, view, view.accessibleName())
-    return found
+    alive = [action for action in _ACTIONS if isValid(action) and action.isEnabled()]
+    shown = [one for one in alive if one.plot.isVisible() and one.plot.window() is window]
+    return {action.name: action.trigger for action in shown}
 
 
 def choose_plot(window: QWidget) -> None:

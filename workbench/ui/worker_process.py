@@ -1,5 +1,6 @@
 """A second process for training, so that plots and sound go on undisturbed. It has no Qt in it."""
 
+import atexit
 import multiprocessing
 import os
 import signal
@@ -12,6 +13,7 @@ from typing import Any
 
 from workbench.core.errors import CancelledError, WorkbenchError, explain
 from workbench.core.progress import Progress
+from workbench.learning.compute.jobs import stop_workers
 
 _REPORT_SECONDS = 0.05
 # How long cancelled work may take to reach its next progress report before the process is ended.
@@ -93,8 +95,9 @@ class WorkerProcess:
 
 def _end(*_: object) -> None:
     """Leave no worker of our own behind."""
-    for child in multiprocessing.active_children():
-        child.terminate()
+    stop_workers()
+    # Releases the workers' semaphores, without the second that a full exit takes to unload.
+    atexit._run_exitfuncs()
     os._exit(0)
 
 

@@ -16,7 +16,16 @@ T = TypeVar("T")
 _WORTH_STARTING, _WORTH_USING = 6.0, 0.5
 _IDLE_SECONDS = 120
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_pool: Any = None
 _last_used = -float("inf")
+
+
+def stop_workers() -> None:
+    """End this process's workers, whatever they are doing."""
+    global _pool, _last_used
+    if _pool:
+        _pool.shutdown(kill_workers=True)
+    _pool, _last_used = None, -float("inf")
 
 
 def core_count() -> int:
@@ -103,17 +112,18 @@ class Jobs:
                     self._drain(0)
             finally:
                 if self._workers and not CLUSTER.get():
-                    _last_used = -float("inf") if self._pending else time.monotonic()
+                    _last_used = time.monotonic()
                     if self._pending:
-                        self._workers.shutdown(kill_workers=True)  # type: ignore[call-arg]
+                        stop_workers()
 
     def _start_workers(self) -> None:
+        global _pool
         if (cores := core_count()) > 1:
             from joblib.externals.loky import get_reusable_executor
 
             single = dict.fromkeys(_THREADS, "1")
-            self._workers = get_reusable_executor(cores, timeout=_IDLE_SECONDS, env=single)
-            self._width = cores
+            _pool = get_reusable_executor(cores, timeout=_IDLE_SECONDS, env=single)
+            self._workers, self._width = _pool, cores
 
     def _drain(self, most: int) -> None:
         while len(self._pending) > most:
