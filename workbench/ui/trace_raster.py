@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from workbench.core.recording import Array
 
 _LEVELS = 255
+_SHORT_RUN = 24
 
 
 def envelope(data: Array, edges: Array) -> tuple[Array, Array]:
@@ -16,6 +17,8 @@ def envelope(data: Array, edges: Array) -> tuple[Array, Array]:
     `data` is `(channels, samples)`, and `edges` are rising, fractional sample numbers within it.
     Every sample counts, so no spike is hidden. Both results are `(channels, len(edges) - 1)`.
     """
+    if 1 < np.diff(edges).max() < _SHORT_RUN:
+        return _dense_envelope(data, edges)
     last = data.shape[1] - 1
     before = edges.astype(np.intp)
     share = (edges - before).astype(np.float32)
@@ -34,6 +37,25 @@ def envelope(data: Array, edges: Array) -> tuple[Array, Array]:
     return low, high
 
 
+def _dense_envelope(data: Array, edges: Array) -> tuple[Array, Array]:
+    """The same for a few samples a column, where taking all channels at once is much quicker."""
+    first = int(edges[0])
+    rows, edges = np.ascontiguousarray(data[:, first : int(edges[-1]) + 2].T), edges - first
+    before = edges.astype(np.intp)
+    left, right = rows[before], rows[np.minimum(before + 1, len(rows) - 1)]
+    with np.errstate(invalid="ignore", over="ignore"):
+        crossing = left + (right - left) * (edges - before).astype(np.float32)[:, None]
+    low, high = np.fmin(crossing[:-1], crossing[1:]), np.fmax(crossing[:-1], crossing[1:])
+    starts = np.ceil(edges).astype(np.intp)
+    counts = np.diff(starts)
+    for step in range(counts.max()):
+        samples = rows[starts[:-1] + np.minimum(step, counts - 1)]
+        samples[counts == 0] = np.nan
+        np.fmin(low, samples, out=low)
+        np.fmax(high, samples, out=high)
+    return np.ascontiguousarray(low.T), np.ascontiguousarray(high.T)
+
+
 def confine(low: Array, high: Array, limit: float) -> Array:
     """Cut an envelope off at ±`limit`, in place. Return the share of each channel that was cut."""
     cut: Array = ((high > limit) | (low < -limit)).mean(axis=1)
@@ -48,14 +70,15 @@ def coverage(top: Array, bottom: Array, strength: Array, height: int) -> NDArray
 
     Returns `(height, columns)` opacities. `strength` (0–1) is each channel's. Only the ends of
     a stroke are entered, shared between two rows to smooth them; a running sum fills the rest.
+    Up to 128 strokes may overlap.
     """
     width = top.shape[1]
-    ink = (strength[:, None] * _LEVELS).astype(np.int32) * (np.isfinite(top) & np.isfinite(bottom))
-    steps = np.zeros((height + 2, width), np.int32)
+    ink = (strength[:, None] * _LEVELS).astype(np.int16) * (np.isfinite(top) & np.isfinite(bottom))
+    steps = np.zeros((height + 2, width), np.int16)
     for ends, amount in ((top, ink), (bottom, -ink)):
         within = np.fmin(np.fmax(ends, 0), height)
         whole = np.floor(within)
-        late = ((within - whole) * amount.astype(np.float32)).astype(np.int32)
+        late = ((within - whole) * amount.astype(np.float32)).astype(np.int16)
         places = (whole.astype(np.intp) * width + np.arange(width)).ravel()
         np.add.at(steps.ravel(), places, (amount - late).ravel())
         np.add.at(steps.ravel()[width:], places, late.ravel())
