@@ -4,6 +4,8 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 VENV=$ROOT/.venv
+# Only the modules that get used are compiled, once, which halves the time that an install takes.
+unset PYTHONDONTWRITEBYTECODE
 
 RUN_PACKAGES="fonts-dejavu-core libdbus-1-3 libegl1 libfontconfig1 libgl1 libglib2.0-0
     libportaudio2 libpulse0 libx11-xcb1 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1
@@ -117,12 +119,11 @@ set_up() {
             python=$(programs_of "$VENV")/python
         fi
         say "Installing Python packages. The first time takes a few minutes."
-        (cd "$ROOT" && "$python" -m pip install -q --disable-pip-version-check -e "$target" >&2) ||
+        (cd "$ROOT" && "$python" -m pip install -q --disable-pip-version-check --no-compile \
+            -e "$target" >&2) ||
             fail "The Python packages could not be installed. Check the network and try again."
         fingerprint >"$VENV/.$purpose"
         fingerprint >"$VENV/.run"
     fi
-    # Where Python is told to write no bytecode, every start would compile the program again.
-    "$python" -m compileall -q "$ROOT/workbench" >/dev/null 2>&1 || true
     PATH=$(programs_of "$VENV"):$PATH
 }

@@ -16,10 +16,10 @@ def study(tmp_path):
 
 
 def test_examples_are_heard_and_the_answers_are_scored(study):
-    rounds = BlindTest(study.recordings(), "ab", 6, seed=3).rounds
+    rounds = BlindTest(study.recordings(), "ab", 8, seed=3).rounds
     answers = [str("ab".index(one.label) + 1) for one in rounds]
     command = [sys.executable, "-m", "workbench", "listen", study.path, "--labels", "a,b"]
-    command += ["--rounds", "6", "--seed", "3"]
+    command += ["--rounds", "8", "--seed", "3"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with NullSink() as sink, subprocess.Popen(command, env=sink.env, **pipes) as process:
         print("1", file=process.stdin, flush=True)
@@ -27,7 +27,7 @@ def test_examples_are_heard_and_the_answers_are_scored(study):
         printed = process.communicate("\n".join(["", "what?", "", *answers, ""]), timeout=60)[0]
     assert process.returncode == 0
     assert "Type 1 or 2" in printed
-    assert "6 of 6 right. You can hear the difference" in printed
+    assert "8 of 8 right. You can hear the difference" in printed
 
 
 def test_an_unknown_label_is_answered_with_those_that_there_are(study, capsys):

@@ -1,4 +1,4 @@
-"""Live sound from a device whose signal is known. The scenes run in a process with a null sink."""
+"""Live sound from a device whose signal is known."""
 
 import math
 
@@ -39,7 +39,7 @@ class SineDevice(Source):
 
 
 def ten_then_twenty(wait_until):
-    """Play two seconds of 10 Hz, then two of 20 Hz."""
+    """Play a second and a half of 10 Hz, then as long of 20 Hz."""
     device, output = SineDevice(), Output()
     session = Session(device)
     session.connect()
@@ -48,7 +48,7 @@ def ten_then_twenty(wait_until):
     output.play(LiveTrack(buffer, RATE, device.channels, [0], load_preset(DEFAULT), output.rate))
     wait_until(lambda: output.latency, "the sound")
     for device.hertz in (10.0, 20.0):
-        wait_until(lambda end=buffer.end: buffer.end > end + 2 * RATE, "the signal")
+        wait_until(lambda end=buffer.end: buffer.end > end + 1.5 * RATE, "the signal")
     output.close()
     session.close()
     assert output.error is None

@@ -1,7 +1,7 @@
 """A private PulseAudio server whose only output can be listened to.
 
-PortAudio lists its devices once, on import. So code under test runs in a new process, with the
-environment `sink.env` or `without_audio(folder)`.
+Code under test runs inside `sink.plugged_in()`, or in a new process with the environment
+`sink.env` or `without_audio(folder)`.
 """
 
 import os
@@ -15,6 +15,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
+from workbench.sound.output import output_devices
 
 RATE = 44100
 
@@ -69,6 +71,18 @@ class NullSink:
 
     def __exit__(self, *_):
         self._cleanup.close()
+
+    @contextmanager
+    def plugged_in(self):
+        """Make this the only output of the present process."""
+        try:
+            with pytest.MonkeyPatch.context() as patch:
+                for name in ("ALSA_CONFIG_PATH", "PULSE_SERVER", "XDG_RUNTIME_DIR"):
+                    patch.setenv(name, self.env[name])
+                assert output_devices(rescan=True) == ["default"]
+                yield self
+        finally:
+            output_devices(rescan=True)
 
     def heard(self):
         """Return what was played since the last call, as `(2, samples)` at `RATE`."""

@@ -7,19 +7,34 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import resample_poly
 
+from tests.sound.live_scenes import ten_then_twenty
 from tests.sound.null_sink import RATE, NullSink, wait_until, without_audio
 from workbench.sound.clip import resampled
+from workbench.sound.output import Output, Player, output_devices, why_no_audio
 from workbench.sound.presets import DEFAULT, load_preset
 from workbench.sound.safety import CEILING, Safety
 
 PRELUDE = """
-import numpy as np
-from tests.sound.null_sink import wait_until
 from workbench.core.errors import WorkbenchError
-from workbench.sound.output import Output, Player, output_devices, why_no_audio
+from workbench.sound.output import Player, why_no_audio
+
+player, buzz = Player(), [1, 1, -1, -1] * 100_000
+"""
+REFUSED = """
+try:
+    player.play(buzz, 8000)
+except WorkbenchError as error:
+    assert str(error) == why_no_audio()
+    print(error)
+player.stop()
+player.wait()
+assert not player.playing and player.position == 0
+"""
+
 
 def tone(pitch, seconds):
     return 14 * np.sin(2 * np.pi * pitch * np.arange(round(seconds * 8000)) / 8000)
+
 
 class Sine:
     def __init__(self, pitch, level=0.3, rate=44100):
@@ -33,24 +48,25 @@ class Sine:
     def sounds_for(self, seconds):
         wait_until(lambda end=self.seconds + seconds: self.seconds > end, "the sound")
 
-player = Player()
-"""
-REFUSED = """
-try:
-    player.play(tone(1000, 1), 8000)
-except WorkbenchError as error:
-    assert str(error) == why_no_audio()
-    print(error)
-player.stop()
-player.wait()
-assert not player.playing and player.position == 0
-"""
-
 
 @pytest.fixture(scope="module")
-def sink():
-    with NullSink() as sink:
+def server():
+    with NullSink() as sink, sink.plugged_in():
         yield sink
+
+
+@pytest.fixture
+def sink(server):
+    server.heard()
+    return server
+
+
+@pytest.fixture
+def player(sink):
+    player = Player()
+    yield player
+    player.stop()
+    player.wait()
 
 
 @pytest.fixture
@@ -75,41 +91,32 @@ def pitch_of(samples):
     return np.abs(np.fft.rfft(samples)).argmax() * RATE / len(samples)
 
 
-def test_a_tone_is_heard_whole_at_its_pitch_and_a_safe_level(sink, run):
-    code = """
-        assert why_no_audio() is None
-        player.play(tone(1000, 1.3), 8000)
-        assert player.playing and player.position < 1.3
-        player.wait()
-        assert not player.playing and player.position == 1.3
-    """
-    sink.heard()
-    run(code, sink.env)
+def test_a_tone_is_heard_whole_at_its_pitch_and_a_safe_level(sink, player):
+    assert why_no_audio() is None
+    player.play(tone(1000, 1.3), 8000)
+    assert player.playing and player.position < 1.3
+    player.wait()
+    assert not player.playing and player.position == 1.3
     left, _ = sink.heard()
     assert pitch_of(left) == pytest.approx(1000, abs=2)
     assert np.abs(left).max() == pytest.approx(0.3, abs=0.01)
     assert np.sum(left**2) / (0.3**2 / 2) / RATE == pytest.approx(1.3, abs=0.08)
 
 
-def test_a_new_sound_replaces_the_old_and_stop_ends_it(sink, run):
-    code = """
-        player.play(tone(2000, 30), 8000)
-        player.play([tone(500, 30), tone(1500, 30)], 8000)
-        wait_until(lambda: player.position > 0.7, "the sound")
-        player.stop()
-        position = player.position
-        assert not player.playing
-        player.wait()
-        assert player.position == position < 20
-    """
-    sink.heard()
-    run(code, sink.env)
+def test_a_new_sound_replaces_the_old_and_stop_ends_it(sink, player):
+    player.play(tone(2000, 30), 8000)
+    player.play([tone(500, 30), tone(1500, 30)], 8000)
+    wait_until(lambda: player.position > 0.7, "the sound")
+    player.stop()
+    position = player.position
+    assert not player.playing
+    player.wait()
+    assert player.position == position < 20
     assert [pitch_of(side) for side in sink.heard()] == pytest.approx([500, 1500], abs=3)
 
 
-def test_a_live_10_hz_then_20_hz_are_heard_at_their_mapped_pitches(sink, run):
-    sink.heard()
-    run("from tests.sound.live_scenes import *; ten_then_twenty(wait_until)", sink.env)
+def test_a_live_10_hz_then_20_hz_are_heard_at_their_mapped_pitches(sink):
+    ten_then_twenty(wait_until)
     left, _ = sink.heard()
     pieces = [left[at : at + RATE // 4] for at in range(0, len(left) - RATE // 4, RATE // 8)]
     pitches = [pitch_of(piece) for piece in pieces if piece.std() > 0.3 * left.std()]
@@ -119,57 +126,46 @@ def test_a_live_10_hz_then_20_hz_are_heard_at_their_mapped_pitches(sink, run):
     assert halves == pytest.approx(mapped, abs=4)
 
 
-def test_a_wild_source_starts_gently_and_stays_under_the_ceiling(sink, run):
-    code = """
-        output, sine = Output(), Sine(1000, 1e6)
-        output.play(sine)
-        sine.sounds_for(0.5)
-        sine.level = np.nan
-        sine.sounds_for(0.1)
-        output.close()
-        assert output.error is None
-    """
-    sink.heard()
-    run(code, sink.env)
+def test_a_wild_source_starts_gently_and_stays_under_the_ceiling(sink):
+    output, sine = Output(), Sine(1000, 1e6)
+    output.play(sine)
+    sine.sounds_for(0.5)
+    sine.level = np.nan
+    sine.sounds_for(0.1)
+    output.close()
+    assert output.error is None
     left = np.trim_zeros(sink.heard()[0])
     assert np.abs(left).max() == pytest.approx(CEILING, abs=0.01)
     assert np.abs(left[: RATE // 100]).max() < CEILING / 2
 
 
-def test_a_sound_outlives_a_pause_a_rescan_and_a_missing_device(sink, run):
-    code = """
-        output, sine = Output("Old headphones"), Sine(700)
-        assert "'Old headphones' was not found" in output.notice
-        output.play(sine)
+def test_a_sound_outlives_a_pause_a_rescan_and_a_missing_device(sink):
+    output, sine = Output("Old headphones"), Sine(700)
+    assert "'Old headphones' was not found" in output.notice
+    output.play(sine)
+    sine.sounds_for(0.1)
+    assert output.latency > 0
+    output.pause()
+    wait_until(lambda: not (output.latency or output.playing), "silence")
+    output.resume()
+    for _ in range(3):
         sine.sounds_for(0.1)
-        assert output.latency > 0
-        output.pause()
-        wait_until(lambda: not (output.latency or output.playing), "silence")
-        output.resume()
-        for _ in range(3):
-            sine.sounds_for(0.1)
-            assert output_devices(rescan=True) == [output.name]
-        sine.pitch = 1400
-        sine.sounds_for(1.2)
-        assert output.playing and output.error is None
-        output.close()
-    """
-    sink.heard()
-    run(code, sink.env)
+        assert output_devices(rescan=True) == [output.name]
+    sine.pitch = 1400
+    sine.sounds_for(1.2)
+    assert output.playing and output.error is None
+    output.close()
     assert pitch_of(sink.heard()[0]) == pytest.approx(1400, abs=3)
 
 
-def test_a_mono_device_gets_both_sides(sink, run):
-    code = """
-        import sounddevice
-        listed = [one | {"max_output_channels": 1} for one in sounddevice.query_devices()]
-        whole = sounddevice.query_devices
-        sounddevice.query_devices = lambda *which: whole(*which) if which else listed
-        player.play([0 * tone(900, 0.4), tone(900, 0.4)], 8000)
-        player.wait()
-    """
-    sink.heard()
-    run(code, sink.env)
+def test_a_mono_device_gets_both_sides(sink, player, monkeypatch):
+    import sounddevice
+
+    listed = [one | {"max_output_channels": 1} for one in sounddevice.query_devices()]
+    whole = sounddevice.query_devices
+    monkeypatch.setattr(sounddevice, "query_devices", lambda *one: whole(*one) if one else listed)
+    player.play([0 * tone(900, 0.4), tone(900, 0.4)], 8000)
+    player.wait()
     assert np.abs(sink.heard()).max(axis=1) == pytest.approx([0.15, 0.15], abs=0.01)
 
 
@@ -194,7 +190,7 @@ def test_the_volume_moves_without_a_step():
 
 def test_losing_the_output_ends_the_sound_with_a_message(run):
     code = """
-        player.play(tone(1000, 50), 8000)
+        player.play(buzz, 8000)
         try:
             player.wait()
         except WorkbenchError as error:

@@ -2,7 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import fisher_exact
 
 from tests.studies import RATE, add_trials, make_study
 from workbench.core.errors import WorkbenchError
@@ -63,17 +63,29 @@ def test_gaps_bad_channels_and_trials_cut_short_are_left_out():
     assert all(one.start % (10 * RATE) >= 2 * RATE for one in everything(test))
 
 
-@pytest.mark.parametrize(("right", "count"), [(0, 4), (10, 20), (15, 20), (200, 200)])
-def test_the_chance_of_a_score_is_that_of_a_one_sided_binomial_test(right, count):
-    assert by_luck(right, count) == pytest.approx(binomtest(right, count, 0.5, "greater").pvalue)
+@pytest.mark.parametrize("table", [[[2, 0], [0, 2]], [[7, 3], [2, 8]], [[5, 0], [5, 0]]])
+def test_the_chance_of_a_score_is_that_of_fishers_exact_test(table):
+    cells = [(True, True), (True, False), (False, True), (False, False)]
+    rounds = [
+        cell for cell, count in zip(cells, np.ravel(table), strict=True) for _ in range(count)
+    ]
+    assert by_luck([rounds]) == pytest.approx(fisher_exact(table, "greater").pvalue)
+
+
+def test_telling_participants_apart_earns_nothing():
+    """Whoever gives each person's two rounds different answers has one coin to toss a person."""
+    test = BlindTest([recording("ab", participant=str(n)) for n in range(5)], "ab", 8)
+    for one in test.rounds:
+        test.answer(one.label)
+    assert test.luck == pytest.approx(1 / 2**4)
 
 
 @pytest.mark.parametrize(
     ("rounds", "right", "words"),
-    [(20, 15, "You can hear"), (20, 14, "It takes 15 right"), (4, 4, "even a perfect score")],
+    [(20, 16, "You can hear"), (20, 13, "That could be luck"), (6, 6, "even a perfect score")],
 )
 def test_the_verdict_says_whether_luck_explains_the_score(rounds, right, words):
-    test = BlindTest([recording("ab" * 14)], "ab", rounds)
+    test = BlindTest([recording("ab" * 14)], "ab", rounds, seed=0)
     for number, one in enumerate(test.rounds):
         test.answer(one.label if number < right else "ab".replace(one.label, ""))
     score, meaning = test.verdict()

@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import soundfile
@@ -8,20 +5,33 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QGraphicsView, QInputDialog
 
+from tests.sound.measures import sine
 from tests.sound.null_sink import NullSink
 from tests.studies import add_trials, make_study
 from tests.ui.driver import LEFT
 from tests.ui.files import RATE, drop, write_csv
+from workbench.core.progress import silent
+from workbench.core.recording import Recording
 from workbench.sound import output
+from workbench.sound.presets import DEFAULT, load_preset
 from workbench.study.study import Study
+from workbench.ui.listen.pictures import spectrograms_of
+from workbench.ui.listen.stretches import Passage, stretches_of
 
 NO_DEVICE = "There is no audio output device."
 
 
 @pytest.fixture(autouse=True)
-def no_audio(monkeypatch):
-    monkeypatch.setattr(output, "why_no_audio", lambda: NO_DEVICE)
-    monkeypatch.setattr(output, "output_devices", lambda rescan=False: [])
+def no_audio(monkeypatch, request):
+    if "sink" not in request.fixturenames:
+        monkeypatch.setattr(output, "why_no_audio", lambda: NO_DEVICE)
+        monkeypatch.setattr(output, "output_devices", lambda rescan=False: [])
+
+
+@pytest.fixture
+def sink():
+    with NullSink() as sink, sink.plugged_in():
+        yield sink
 
 
 @pytest.fixture
@@ -31,8 +41,9 @@ def page(driver, tmp_path):
 
 
 def listen_to(driver, study):
-    driver.open_study(study.path)
-    driver.tab("Listen")
+    driver.workspace.use_study(study)
+    driver.menu("View", "Listen page")
+    driver.wait(lambda: driver.workspace.current)
     driver.idle()
     activate(driver)
     return driver.window.pages["Listen"]
@@ -66,6 +77,9 @@ def test_the_page_waits_for_a_recording_and_builds_no_plot_until_shown(driver):
         assert not driver.action("Sound", name).isEnabled()
     driver.menu("View", "Listen page")
     driver.sees("Open a file")
+    assert not driver.find("Play").isEnabled()
+    for name in ("Preset", "Volume", "Live sound"):
+        assert driver.find(name).isEnabled()
 
 
 def test_without_a_device_play_says_why_on_the_page(driver, tmp_path):
@@ -93,6 +107,19 @@ def test_the_plots_show_the_rhythm_and_its_pitch_on_one_time_axis(driver, page):
     assert brightest == pytest.approx(200 + 23 * 30, abs=30)
     places = [spot(plot, 3).x() for plot in (timeline.trace.graph, timeline.eeg, timeline.sound)]
     assert max(places) - min(places) <= 1
+
+
+def test_a_rhythm_of_half_the_size_is_drawn_darker_on_the_same_scale():
+    def drawn(size):
+        recording = Recording(sine(10, 1, size)[None], RATE, ["Cz"])
+        passage = Passage(recording, stretches_of(recording)[0], ("Cz",))
+        pictures = spectrograms_of(passage, load_preset(DEFAULT), silent)
+        return pictures.eeg, pictures.sound
+
+    for weak, strong in zip(drawn(4), drawn(8), strict=True):
+        assert weak.levels == strong.levels
+        assert weak.levels[0] < weak.decibels.max() < weak.levels[1]
+        assert strong.decibels.max() - weak.decibels.max() == pytest.approx(6, abs=0.2)
 
 
 def test_a_click_and_the_arrow_keys_move_the_playhead(driver, page):
@@ -132,7 +159,8 @@ def test_every_trial_is_saved_under_its_label(driver, page, tmp_path):
     assert [pitch(file) for file in files] == pytest.approx([350] * 5 + [890] * 5, abs=30)
 
 
-def test_a_changed_preset_is_saved_and_chosen_again_at_the_next_start(open_window, driver, page):
+def test_a_changed_preset_is_saved_and_chosen_again_at_the_next_start(open_window, driver):
+    driver.menu("View", "Listen page")
     assert driver.find("Preset").currentText() == "Real time"
     driver.click("Adjust the sound")
     driver.type("Speed", 4)
@@ -145,7 +173,9 @@ def test_a_changed_preset_is_saved_and_chosen_again_at_the_next_start(open_windo
     assert open_window().window.pages["Listen"].playback.preset.speed == 4
 
 
-def test_a_setting_that_cannot_be_used_is_explained_and_can_be_undone(driver, page):
+def test_a_setting_that_cannot_be_used_is_explained_and_can_be_undone(driver):
+    driver.menu("View", "Listen page")
+    page = driver.window.pages["Listen"]
     before = page.playback.preset
     driver.click("Adjust the sound")
     driver.type("EEG range from", 50)
@@ -184,17 +214,17 @@ def test_switching_back_returns_to_the_trial_that_was_left(driver, page):
 def test_the_blind_test_looks_the_same_for_both_labels_and_scores_the_answers(driver, page):
     driver.click("Blind test")
     dialog = driver.dialog()
-    driver.type("Rounds", 6)
+    driver.type("Rounds", 8)
     driver.click("Example of a")
     driver.click("Start the test")
     screens = set()
-    for number in range(1, 7):
+    for number in range(1, 9):
         driver.wait(lambda: not page.audio.playing)
-        screens.add(driver.text().replace(f"Round {number} of 6", ""))
+        screens.add(driver.text().replace(f"Round {number} of 8", ""))
         driver.click(dialog.test.current.label)
     assert len(screens) == 1
     assert not dialog.findChildren(QGraphicsView)
-    driver.sees("6 of 6 right")
+    driver.sees("8 of 8 right")
     driver.sees("You can hear the difference between a and b")
 
 
@@ -206,9 +236,34 @@ def test_a_blind_test_without_enough_trials_says_so(driver, tmp_path):
     assert not driver.find("Start the test").isEnabled()
 
 
-def test_the_transport_works_through_a_real_output(tmp_path, pytestconfig):
-    study = make_study(tmp_path / "study", "ab", seconds=10, effect=20)
-    with NullSink() as sink:
-        command = [sys.executable, "-m", "tests.ui.listening_scene", study.path]
-        subprocess.run(command, env=sink.env, cwd=pytestconfig.rootpath, check=True, timeout=90)
-        assert 0.02 < np.abs(sink.heard()).max() < 0.5
+def test_the_transport_works_through_a_real_output(sink, driver, tmp_path):
+    page = listen_to(driver, make_study(tmp_path / "study", "ab", seconds=10, effect=20))
+    driver.click("Play")
+    timeline, audio = page.view.timeline, page.audio
+    driver.wait(lambda: timeline.playhead > 0.3)
+    track = audio.source
+
+    press(driver, Qt.Key.Key_Space)
+    assert audio.paused
+    press(driver, Qt.Key.Key_PageDown)
+    assert 4 < timeline.playhead < 10
+    driver.click("Play")
+    driver.choose("Preset", "Musical")
+    assert audio.playing
+    assert audio.source is track
+    assert track.preset.scale != "none"
+
+    driver.click("Loop")
+    press(driver, Qt.Key.Key_End)
+    driver.wait(lambda: 0.1 < timeline.playhead < 3)
+    assert audio.source is track
+    driver.click("Loop")
+    press(driver, Qt.Key.Key_End)
+    driver.wait(lambda: not audio.playing)
+    assert timeline.playhead == 0
+
+    driver.click("Hear b")
+    driver.wait(lambda: timeline.playhead > 10.1)
+    driver.click("Stop")
+    assert (timeline.playhead, audio.playing, audio.problem) == (10, False, None)
+    assert 0.02 < np.abs(sink.heard()).max() < 0.5

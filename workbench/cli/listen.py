@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seconds", type=float, default=SECONDS, help=f"of EEG a round; {SECONDS:g} by default")
     add("--channels", type=names, default=(), metavar="A,B", help="all good ones by default")
     add("--preset", default=DEFAULT, metavar="NAME", help=f"{DEFAULT} by default")
-    add("--device", default="", metavar="NAME", help="the audio output, if not the system's")
+    add("--output-device", default="", metavar="NAME", help="the system's output by default")
     add("--seed", type=int, help="gives the same excerpts in the same order again")
 
 
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     """Play examples, ask for each round's label, and print the score."""
     preset, sources = load_preset(args.preset), Study(args.study).recordings()
     test = BlindTest(sources, args.labels, args.rounds, args.seconds, args.channels, args.seed)
-    with closing(Output(args.device)) as output:
+    with closing(Output(args.output_device)) as output:
         output.volume = _VOLUME
         warn(filter(None, [output.notice, *test.notes]))
 

@@ -20,15 +20,15 @@ class Labelling:
     source: str = setting(
         "trials",
         "Labels from",
-        "The trials' own labels, or their ratings: one cut into 'high-low', valence and arousal "
-        "into 'quadrants', with dominance into 'eight' classes, or 'regression' on one. "
-        "'auto' takes quadrants where there are ratings.",
+        "The trials' own labels, or their ratings: one cut into high and low, valence and arousal "
+        "into four quadrants, those and dominance into eight classes, or one predicted as a number "
+        "(regression). Ratings, if any, gives quadrants where trials are rated.",
         choices=("trials", "auto", "high-low", "quadrants", "eight", "regression"),
     )
     rating: str = setting(
         "valence",
         "Rating",
-        "The rating that 'high-low' and 'regression' use.",
+        "The rating that is cut into high and low, or predicted as a number.",
         choices=("valence", "arousal", "dominance", "liking"),
     )
     cut: str = setting(

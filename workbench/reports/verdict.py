@@ -44,18 +44,22 @@ def verdict(result: Result, checking: bool = False) -> Verdict:
         doubts.append(
             f"it is optimistic, since parts of one {sure.unit} were trained and tested on"
         )
+    rest = ""
+    if unseen := [CHECKS[name].lower() for name, one in checks.items() if one.visible is False]:
+        rest = f" The label also shows in {_any_of(unseen, 'and')}, which this recipe keeps out."
     if doubts:
-        return Verdict("warning", f"Better than chance, but {'; and '.join(doubts)}.", figures)
+        text = f"Better than chance, but {'; and '.join(doubts)}.{rest}"
+        return Verdict("warning", text, figures)
     if not checks:
         state = "Checking for other causes…" if checking else "Not checked for other causes."
         return Verdict("warning", f"Better than chance. {state}", figures)
     unknown = [CHECKS[name].lower() for name, check in checks.items() if not check.supported]
-    rest = f" The data allows no check of {_any_of(unknown)}." * bool(unknown)
+    rest += f" The data allows no check of {_any_of(unknown)}." * bool(unknown)
     return Verdict("good", f"Better than chance, and no check explains it away.{rest}", figures)
 
 
-def _any_of(names: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
+def _any_of(names: list[str], word: str = "or") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
 
 
 def check_word(result: Result, name: str) -> str:

@@ -10,27 +10,13 @@ from workbench.core.files import replacing
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Array
 from workbench.sound.presets import Preset
-from workbench.sound.samples import as_audio, gain_for
 from workbench.sound.track import unplayed_track
 from workbench.sound.voices import CEILING
 
 AUDIO_FORMATS = {".wav": "WAV", ".flac": "FLAC"}
 # The room below full scale is for the overshoot of a player that resamples.
 FILE_LEVEL = 0.8
-_SAMPLES_AT_ONCE = 1 << 18
 _LARGEST_WAV = (1 << 32) - 1024
-
-
-def save_audio(path: Path | str, audio: ArrayLike, rate: int) -> None:
-    """Write `(samples,)` or `(2, samples)` audio as 16-bit WAV or FLAC, by the path's ending.
-
-    The peak is scaled to `FILE_LEVEL`. If writing fails, an existing file is left as it was.
-    """
-    frames, rate = as_audio(audio, rate)
-    gain = gain_for(frames, FILE_LEVEL)
-    starts = range(0, len(frames), _SAMPLES_AT_ONCE)
-    blocks = (frames[start : start + _SAMPLES_AT_ONCE] * gain for start in starts)
-    _write(Path(path), blocks, rate, frames.shape[1])
 
 
 def save_sound(

@@ -2,8 +2,8 @@
 
 import math
 import random
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise, zip_longest
 from statistics import median_low
@@ -92,6 +92,7 @@ class BlindTest:
         chance = random.Random(seed)
         self.labels, self.notes = tuple(labels), list[str]()
         self.answers: list[str] = []
+        self._paired = True
         groups, self.seconds = _long_enough(_two_groups(sources, labels), seconds)
         for trials in groups:
             chance.shuffle(trials)
@@ -133,6 +134,7 @@ class BlindTest:
         pairs = [pair for turn in zip_longest(*each) for pair in turn if pair]
         if len(pairs) >= 2:
             return pairs
+        self._paired = False
         self.notes.append("The labels come from different people, who may simply sound different.")
         return list(zip(groups[0], groups[1], strict=False))
 
@@ -152,26 +154,49 @@ class BlindTest:
         """Whether each answer was right. Shown before the end, they would help to count cards."""
         return [one.label == said for one, said in zip(self.rounds, self.answers, strict=False)]
 
+    @property
+    def luck(self) -> float:
+        """The chance that a listener who hears no difference scores at least as well."""
+        return self._luck_of(self.answers)
+
+    def _luck_of(self, answers: Sequence[str]) -> float:
+        first, groups = self.labels[0], defaultdict(list)
+        for one, said in zip(self.rounds, answers, strict=False):
+            person = one.source.participant if self._paired else ""
+            groups[person].append((one.label == first, said == first))
+        return by_luck(groups.values())
+
     def verdict(self) -> tuple[str, str]:
         """Return the score, and what it means."""
         right, count = sum(self.marks), len(self.answers)
-        luck, both = by_luck(right, count), " and ".join(self.labels)
+        luck, both = self.luck, " and ".join(self.labels)
         often = f"in {luck:.0%} of tests" if luck >= _LUCK else f"in 1 test of {1 / luck:,.0f}"
         size = f"p = {luck:.2g}" if luck >= 0.001 else "p < 0.001"
-        odds = f"Guessing does this well or better {often} (binomial test, {size})."
-        needed = next((n for n in range(count + 1) if by_luck(n, count) < _LUCK), None)
+        odds = f"Guessing does this well or better {often} (Fisher's exact test, {size})."
         if luck < _LUCK:
             meaning = f"You can hear the difference between {both}. {odds}"
-        elif needed is None:
+        elif self._luck_of([one.label for one in self.rounds]) >= _LUCK:
             meaning = f"With {counted(count, 'round')}, even a perfect score could be luck. {odds}"
         else:
-            meaning = f"That could be luck. {odds} It takes {needed} right to beat chance."
+            meaning = f"That could be luck. {odds}"
         return f"{right} of {count} right", meaning
 
 
-def by_luck(right: int, count: int) -> float:
-    """Return the chance of at least `right` heads in `count` tosses of a coin."""
-    return sum(math.comb(count, heads) for heads in range(right, count + 1)) / (1 << count)
+def by_luck(groups: Iterable[Sequence[tuple[bool, bool]]]) -> float:
+    """Return the one-sided p of Fisher's exact test on groups of `(truth, answer)`.
+
+    Truths are shuffled within each group, as they were dealt. So neither knowing that the rounds
+    are balanced nor recognising a participant makes a score look better than it is.
+    """
+    ways, hits = Counter({0: 1}), 0
+    for group in groups:
+        true, said = (sum(side) for side in zip(*group, strict=True))
+        hits += sum(truth and answer for truth, answer in group)
+        before, ways = ways, Counter()
+        for more in range(min(true, said) + 1):
+            count = math.comb(said, more) * math.comb(len(group) - said, true - more)
+            ways.update({total + more: number * count for total, number in before.items()})
+    return sum(number for total, number in ways.items() if total >= hits) / ways.total()
 
 
 def _two_groups(sources: Sequence[Source], labels: Sequence[str]) -> list[list[Excerpt]]:

@@ -128,7 +128,7 @@ class FileMenu(QObject):
             workspace.commands.run("train")
             workspace.show_page("Listen")
             workspace.commands.run("play")
-            workspace.say("This is simulated EEG. Its classifier is on the Classify page.")
+            workspace.say("This is simulated EEG. A classifier is training on the Classify page.")
 
         workspace.tasks.run(
             "Recording the simulated participant",

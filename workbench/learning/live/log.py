@@ -30,7 +30,8 @@ class PredictionLog:
         self._recording: Path | None = None
         self._waiting: list[Prediction] = []
         columns = [f"score_{plain_cell(label)}" for label in labels]
-        self._lines = ["\t".join(["onset", "duration", "prediction", *columns, "withheld"]) + "\n"]
+        heading = ["onset", "duration", "prediction", *columns, "withheld", "doubt"]
+        self._lines = ["\t".join(heading) + "\n"]
         self._written, self._described = 0, False
 
     def note(self, key: str, value: Any) -> None:
@@ -95,4 +96,4 @@ class PredictionLog:
                 *(f"{x:.6f}" for x in one.scores),
                 MISSING,
             ]
-        return "\t".join([*times, *rest]) + "\n"
+        return "\t".join([*times, *rest, plain_cell(one.doubt) if one.doubt else MISSING]) + "\n"

@@ -9,6 +9,9 @@ from workbench.acquisition import quality
 from workbench.acquisition.status import Status
 from workbench.core.recording import Array, Gap
 from workbench.core.text import listed
+from workbench.dsp.hum import remove_hum
+from workbench.dsp.preprocessing import Preprocessing
+from workbench.dsp.spectra import MAINS
 from workbench.learning.windows import misses_too_much
 
 SKIPPED = "The computer could not keep up."
@@ -16,6 +19,8 @@ REJECTED = "The recipe rejects this window as an artefact."
 UNCALIBRATED = "The model needs calibrating first."
 CALIBRATING = "Calibrating."
 GAP = "Samples were lost in this window."
+BAD_SIGNAL = "The signal is bad"
+_FILTERED = 5  # Hz above a low-pass filter's edge from which hum counts as removed
 
 
 @dataclass(frozen=True)
@@ -23,12 +28,14 @@ class Prediction:
     """The samples `start` up to `stop`, numbered as in the live buffer.
 
     `scores` has a probability for each label, or one rating. It is empty when `withheld` says why.
+    `doubt` says what was wrong with a signal that was scored all the same.
     """
 
     start: int
     stop: int
     scores: tuple[float, ...] = ()
     withheld: str = ""
+    doubt: str = ""
 
     def answer(self, labels: Sequence[str]) -> str:
         """Name the likeliest label, or give the rating."""
@@ -37,18 +44,32 @@ class Prediction:
         return labels[int(np.argmax(self.scores))]
 
 
-def fault(data: Array, start: int, stop: int, used: Sequence[int], status: Status) -> str:
-    """Say why a window is unfit, if it is. `data` ends at `stop`, and may begin before `start`."""
+def has_gap(start: int, stop: int, status: Status) -> bool:
+    """Tell whether too much of a window's time is missing."""
+    assert status.info
+    rate = status.info.sample_rate
+    return misses_too_much(start, stop, [Gap(at / rate, lost) for at, lost in status.gaps], rate)
+
+
+def bad_signal(
+    data: Array, size: int, used: Sequence[int], status: Status, steps: Preprocessing
+) -> str:
+    """Name the channels that are bad in the last `size` samples of `data`, if there are any.
+
+    Hum that the recipe's `steps` remove doesn't count, but what lies under it does.
+    """
     assert status.info
     info, rate = status.info, status.info.sample_rate
-    if misses_too_much(start, stop, [Gap(at / rate, lost) for at, lost in status.gaps], rate):
-        return GAP
+    removed = [f for f in MAINS if f in steps.mains or f >= (steps.low_pass or f) + _FILTERED]
     # One verdict covers a few seconds, so a longer window takes several.
     piece, total = round(quality.SECONDS * rate), data.shape[1]
     bad: dict[str, str] = {}
-    for end in range(total, total - (stop - start), -piece):
+    for end in range(total, total - size, -piece):
         first = max(0, end - piece)
-        found = quality.assess(data[list(used), first : first + piece], rate, info.rail)
+        signals = data[list(used), first : first + piece]
+        found = quality.assess(signals, rate, info.rail)
+        for row in (row for row, one in enumerate(found) if removed and one.word == "hum"):
+            (found[row],) = quality.assess(remove_hum(signals[[row]], rate, removed), rate)
         bad |= {info.channels[n]: q.word for n, q in zip(used, found, strict=True) if not q.good}
     names = listed([f"{name} ({word})" for name, word in bad.items()], 4)
-    return f"The signal is bad at {names}." if bad else ""
+    return f"{BAD_SIGNAL} at {names}." if bad else ""

@@ -79,7 +79,7 @@ class Predictor:
     """Window k starts at sample k × step of the stream, whenever the predictor was started.
 
     It ends with the session, or on `stop`. `on_news` is called on its thread whenever `outlook`
-    has changed. Set `lsl` to send predictions out.
+    has changed. Set `lsl` to send predictions out, and `lenient` to answer on bad signal too.
     """
 
     def __init__(
@@ -90,6 +90,7 @@ class Predictor:
         on_news: Callable[[], object] = lambda: None,
     ) -> None:
         self.session, self.model, self.outlook, self.lsl = session, model, Outlook(), False
+        self.lenient = False
         self._path, self._on_news = path, on_news
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._work, name="workbench-predictor", daemon=True)
@@ -163,6 +164,7 @@ class Predictor:
         self._publish(rate=scorer.rate, withheld="Waiting for the first window.")
         while True:
             ending, status, end = self._ending(), session.status, session.buffer.end
+            scorer.lenient = self.lenient
             self._calibrate(scorer, end)
             stops = range(upcoming, end + 1, step)
             upcoming += step * len(stops)

@@ -8,7 +8,14 @@ from workbench.acquisition import quality
 from workbench.acquisition.session import BUFFER_SECONDS, Session
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
-from workbench.learning.live.prediction import REJECTED, SKIPPED, Prediction, fault
+from workbench.learning.live.prediction import (
+    GAP,
+    REJECTED,
+    SKIPPED,
+    Prediction,
+    bad_signal,
+    has_gap,
+)
 from workbench.learning.model import Model
 
 _LONGEST = BUFFER_SECONDS - 10  # seconds, which leaves time to fetch a window
@@ -22,7 +29,10 @@ def warm_up(model: Model, channels: Sequence[str], rate: float) -> None:
 
 
 class Scorer:
-    """Raises `WorkbenchError` if the model can't work on the session's device."""
+    """Raises `WorkbenchError` if the model can't work on the session's device.
+
+    While it is `lenient`, a window with a bad channel is used all the same.
+    """
 
     def __init__(self, session: Session, model: Model) -> None:
         info = session.status.info
@@ -33,38 +43,45 @@ class Scorer:
                 f"{_LONGEST} s at most. Train it with a shorter window."
             )
         self._session, self.rate = session, info.sample_rate
+        self._steps, self.lenient = model.recipe.preprocessing, False
         self._plain = self._reader = model.adapt(list(info.channels), self.rate)
         self.size = max(1, round(model.window * self.rate))
         warm_up(model, info.channels, self.rate)
 
     def cut(self, stops: Sequence[int]) -> list[Array | str]:
         """Give the window that ends at each of `stops`, or the reason why it is unfit."""
+        return [window for window, _ in self._judge(stops)]
+
+    def _judge(self, stops: Sequence[int]) -> list[tuple[Array | str, str]]:
         reach = max(self.size, round(quality.SECONDS * self.rate))
         data, end = self._session.buffer.since(min(stops) - reach)
         # Read after the samples, so that it knows of every gap among them.
         status, first = self._session.status, end - data.shape[1]
-        windows: list[Array | str] = []
+        windows: list[tuple[Array | str, str]] = []
         for stop in stops:
             if stop - self.size < first:
-                windows.append(SKIPPED)
-                continue
-            recent = data[:, max(0, stop - reach - first) : stop - first]
-            reason = fault(recent, stop - self.size, stop, self._plain.picked, status)
-            windows.append(reason or recent[:, -self.size :])
+                windows.append((SKIPPED, ""))
+            elif has_gap(stop - self.size, stop, status):
+                windows.append((GAP, ""))
+            else:
+                recent = data[:, max(0, stop - reach - first) : stop - first]
+                doubt = bad_signal(recent, self.size, self._plain.picked, status, self._steps)
+                usable = self.lenient or not doubt
+                windows.append((recent[:, -self.size :] if usable else doubt, doubt))
         return windows
 
     def predict(self, stops: Sequence[int]) -> list[Prediction]:
         """Score the windows that end at `stops`, all at once."""
-        windows = self.cut(stops)
-        fit = [window for window in windows if not isinstance(window, str)]
+        windows = self._judge(stops)
+        fit = [window for window, _ in windows if not isinstance(window, str)]
         scores: Iterator[Array] = iter(self._reader.scores(np.stack(fit)) if fit else ())
         made = []
-        for stop, window in zip(stops, windows, strict=True):
+        for stop, (window, doubt) in zip(stops, windows, strict=True):
             start = stop - self.size
             if isinstance(window, str):
                 made.append(Prediction(start, stop, withheld=window))
             elif np.isfinite(row := next(scores)).all():
-                made.append(Prediction(start, stop, tuple(np.ravel(row).tolist())))
+                made.append(Prediction(start, stop, tuple(np.ravel(row).tolist()), doubt=doubt))
             else:
                 made.append(Prediction(start, stop, withheld=REJECTED))
         return made

@@ -57,7 +57,8 @@ def check_duplicates(raw: RawWindows, folds: Sequence[Fold], progress: Progress)
         else "This split keeps them on one side, but they count twice"
     )
     count = counted(len({*first, *second}), "window")
-    return Check(True, f"{count} share their signal with another, as {where}. {harm}. {cure}.")
+    message = f"{count} share their signal with another, as {where}. {harm}. {cure}."
+    return Check(True, message, copies=[] if one is other else [one.name, other.name])
 
 
 def _runs(signals: Array) -> set[int]:

@@ -18,6 +18,7 @@ class Check:
 
     `score` is what the control alone reaches. Once it is `flagged`, `visible` says whether the
     recipe's features respond to it, and `rerun` holds the recipe's settings that keep it out.
+    `copies` names two recordings that hold the same signal.
     """
 
     flagged: bool
@@ -27,6 +28,7 @@ class Check:
     p_value: float | None = None
     visible: bool | None = None
     rerun: dict[str, dict[str, Any]] = field(default_factory=dict)
+    copies: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -17,10 +17,12 @@ _RERUNS = {
     "muscle": "Rerun without fast waves",
     "eyes": "Rerun without slow waves",
     "time_order": "Rerun on later trials",
+    "duplicates": "Leave one out…",
 }
 _ABOUT = (
-    "A control asks whether the label can be told from something other than the brain. If it can, "
-    "a good score may only be reading that."
+    "Each check asks whether the label can be told from something other than the brain, such as "
+    "the hum that power cables put into the signal. If it can, a good score may be reading only "
+    "that, unless the recipe keeps it out."
 )
 _TOP = Qt.AlignmentFlag.AlignTop
 
@@ -56,7 +58,7 @@ class Evidence(QWidget):
             checks.addLayout(title, number, 0, _TOP)
             checks.addWidget(message := label(check.message), number, 1)
             message.setAlignment(_TOP)
-            if check.rerun:
+            if check.rerun or check.copies:
                 button = QPushButton(_RERUNS[name])
                 button.clicked.connect(partial(self.rerun.emit, name))
                 checks.addWidget(button, number, 2, _TOP)

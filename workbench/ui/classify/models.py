@@ -21,6 +21,7 @@ from workbench.ui.preferences import documents_folder, recall, remember
 from workbench.ui.workspace import Workspace
 
 _KINDS = f"Models (*{ENDING})"
+_SAVED = "Saved"
 
 
 def _train_and_save(
@@ -35,6 +36,7 @@ class Models(QObject):
     """`model` is the one last saved or opened, and `path` its file."""
 
     changed = Signal()
+    saved = Signal()
 
     def __init__(self, workspace: Workspace, shown: Callable[[], Kept | None]) -> None:
         super().__init__(workspace)
@@ -106,7 +108,7 @@ class Models(QObject):
         self._tasks.run(
             "Saving the model",
             partial(_train_and_save, study, result, recall("check", True), path),
-            lambda _: self.open(path, "Saved"),
+            lambda _: self.open(path, _SAVED),
             key="save-model",
             process=True,
         )
@@ -120,6 +122,8 @@ class Models(QObject):
         self.model, self.path = model, path
         self._workspace.say(f"{verb} {path.name}: {model.score_text()}.")
         self.changed.emit()
+        if verb == _SAVED:
+            self.saved.emit()
         if model.notes:
             dialogs.tell(self._workspace.window, " ".join(model.notes))
 

@@ -2,10 +2,13 @@
 
 from functools import partial
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
 from workbench.learning.archive import Kept
 from workbench.learning.result import Result
+from workbench.reports.summary import headline
+from workbench.ui.classify.freshness import Freshness
 from workbench.ui.classify.history import History
 from workbench.ui.classify.models import Models
 from workbench.ui.classify.report import add_report_action
@@ -22,8 +25,10 @@ from workbench.ui.workspace import Page, Workspace
 _HINT = (
     "A classifier learns to tell the labels apart, and is scored on trials that it has not seen. "
     "Let the program find the best model, or choose a recipe on the left and train and test it."
+    "\n\nTo look at the recordings first, go to Review. To hear them, go to Listen.\n"
 )
 _BUSY = "Training. The progress is shown below, and you can use the other pages meanwhile."
+_ELSEWHERE = "The result is on the Classify page."
 
 
 class ClassifyPage(Page):
@@ -41,13 +46,14 @@ class ClassifyPage(Page):
         compare = CompareView(workspace, plan, partial(self._bring, 1))
         sweep = SweepView(workspace, plan, partial(self._bring, 2))
         menu.addSeparator()
-        add_report_action(workspace, lambda: self.kept)
+        add_report_action(workspace, lambda: self.kept, self.training.show)
         self.models = Models(workspace, lambda: self.kept)
         menu.addSeparator()
         self.live = LiveView(workspace, self.models, partial(self._bring, 3))
         self._view, self._history = ResultView(workspace), History(workspace)
         self._start = button("find-best", primary=True)
-        self._body = Placeholder(self._view, self._start)
+        shown = column(Freshness(workspace, self.training), self._view, grow=self._view)
+        self._body = Placeholder(panel(shown), self._start)
         actions = button("export-report"), button("save-model")
         self._bar = panel(
             row(label("Result", wrap=False), self._history, *actions, grow=self._history)
@@ -61,10 +67,11 @@ class ClassifyPage(Page):
         self.setLayout(row(self._side, self.tabs, grow=self.tabs, margin=10))
         self.tabs.currentChanged.connect(self._make_room)
         self._history.opened.connect(self.training.show)
+        self.models.saved.connect(partial(self.tabs.setCurrentWidget, self.live))
         self._view.evidence.rerun.connect(self.training.rerun_without)
         self.training.started.connect(partial(self._bring, 0))
         self.training.changed.connect(self._show)
-        self.training.added.connect(lambda: self._history.list_results(self.kept))
+        self.training.added.connect(self._announce)
         workspace.study_changed.connect(self._show)
         self._show()
 
@@ -80,6 +87,18 @@ class ClassifyPage(Page):
 
     def shut_down(self) -> None:
         self.live.shut_down()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if (bar := self.workspace.window.statusBar()).currentMessage().endswith(_ELSEWHERE):
+            bar.clearMessage()
+
+    def _announce(self) -> None:
+        self._history.list_results(self.kept)
+        if self.result and not self.isVisible():
+            # With no time limit, since the user is busy with something else.
+            data = " on simulated data" * self.result.simulated
+            text = f"{headline(self.result)}{data}. {_ELSEWHERE}"
+            self.workspace.window.statusBar().showMessage(text)
 
     def _bring(self, tab: int) -> None:
         self.workspace.show_page(self.title)

@@ -8,6 +8,10 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.learning.archive import Kept, check_and_keep, evaluate_and_keep
+from workbench.learning.classifiers import CLASSIFIERS
+from workbench.study import marks
+from workbench.study.stored import StoredRecording
+from workbench.ui import dialogs
 from workbench.ui.preferences import recall, remember
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.workspace import Workspace
@@ -27,6 +31,8 @@ class Training(QObject):
         self._workspace, self._plan, self._tasks = workspace, plan, workspace.tasks
         self.kept: Kept | None = None
         self.problem = ""
+        self.trained_on: object = None
+        """When the newest result was made, and the recordings as they were when it was begun."""
         self._study: Path | None = None
         self._fill_menu()
         self.changed.connect(workspace.commands.refresh)
@@ -117,12 +123,44 @@ class Training(QObject):
     def rerun_without(self, check: str) -> None:
         """Train again, with the settings that keep a flagged confound out."""
         assert self.kept and self.kept.result.trust
+        if copies := self.kept.result.trust.checks[check].copies:
+            self._ask_which(copies)
+            return
         result, rerun = self.kept.result, self.kept.result.trust.checks[check].rerun
         recipe = result.recipe.with_values("preprocessing", rerun.get("preprocessing", {}))
         if recipe != result.recipe and not recipe.title.endswith(", filtered"):
             recipe = replace(recipe, title=f"{recipe.title}, filtered")
         self._plan.use(recipe, result.selection, rerun.get("split", {}).get("name", result.split))
         self._train()
+
+    def repeat(self) -> None:
+        """Train the result in view again, on the study as it is now."""
+        self._reuse()
+        self._train()
+
+    def _ask_which(self, copies: list[str]) -> None:
+        found = [stored for stored in self._workspace.recordings if stored.name in copies]
+        names = [str(stored.details.get("source", stored.title)) for stored in found]
+        if len(set(names)) < len(names):
+            names = [stored.title for stored in found]
+        text = (
+            "Which copy do you want to leave out? Its trials are rejected, and the recipe is "
+            "trained again. Nothing is deleted: Accept, on the Review page, lets them in again."
+        )
+        answers = {n: partial(self._leave_out, s) for n, s in zip(names, found, strict=True)}
+        dialogs.ask(self._workspace.window, text, answers)
+
+    def _leave_out(self, stored: StoredRecording) -> None:
+        def again() -> None:
+            if self.kept:
+                # The copy may have been what forced the split, so that is chosen anew.
+                result = self.kept.result
+                self._plan.use(result.recipe, result.selection, self._plan.split)
+                self._train()
+
+        change = marks.Change(stored, marks.reject(stored, range(len(stored.events))))
+        work = partial(marks.save, [change])
+        self._tasks.run("Leaving it out", work, lambda _: self._workspace.refresh(then=again))
 
     def _follow_study(self) -> None:
         path = self._workspace.study.path if self._workspace.study else None
@@ -138,7 +176,8 @@ class Training(QObject):
             self._plan.use(result.recipe, result.selection, result.split)
 
     def _find_best(self) -> None:
-        if self._plan.recipe.name != BEST:
+        recipe = self._plan.recipe
+        if recipe.name != BEST or not CLASSIFIERS[recipe.classifier.name].searches:
             self._plan.choose(BEST)
         self._train()
 
@@ -150,7 +189,7 @@ class Training(QObject):
         self._tasks.run(
             "Training",
             work,
-            self._trained,
+            partial(self._trained, self._workspace.recordings),
             on_error=self._fail,
             always=self.changed.emit,
             key="train",
@@ -164,7 +203,8 @@ class Training(QObject):
         if not isinstance(error, WorkbenchError):
             self._workspace.fail(error)
 
-    def _trained(self, kept: Kept) -> None:
+    def _trained(self, recordings: list[StoredRecording], kept: Kept) -> None:
+        self.trained_on = (kept.made, recordings)
         self.show(kept)
         self.added.emit()
         if self._always.isChecked():

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
@@ -34,6 +35,11 @@ class Glance:
 
     outline: Recording
     start: Array
+
+    @cached_property
+    def marks(self) -> tuple[int, ...]:
+        """A hash of the start of each channel that isn't flat."""
+        return tuple(hash(row.tobytes()) for row in self.start if row.size and np.ptp(row) > 0)
 
 
 def glance_at(path: Path, reading: ReadOptions, progress: Progress) -> Glance:
@@ -95,6 +101,20 @@ class Entry:
     def cause(self, error: Exception) -> str:
         """Explain a failure in a place where the file's name is in sight already."""
         return explain(error).removeprefix(f"{self.path.name}: ")
+
+
+def twins(entries: Sequence[Entry]) -> dict[Entry, Entry]:
+    """Pair the files in which most channels begin with the very same samples."""
+    first: dict[int, Entry] = {}
+    pairs: dict[Entry, Entry] = {}
+    for entry in entries:
+        marks = entry.glance.marks if entry.glance else ()
+        owners = Counter(first.setdefault(mark, entry) for mark in marks)
+        for other, count in owners.items():
+            if other is not entry and 2 * count > len(marks):
+                pairs[entry] = other
+                pairs.setdefault(other, entry)
+    return pairs
 
 
 def count_labels(events: Sequence[Event]) -> Counter[str]:

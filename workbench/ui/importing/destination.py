@@ -26,6 +26,7 @@ class Destination(QWidget):
         title = label("Import into", wrap=False)
         title.setToolTip("A study is a folder of recordings. Your files are copied, never changed.")
         self.setLayout(row(title, self._choice, self._change, grow=self._choice))
+        self._choice.chosen.connect(self._name_folder)
         self.list_studies()
 
     @property
@@ -41,9 +42,14 @@ class Destination(QWidget):
         kind = "The study" if is_study(self._other) else "A new study"
         titles = {str(study.path): f"The open study, {study.path.name}"} if study else {}
         if free:
-            titles.setdefault(str(self._other), f"{kind} in {self._other}")
-        self._choice.offer(titles)
+            name, parent = self._other.name, self._other.parent.name or self._other.parent
+            titles.setdefault(str(self._other), f"{kind}, {name}, in the folder {parent}")
+        self._choice.offer(titles, {path: path for path in titles})
+        self._name_folder()
         self._change.setEnabled(free)
+
+    def _name_folder(self) -> None:
+        self._choice.setToolTip(self._choice.key)
 
     def _ask(self) -> None:
         # Not the proposed name, which is that of the files' own folder and would select it.
@@ -53,6 +59,7 @@ class Destination(QWidget):
         self._other = folder
         self.list_studies()
         self._choice.pick(str(folder))
+        self._name_folder()
 
 
 class TaskBar(QProgressBar):

@@ -1,5 +1,6 @@
 """The import dialog."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,7 +17,15 @@ from workbench.formats.registry import SUFFIXES
 from workbench.study.finding import find_columns, find_recordings
 from workbench.study.study import Study
 from workbench.ui import dialogs
-from workbench.ui.importing.batch import Entry, Glance, Job, count_labels, glance_at, question_in
+from workbench.ui.importing.batch import (
+    Entry,
+    Glance,
+    Job,
+    count_labels,
+    glance_at,
+    question_in,
+    twins,
+)
 from workbench.ui.importing.destination import Destination, TaskBar
 from workbench.ui.importing.file_list import FileList
 from workbench.ui.importing.labelling import Labelling
@@ -27,6 +36,14 @@ from workbench.ui.workspace import Workspace
 
 FILE_KINDS = f"Recordings ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All files (*)"
 _READ, _COLUMNS, _FIND = "import-read", "import-columns", "import-find"
+
+
+def _arrive(workspace: Workspace, job: Job) -> None:
+    """Go on to classifying if the files bring labels to tell apart, and else show the first."""
+    added = [stored for stored in workspace.recordings if stored.path in job.added]
+    counts = Counter(trial.label for stored in added for trial in stored.trials)
+    ready = len(added) > 1 and sum(count > 1 for count in counts.values()) > 1
+    workspace.show_page("Classify" if ready else "Review")
 
 
 class ImportDialog(QDialog):
@@ -181,6 +198,8 @@ class ImportDialog(QDialog):
             text = self._report
         if asking and not waiting:
             text += f" An answer is needed for {counted(asking, 'file')}: select one to give it."
+        if not waiting and (copies := len(twins(entries))):
+            text += f" {copies} of them begin with the same signal as another: see Problems."
         self._status.setText("Importing…" if busy else text)
         locked = busy or self._import_wanted
         for part in (self._body, self._destination):
@@ -213,8 +232,7 @@ class ImportDialog(QDialog):
         self._report = job.summary() if job.finished or job.added else ""
         workspace.say(self._report or "Nothing was imported.")
         if job.added:
-            arrive = partial(workspace.show_page, "Review")
-            workspace.use_study(Study(job.folder), job.added[0], arrive)
+            workspace.use_study(Study(job.folder), job.added[0], partial(_arrive, workspace, job))
             self._destination.list_studies()
         entries = {entry.path: entry for entry in self.files.entries}
         for outcome in job.outcomes:

@@ -10,7 +10,7 @@ from workbench.core.text import clock, listed
 from workbench.study.importing import Incoming
 from workbench.study.study import natural
 from workbench.ui import theme
-from workbench.ui.importing.batch import Entry, count_labels, question_in
+from workbench.ui.importing.batch import Entry, count_labels, question_in, twins
 
 _TITLES = (
     "File", "Participant", "Session", "Label", "Rate", "Channels", "Length", "Gaps", "Problems",
@@ -59,11 +59,13 @@ class FileList(QTreeWidget):
 
     def describe(self, plans: Sequence[Incoming | str]) -> None:
         """Fill in each file's row."""
-        last = len(_TITLES) - 1
+        last, copies = len(_TITLES) - 1, twins(self.entries)
         for number, (entry, plan) in enumerate(zip(self.entries, plans, strict=True)):
             item = self.topLevelItem(number)
             assert item is not None
             problem, role = problem_of(entry, plan)
+            if entry in copies and not problem:
+                problem = f"Same start as {copies[entry].path.name}. Remove one if it is a copy."
             for at, text in enumerate([*_who(plan), *_figures(entry), problem], start=1):
                 item.setText(at, text)
                 item.setToolTip(at, text)

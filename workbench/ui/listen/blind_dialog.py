@@ -72,7 +72,7 @@ class BlindDialog(QDialog):
         ]
         self._start = _button("Start the test", self._next_round, "primary")
         self._ready = [*examples, self._start]
-        title = label(f"Can you hear {' from '.join(self._labels)}?", "headline")
+        title = label(f"Can you tell {' from '.join(self._labels)}?", "headline")
         about = label("First learn how each sounds. The examples never come up in the test.")
         numbers = form({"Rounds": self._rounds, "EEG in each round": self._seconds})
         parts = (title, about, row(*examples), numbers, self._plan, None, row(None, self._start))

@@ -41,6 +41,7 @@ class Chooser(QWidget):
     def forget(self) -> None:
         """Let go of the recording, whose file may be about to be removed."""
         self._recording = None
+        self._stretch.offer({})
 
     def pick(self, start: int, label: str) -> None:
         """Choose the trial that begins at a sample."""

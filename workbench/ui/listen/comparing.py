@@ -1,6 +1,7 @@
 """Two labels side by side: a button for each, and the blind test."""
 
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
@@ -8,12 +9,14 @@ from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
 from workbench.study.listening import Excerpt, nearest, trials_by_label
 from workbench.study.stretches import Source
-from workbench.ui import theme
+from workbench.ui import dialogs, theme
+from workbench.ui.importing.batch import Entry
+from workbench.ui.importing.dialog import FILE_KINDS, ImportDialog
 from workbench.ui.listen.stretches import Passage
 from workbench.ui.widgets import Choice, column, label, panel
 from workbench.ui.workspace import Workspace
 
-_HINT = "X switches between the two, staying with the same participant where it can."
+_HINT = "The X key switches between the two, staying with the same participant where it can."
 
 
 def sources_of(workspace: Workspace) -> list[Source]:
@@ -29,7 +32,26 @@ def why_no_comparison(workspace: Workspace) -> str | None:
         labels |= {e.label for e in source.events if not (e.rejected or e.is_note)}
         if len(labels) > 1:
             return None
-    return "This needs trials of two labels. Record a protocol, or import labelled files."
+    return "Comparing needs two labels, such as “relaxed” and “concentrating”. Add a file of each."
+
+
+def ask_for_others(workspace: Workspace, back_to: str) -> None:
+    """Import files to compare with, and the one in view if it is in no study yet."""
+
+    def come_back() -> None:
+        # An import ends by asking for the Review page, once the study has been listed.
+        once = Qt.ConnectionType.SingleShotConnection
+        workspace.page_wanted.connect(lambda _: workspace.show_page(back_to), once)
+
+    def offer(paths: list[Path]) -> None:
+        current = workspace.current
+        loose = [current.path] if current and not current.stored else []
+        entries = [Entry(path) for path in dict.fromkeys([*loose, *paths])]
+        dialog = ImportDialog(workspace, entries, "My study")
+        dialog.accepted.connect(come_back)
+        dialogs.present(dialog)
+
+    dialogs.ask_files(workspace.window, "Choose the files to compare with", FILE_KINDS, offer)
 
 
 def swatch(name: str) -> QIcon:
@@ -66,8 +88,9 @@ class Comparing(QWidget):
             grid.addWidget(choice, side, 0)
             grid.addWidget(button, side, 1)
         self._hint = label(role="hint")
-        self._controls = panel(column(grid, workspace.commands.button("blind-test")))
-        self.setLayout(column(self._controls, self._hint))
+        self._controls, button = panel(column(grid)), workspace.commands.button
+        self._test = button("blind-test")
+        self.setLayout(column(self._controls, self._hint, self._test, button("compare-files")))
 
     @property
     def labels(self) -> list[str]:
@@ -82,7 +105,8 @@ class Comparing(QWidget):
             choice.offer({name: name for name in names})
             for at, name in enumerate(names):
                 choice.setItemIcon(at, swatch(name))
-        self._controls.setVisible(len(names) > 1)
+        for part in (self._controls, self._test):
+            part.setVisible(len(names) > 1)
         self._hint.setText(why_no_comparison(self._workspace) or _HINT)
         self._chosen(0)
 

@@ -35,7 +35,7 @@ class LiveSound(QObject):
         self._wanted = {str(name) for name in recall(_CHANNELS, [""])}
         commands = workspace.commands
         self._switch = commands.add(
-            "live-sound", "Sound", "&Live sound", self._play, _HINT, checkable=True
+            "live-sound", "Sound", "&Live sound", self._switched, _HINT, checkable=True
         )
         self._menu = commands.menu("Sound").addMenu("Live sound &channels")
         self._fill_menu()
@@ -99,6 +99,11 @@ class LiveSound(QObject):
     def _follow_run(self) -> None:
         if self._log:
             self._log.follow()
+
+    def _switched(self) -> None:
+        self._play()
+        if self._switch.isChecked() and not self._workspace.session:
+            self._workspace.commands.run("connect-headset")
 
     def _play(self) -> None:
         """Start, restart or stop the sound, to agree with the switch, device and channels."""

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from workbench.sound.presets import Preset
 from workbench.study.listening import Excerpt
@@ -13,7 +13,7 @@ from workbench.ui import dialogs
 from workbench.ui.audio import Audio
 from workbench.ui.listen.blind_dialog import BlindDialog
 from workbench.ui.listen.chooser import Chooser
-from workbench.ui.listen.comparing import Comparing, sources_of, why_no_comparison
+from workbench.ui.listen.comparing import Comparing, ask_for_others, sources_of, why_no_comparison
 from workbench.ui.listen.live_sound import LiveSound
 from workbench.ui.listen.playback import Playback
 from workbench.ui.listen.saving import ask_to_save, ask_to_save_trials
@@ -21,10 +21,11 @@ from workbench.ui.listen.stretches import Passage
 from workbench.ui.listen.transport import Transport
 from workbench.ui.listen.tuning import Tuning, remembered_preset
 from workbench.ui.listen.view import View
-from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling
+from workbench.ui.widgets import Placeholder, column, label, panel, row, scrolling, set_role
 from workbench.ui.workspace import Page, Workspace
 
 _HINT = "Click to jump, or use the arrow keys. Drag to hear a part; Esc goes back. Space plays."
+_LIVE = "You are hearing the connected device. The Record page shows its signal."
 
 
 class ListenPage(Page):
@@ -70,6 +71,9 @@ class ListenPage(Page):
         loop = add("loop", menu, "L&oop", lambda: None, "Repeat the stretch (L).", checkable=True)
         loop.toggled.connect(playback.set_loop)
         menu.addSeparator()
+        hint = "Put this recording and others in a study, to hear their labels side by side."
+        others = partial(ask_for_others, self.workspace, self.title)
+        add("compare-files", menu, "Compare with other &files…", others, hint, why_not=no_sound)
         hint = "Hear a trial of the other of two labels (X)."
         add("switch-label", menu, "S&witch label", self._switch, hint, why_not=no_pair)
         hint = "Find out whether you can tell two labels apart by ear alone."
@@ -105,23 +109,23 @@ class ListenPage(Page):
             side.addSpacing(10)
         side.addStretch(1)
         side.setContentsMargins(8, 0, 4, 0)
-        parts = (self._name, self._transport, self._notice, self.view, label(_HINT, "hint"))
-        main = column(*parts, grow=self.view)
-        content = panel(row(main, scrolling(side, 310), grow=main))
-        self._holder = Placeholder(content, button("open-files"), button("live-sound"))
-        self.setLayout(column(self._holder, margin=10))
-        self._add_keys(content)
+        plots = panel(column(self.view, label(_HINT, "hint"), grow=self.view))
+        # The volume and the settings stay in reach without a recording: live sound uses them.
+        self._holder = Placeholder(plots, button("open-files"))
+        main = column(self._name, self._transport, self._notice, self._holder, grow=self._holder)
+        self.setLayout(row(main, scrolling(side, 310), grow=main, margin=10))
+        self._add_keys()
 
-    def _add_keys(self, content: QWidget) -> None:
+    def _add_keys(self) -> None:
         for key, run in {
             "Space": self._space,
             "L": partial(self.commands.run, "loop"),
             "X": partial(self.commands.run, "switch-label"),
             "Esc": self._chooser.unselect,
         }.items():
-            QShortcut(QKeySequence(key), content).activated.connect(run)
+            QShortcut(QKeySequence(key), self).activated.connect(run)
         # A button that was merely clicked must not take the space bar from the sound.
-        for button in content.findChildren(QAbstractButton):
+        for button in self.findChildren(QAbstractButton):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def _space(self) -> None:
@@ -158,6 +162,8 @@ class ListenPage(Page):
             self._build()
         reason = self._why_no_sound()
         self._holder.explain(reason)
+        self._chooser.setEnabled(not reason)
+        self._name.setVisible(not reason)
         if (current := self.workspace.current) and not reason and not self.playback.passage:
             self._name.setText(current.title)
             self._chooser.offer(current.recording)
@@ -219,8 +225,10 @@ class ListenPage(Page):
         self.commands.refresh()
         if not self._built:
             return
-        self._notice.setText(self.audio.problem or "")
-        self._notice.setVisible(bool(self.audio.problem))
+        notice = self.audio.problem or _LIVE * (self.audio.owner is self._live)
+        self._notice.setText(notice)
+        self._notice.setVisible(bool(notice))
+        set_role(self._notice, "warning" if self.audio.problem else "good")
         self._move_on()
         if self.playback.playing and self.isVisible():
             self._timer.start()

@@ -15,7 +15,9 @@ from workbench.ui.traces import Picture
 
 _COLUMNS = 700
 _MOST_SAMPLES = 40_000
-_EEG_RANGE, _SOUND_RANGE = 22, 30  # dB
+# Brightness never depends on the stretch, so that two labels can be compared by eye.
+_EEG_LEVELS = (-24, 3)  # dB from the preset's full strength
+_SOUND_LEVELS = (-52, -20)  # dB from full scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,16 +74,17 @@ def spectrograms_of(passage: Passage, preset: Preset, progress: Progress) -> Spe
     column, bins = np.nonzero((strength >= least[:, None]) & (strength > 0))
     strong = strength[column, bins]
     strong = np.minimum(strong / np.percentile(strong, 90), 1) if len(strong) else strong
+    decibels = 10 * np.log10(power / preset.full_strength**2 + 1e-12)
     return Spectrograms(
-        _shades(10 * np.log10(power + 1e-12), eeg.frequencies, passage, _EEG_RANGE),
-        _shades(sound.levels, sound.frequencies, passage, _SOUND_RANGE),
+        _shades(decibels, eeg.frequencies, passage, _EEG_LEVELS),
+        _shades(sound.levels, sound.frequencies, passage, _SOUND_LEVELS),
         (passage.span[0] + eeg.times[column], eeg.frequencies[bins], strong**2),
     )
 
 
-def _shades(decibels: Array, frequencies: Array, passage: Passage, depth: float) -> Shades:
+def _shades(
+    decibels: Array, frequencies: Array, passage: Passage, levels: tuple[float, float]
+) -> Shades:
     half = float(frequencies[1] - frequencies[0]) / 2 if len(frequencies) > 1 else 0.5
     band = float(frequencies[0]) - half, float(frequencies[-1]) + half
-    # The floor keeps silence dark.
-    top = max(float(np.percentile(decibels, 99.8)), depth - 100)
-    return Shades(decibels.T, passage.span, band, (top - depth, top))
+    return Shades(decibels.T, passage.span, band, levels)

@@ -58,8 +58,12 @@ class Timeline(QWidget):
         self.trace.graph.hideAxis("bottom")
         self.eeg = _Spectrogram("EEG spectrogram", "", "EEG (Hz)", "viridis")
         self.sound = _Spectrogram("Sound spectrogram", "Time (s)", "Sound (Hz)", "magma")
-        self.eeg.caption.setText("Rhythms in the EEG, with dots on the peaks that become tones")
-        self.sound.caption.setText("The sound: brighter is louder")
+        self.eeg.caption.setText(
+            "Rhythms in the EEG: brighter is stronger, and the dots become tones"
+        )
+        self.sound.caption.setText(
+            "The sound: a faster rhythm is a higher tone, and brighter is louder"
+        )
         self.peaks = pg.ScatterPlotItem(pen=None, brush=_PEAKS)
         self.peaks.setCacheMode(_CACHED)
         self.eeg.addItem(self.peaks)

@@ -32,6 +32,7 @@ class Transport(QWidget):
         """Show the playback's state and place."""
         playback = self._playback
         self._play.setText("Pause" if playback.playing else "Play")
+        self._play.setEnabled(playback.passage is not None)
         length = playback.passage.duration if playback.passage else 0
         self._time.setText(f"{clock(playback.position)} / {clock(length)}")
         self._volume.setValue(round(100 * self._audio.volume))

@@ -20,6 +20,10 @@ from workbench.ui.widgets import Choice, Fold, column, label, panel, row
 from workbench.ui.workspace import Workspace
 
 _KEY = "sound preset"
+_HINT = (
+    "A way of turning EEG into sound. Real time follows the EEG as it happened, Musical keeps to "
+    "a scale, and Overview plays an hour in a minute."
+)
 
 
 def remembered_preset() -> tuple[str, Preset]:
@@ -42,7 +46,7 @@ class Tuning(QWidget):
         self._name, self._original = remembered_preset()
         self.preset = self._original
         self._choice, self._problem = Choice("Preset"), label(role="bad")
-        self._choice.setToolTip("A way of turning EEG into sound.")
+        self._choice.setToolTip(_HINT)
         self._choice.chosen.connect(lambda: self._use(self._choice.key))
         self._form = SettingsForm(self.preset)
         self._form.edited.connect(self._edited)

@@ -11,6 +11,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.text import clock, counted
 from workbench.devices.registry import make_source
 from workbench.learning.live import calibration, cued, outlet
+from workbench.learning.live.prediction import BAD_SIGNAL
 from workbench.learning.live.predictor import Outlook, Predictor
 from workbench.ui import dialogs, theme
 from workbench.ui.classify.models import Models
@@ -20,6 +21,7 @@ from workbench.ui.workspace import Workspace
 
 _FINISH = 10.0  # seconds that a closing window gives the last predictions
 _NO_MODEL = "Save a model from a result, or open one, first."
+_WAY_ON = " Mend the contact, or tick “Answer on bad signal too”."
 
 
 class LiveView(QWidget):
@@ -82,6 +84,9 @@ class LiveView(QWidget):
             f"Offer the probabilities to every program on this network, as “{outlet.NAME}”."
         )
         self._lsl.toggled.connect(self._send)
+        self._lenient = QCheckBox("Answer on bad signal too")
+        self._lenient.setToolTip("Go on when a channel is flat or noisy. Trust such answers less.")
+        self._lenient.toggled.connect(self._send)
         self._switch = QCheckBox("Predict live")
         self._switch.clicked.connect(self._wanted.trigger)
         self._wanted.changed.connect(self._follow_switch)
@@ -94,11 +99,12 @@ class LiveView(QWidget):
             button("stop"),
             button("disconnect"),
             None,
-            self._lsl,
         )
+        options = column(self._lenient, self._lsl)
+        answer = row(self._answer, options, grow=self._answer)
         top = row(names := column(self._name, self._score), button("open-model"), grow=names)
         plots = row(self.bars, self._course, grow=self._course)
-        parts = (top, buttons, self._answer, self._reason, plots, self._test, self._files)
+        parts = (top, buttons, answer, self._reason, plots, self._test, self._files)
         self._offers = [
             button("open-model", primary=True),
             button("predict-replay", "Replay the recording in view", primary=True),
@@ -178,6 +184,7 @@ class LiveView(QWidget):
     def _send(self) -> None:
         if self.predictor:
             self.predictor.lsl = self._lsl.isChecked()
+            self.predictor.lenient = self._lenient.isChecked()
 
     def _replay(self) -> None:
         if opened := self._workspace.current:
@@ -282,9 +289,12 @@ class LiveView(QWidget):
             left = f"{outlook.calibrating:.0f} s of good signal to go."
             return f"{outlook.withheld} {left} {calibration.instructions(model)}", "warning"
         if outlook.withheld:
-            return f"No answer. {outlook.withheld}", "warning"
+            way_on = _WAY_ON * outlook.withheld.startswith(BAD_SIGNAL)
+            return f"No answer. {outlook.withheld}{way_on}", "warning"
         if outlook.testing:
             return "A test is under way. Answers show in the cue window, after each trial.", "hint"
+        if doubt := outlook.recent and outlook.recent[-1].doubt:
+            return f"{doubt} This answer may be wrong.", "warning"
         return f"From the last {model.window:g} s of signal.", "hint"
 
     def _footnote(self, outlook: Outlook) -> str:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.learning.live.prediction import Prediction
 from workbench.ui import theme
+from workbench.ui.plot_saving import SavePlot
 
 _SECONDS = 30
 _ROW, _FIGURE, _SWATCH = 36, 48, 16  # pixels
@@ -27,6 +28,7 @@ class Bars(QWidget):
         self._labels: Sequence[str] = ()
         self.scores: Sequence[float] = ()
         theme.notifier.changed.connect(self.update)
+        SavePlot(self)
 
     def show_scores(self, labels: Sequence[str], scores: Sequence[float]) -> None:
         """Without `scores`, the bars are empty."""
@@ -77,6 +79,7 @@ class Course(pg.PlotWidget):  # type: ignore[misc]
         self._labels: Sequence[str] = ()
         self._curves: list[pg.PlotDataItem] = []
         theme.notifier.changed.connect(self._restyle)
+        SavePlot(self)
 
     def show_course(self, labels: Sequence[str], recent: Sequence[Prediction], rate: float) -> None:
         """Draw the predictions, with the newest at the right edge."""

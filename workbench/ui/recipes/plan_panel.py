@@ -15,6 +15,7 @@ from workbench.study.study import natural
 from workbench.ui.fields import Field
 from workbench.ui.recipes.editor import edit_recipe
 from workbench.ui.recipes.plan import EDITED, Plan
+from workbench.ui.recipes.split_hint import SplitHint
 from workbench.ui.recipes.wording import dress, offer
 from workbench.ui.widgets import Choice, Picker, column, form, label, row
 from workbench.ui.workspace import Workspace
@@ -44,7 +45,7 @@ class PlanPanel(QWidget):
             {"": "The recipe's choice"} | {name: split.title for name, split in SPLITS.items()},
             {name: split.question for name, split in SPLITS.items()},
         )
-        self._hints = {n: label(role="hint") for n in ("recipe", "span", "classifier", "split")}
+        self._hints = {name: label(role="hint") for name in ("recipe", "span", "classifier")}
         self._problem = label(role="bad")
         rows: dict[str, QWidget] = {"Participants": self._people}
         rows |= {field.option.label: field for field in self._fields["labels"].values()}
@@ -62,9 +63,13 @@ class PlanPanel(QWidget):
             self._hints["span"],
             self._problem,
         )
-        for key, choice in (("classifier", self._classifier), ("split", self._split)) * training:
-            for part in (label(choice.accessibleName(), "heading"), choice, self._hints[key]):
-                layout.addWidget(part)
+        if training:
+            for choice, hint in (
+                (self._classifier, self._hints["classifier"]),
+                (self._split, SplitHint(workspace, plan)),
+            ):
+                for part in (label(choice.accessibleName(), "heading"), choice, hint):
+                    layout.addWidget(part)
         layout.setSpacing(4)
         self.setLayout(layout)
         self._recipe.chosen.connect(lambda: plan.choose(self._recipe.key))
@@ -124,7 +129,6 @@ class PlanPanel(QWidget):
         _say(self._hints["recipe"], recipe.description)
         _say(self._hints["span"], _MARKERS * plan.only_markers)
         self._hints["classifier"].setText(CLASSIFIERS[recipe.classifier.name].help)
-        self._hints["split"].setText(SPLITS[plan.split or recipe.split.name].question)
         people = sorted({stored.participant for stored in recordings}, key=natural)
         offer(self._people, people, plan.selection.participants)
         offer(self._labels, plan.labels(), plan.selection.labels)

@@ -1,0 +1,70 @@
+"""Point-and-click classification, from a folder of Muse files to a model that runs on a replay."""
+
+from tests.journeys.muse_like import write_muse_like
+from workbench.ui.importing.dialog import ImportDialog
+
+
+def import_folder(driver, folder):
+    driver.click("Import a folder")
+    driver.choose_files(folder)
+    driver.clicks = 0
+    driver.dialog(ImportDialog)
+    driver.sees("ready to import")
+    driver.idle()
+
+
+def shorten_the_search(driver, seconds):
+    """Nobody needs to do this, so its clicks don't count. It keeps the test short."""
+    clicks = driver.clicks
+    driver.choose("Recipe", "Find the best model")
+    driver.click("Edit recipe")
+    driver.dialog()
+    driver.tab("Classifier")
+    driver.type("Time budget", seconds)
+    driver.click("Use")
+    driver.clicks = clicks
+
+
+def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, shot, tmp_path):
+    window, page = driver.window, driver.window.pages["Classify"]
+    import_folder(driver, write_muse_like(tmp_path / "three-states", seconds=25))
+    shot("classifying-import", driver.front)
+    driver.click("Import")
+    driver.wait(page.isVisible)
+    driver.sees("new trials from the same person")
+    shot("classifying-start", window)
+
+    shorten_the_search(driver, 1)
+    driver.click("Find the best model")
+    driver.sees("(chance 33%)")
+    assert driver.clicks <= 5
+    assert page.result.recipe.classifier.settings.budget == 1
+    assert page.result.balanced_accuracy > 0.6
+
+    driver.sees("The label also shows in mains hum")
+    driver.wait(lambda: driver.find("Confusion matrix").image)
+    driver.idle()
+    window.statusBar().clearMessage()
+    shot("classifying-result", window)
+    driver.click("See the evidence")
+    driver.sees("flagged, but kept out")
+    shot("classifying-checks", window)
+
+    driver.click("Export the report")
+    driver.choose_files(tmp_path / "report.html")
+    assert "The report is saved" in driver.message("Cancel")
+    assert "which this recipe keeps out" in (tmp_path / "report.html").read_text("utf-8")
+
+    driver.click("Save the model")
+    driver.choose_files(tmp_path / "three-states.eegmodel")
+    driver.sees("is ready")
+    driver.click("Replay the recording in view")
+    live = page.live
+    driver.wait(lambda: live.predictor and live.predictor.outlook.windows > 8)
+    # This recording has the strongest hum, which is no reason to withhold an answer.
+    assert driver.workspace.current.stored.trial_counts() == {"concentrating": 1}
+    assert not any("hum" in one.withheld for one in live.predictor.outlook.recent)
+    driver.wait(lambda: driver.find("Answer").text() == "concentrating")
+    shot("classifying-live", window)
+    driver.click("Disconnect")
+    driver.wait(lambda: not driver.workspace.session)
