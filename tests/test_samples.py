@@ -10,9 +10,9 @@ import pytest
 from tests.studies import add_trials
 from workbench.acquisition.protocol import from_document, load_protocol, to_document
 from workbench.core.recording import Event, Gap
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"

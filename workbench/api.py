@@ -13,9 +13,10 @@ from workbench.core.recording import Array, Recording
 from workbench.core.settings import changed
 from workbench.features.registry import extract
 from workbench.formats.options import ReadOptions
-from workbench.learning import evaluation, model_file, prediction
+from workbench.learning.models import model_file, prediction
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring import evaluation
+from workbench.learning.tables.windows import Selection
 from workbench.reports.verdict import verdict
 from workbench.sound import track
 from workbench.sound.presets import load_preset

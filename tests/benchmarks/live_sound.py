@@ -19,9 +19,9 @@ from tests.sound import live_scenes
 from tests.sound.live_scenes import SineDevice
 from tests.sound.null_sink import RATE, NullSink
 from tests.studies import add_trials
-from workbench.learning.model import train_model
+from workbench.learning.models.model import train_model
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.tables.windows import Selection
 from workbench.sound.presets import DEFAULT, load_preset
 from workbench.study.study import Study
 from workbench.ui.application import start_qt

@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from tests.learning.confounded import confounded_study
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 
 # Classifier, trials, seconds a trial, window and split.
 CASES = {

@@ -30,12 +30,13 @@ class FakeCyton:
     Sample n holds n × `FACTORS` counts, and n starts at 0 with each start of the stream. With a
     `daisy`, a sample takes two packets. A board that is not `on` leaves its dongle to answer, and
     a `mute` one answers nothing. `impedances` are ohms by channel, from 0. `number` is that of the
-    next packet, and `commands` lists all that were heard.
+    next packet, and `commands` lists all that were heard. Set `signal` to `(channels, samples)` µV
+    to send those in a loop in place of the counter.
     """
 
     def __init__(self, dropped=(), *, daisy=False, on=True, mute=False, speed=1, impedances=None):
         self.daisy, self.on, self.mute = daisy, on, mute
-        self.impedances = dict(impedances or {})
+        self.impedances, self.signal = dict(impedances or {}), None
         self.number, self.commands, self.driven = 0, [], set()
         self._dropped, self._rate = set(dropped), 250 * speed
         self._folder = tempfile.TemporaryDirectory(prefix="cyton")
@@ -147,7 +148,10 @@ class FakeCyton:
         return bytes([0xA0, number % 256]) + values + bytes(6) + b"\xc0"
 
     def _count(self, channel, number):
-        count = (number // 2 if self.daisy else number) * FACTORS[channel]
+        sample, signal = number // 2 if self.daisy else number, self.signal
+        count = sample * FACTORS[channel]
+        if signal is not None:
+            count = round(signal[channel, sample % signal.shape[1]] / MICROVOLTS)
         if channel in self.driven:
             peak = 6e-3 * (self.impedances.get(channel, 5000) + 2200) / MICROVOLTS
             count += round(peak * math.sin(2 * math.pi * 31.2 * number / 250))

@@ -13,9 +13,9 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.settings import changed
 from workbench.features.covariances import pack, unpack
 from workbench.features.registry import FEATURES, extract
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 each = pytest.mark.parametrize("name", ["tangent_space", "csp", "coherence"])

@@ -9,6 +9,9 @@ from PySide6.QtWidgets import QApplication
 from tests.ui.conftest import driver, open_window  # noqa: F401
 from workbench.ui.preferences import remember
 
+# Where the pictures go. Without pictures, the journeys take short cuts.
+FOLDER = os.environ.get("EEG_WORKBENCH_SHOTS")
+
 
 @pytest.fixture(autouse=True)
 def colours(private_home):
@@ -20,12 +23,12 @@ def shot():
     """`shot(name, widget)` saves a picture of a window or a dialog, if pictures are wanted."""
 
     def save(name, widget):
-        if not (folder := os.environ.get("EEG_WORKBENCH_SHOTS")):
+        if not FOLDER:
             return
         from PIL import Image
 
         QApplication.processEvents()
-        path = Path(folder) / f"{name}.png"
+        path = Path(FOLDER) / f"{name}.png"
         path.parent.mkdir(exist_ok=True)
         assert widget.grab().save(str(path))
         with Image.open(path) as picture:

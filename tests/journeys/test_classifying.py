@@ -1,5 +1,6 @@
 """Point-and-click classification, from a folder of Muse files to a model that runs on a replay."""
 
+from tests.journeys.conftest import FOLDER
 from tests.journeys.muse_like import write_muse_like
 from workbench.ui.importing.dialog import ImportDialog
 
@@ -27,18 +28,18 @@ def shorten_the_search(driver, seconds):
 
 def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, shot, tmp_path):
     window, page = driver.window, driver.window.pages["Classify"]
-    import_folder(driver, write_muse_like(tmp_path / "three-states", seconds=25))
+    import_folder(driver, write_muse_like(tmp_path / "three-states", seconds=25, effect=1))
     shot("classifying-import", driver.front)
     driver.click("Import")
     driver.wait(page.isVisible)
     driver.sees("new trials from the same person")
     shot("classifying-start", window)
 
-    shorten_the_search(driver, 1)
+    if not FOLDER:
+        shorten_the_search(driver, 1)
     driver.click("Find the best model")
     driver.sees("(chance 33%)")
     assert driver.clicks <= 5
-    assert page.result.recipe.classifier.settings.budget == 1
     assert page.result.balanced_accuracy > 0.6
 
     driver.sees("The label also shows in mains hum")
@@ -60,11 +61,12 @@ def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, 
     driver.sees("is ready")
     driver.click("Replay the recording in view")
     live = page.live
-    driver.wait(lambda: live.predictor and live.predictor.outlook.windows > 8)
+    driver.wait(lambda: live.predictor and live.predictor.outlook.windows > (60 if FOLDER else 8))
     # This recording has the strongest hum, which is no reason to withhold an answer.
     assert driver.workspace.current.stored.trial_counts() == {"concentrating": 1}
     assert not any("hum" in one.withheld for one in live.predictor.outlook.recent)
     driver.wait(lambda: driver.find("Answer").text() == "concentrating")
+    window.statusBar().clearMessage()
     shot("classifying-live", window)
     driver.click("Disconnect")
     driver.wait(lambda: not driver.workspace.session)

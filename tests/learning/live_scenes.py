@@ -8,9 +8,9 @@ from workbench.acquisition.session import RunPlan, Session
 from workbench.devices.registry import make_source
 from workbench.learning.live.outlet import NAME
 from workbench.learning.live.predictor import Predictor
-from workbench.learning.model import train_model
+from workbench.learning.models.model import train_model
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 

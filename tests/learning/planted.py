@@ -4,9 +4,9 @@ import numpy as np
 
 from workbench.dsp.filters import band_pass
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.columns import Montage, features_of
 from workbench.learning.pipeline import fit
-from workbench.learning.rows import Rows
+from workbench.learning.tables.columns import Montage, features_of
+from workbench.learning.tables.rows import Rows
 
 EFFECTS = ("alpha", "gamma", "delta", "lag", "peak", "spikes")
 

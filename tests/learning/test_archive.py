@@ -7,9 +7,9 @@ import pytest
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
-from workbench.learning.archive import evaluate_and_keep, open_result, stored_paths
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.archive import evaluate_and_keep, open_result, stored_paths
+from workbench.learning.tables.windows import Selection
 
 CHANGED = (
     load_recipe("dwt")

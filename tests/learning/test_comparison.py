@@ -10,17 +10,17 @@ from scipy import stats
 
 from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
 from workbench.core.errors import CancelledError, WorkbenchError
-from workbench.learning import comparison
-from workbench.learning.comparison import Entry, score_entries
-from workbench.learning.comparison_archive import open_comparison
-from workbench.learning.designs import Design, built_in_tables, compare, load_table
-from workbench.learning.evaluation import evaluate
-from workbench.learning.paired import against, holm, paired_p
+from workbench.learning.comparing import comparison
+from workbench.learning.comparing.comparison import Entry, score_entries
+from workbench.learning.comparing.comparison_archive import open_comparison
+from workbench.learning.comparing.designs import Design, built_in_tables, compare, load_table
+from workbench.learning.comparing.paired import against, holm, paired_p
+from workbench.learning.comparing.shared_folds import SharedFolds
+from workbench.learning.comparing.sweep import Sweep, parameters, suggested_values, sweep
 from workbench.learning.recipe import built_in_recipes
-from workbench.learning.shared_folds import SharedFolds
-from workbench.learning.sweep import Sweep, parameters, suggested_values, sweep
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.reports.comparison_text import as_text, verdict
 from workbench.study.study import Study
 
@@ -130,7 +130,7 @@ def test_the_language_channels_that_a_study_lacks_fail_only_their_cells(study):
 def test_a_ready_made_table_names_only_what_exists(study, monkeypatch, name):
     asked = []
     monkeypatch.setattr(
-        "workbench.learning.designs.score_entries",
+        "workbench.learning.comparing.designs.score_entries",
         lambda study, title, entries, *rest: (
             asked.extend(entries) or comparison.Comparison(title, [], ALL, 0)
         ),

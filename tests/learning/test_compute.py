@@ -8,12 +8,12 @@ import pytest
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import silent
-from workbench.learning import extraction
 from workbench.learning.compute import jobs
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables import extraction
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 
 ALL = Selection()
 

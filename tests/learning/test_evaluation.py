@@ -13,11 +13,11 @@ from tests.studies import add_trials, make_study, quick_recipe
 from workbench.acquisition.demo import make_demo_study
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.evaluation import evaluate, score_table
 from workbench.learning.recipe import load_recipe
-from workbench.learning.splits import make_folds
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate, score_table
+from workbench.learning.scoring.splits import make_folds
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 
 ALL = Selection()
 

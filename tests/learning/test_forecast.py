@@ -2,11 +2,11 @@ import pytest
 
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.core.errors import WorkbenchError
-from workbench.learning.forecast import forecast
 from workbench.learning.recipe import load_recipe
-from workbench.learning.splits import make_folds
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import make_folds
+from workbench.learning.tables.forecast import forecast
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 
 
 @pytest.fixture

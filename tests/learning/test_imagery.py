@@ -2,9 +2,9 @@
 
 import pytest
 
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 from workbench.study.importing import ImportOptions, import_files
 from workbench.study.study import Study
 

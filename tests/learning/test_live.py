@@ -15,9 +15,9 @@ from workbench.formats.bids import read_tsv
 from workbench.learning.live import cued
 from workbench.learning.live.prediction import GAP, SKIPPED, UNCALIBRATED
 from workbench.learning.live.predictor import Predictor
-from workbench.learning.model import Model, save_model
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.models.model import Model, save_model
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 

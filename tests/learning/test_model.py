@@ -13,14 +13,14 @@ from tests.learning.planted import hurried
 from tests.studies import CHANNELS, RATE, quick_recipe, signal, store, trials
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Recording
-from workbench.learning import model_trust
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.evaluation import evaluate
-from workbench.learning.model import load_model, save_model, train_model
-from workbench.learning.prediction import predict
+from workbench.learning.models import model_trust
+from workbench.learning.models.model import load_model, save_model, train_model
+from workbench.learning.models.prediction import predict
 from workbench.learning.recipe import built_in_recipes, load_recipe
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "format-1" / "model.eegmodel"

@@ -10,10 +10,10 @@ from scipy.stats import binom
 from tests.learning.planted import hurried
 from tests.studies import RATE, make_study, signal, store, trials
 from workbench.learning import pipeline
-from workbench.learning.evaluation import evaluate
 from workbench.learning.labelling import Labelling
 from workbench.learning.recipe import built_in_recipes, load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 CHANNELS = ("F3", "F4", "C3", "C4", "O1", "O2")

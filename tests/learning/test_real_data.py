@@ -2,10 +2,10 @@
 
 import pytest
 
-from workbench.learning.evaluation import evaluate, score_table
 from workbench.learning.recipe import load_recipe
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate, score_table
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.importing import ImportOptions, import_files
 from workbench.study.study import Study
 

@@ -16,15 +16,15 @@ from workbench.features.covariances import shrunk_covariances, unpack
 from workbench.features.registry import extract
 from workbench.features.spatial import TangentProjection
 from workbench.formats.bids import read_tsv
-from workbench.learning.evaluation import evaluate
-from workbench.learning.model import load_model, save_model, train_model
+from workbench.learning.models.model import load_model, save_model, train_model
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe, load_recipe
+from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.search.bench import Bench, Centred
 from workbench.learning.search.holding import centring_group, inner_folds
 from workbench.learning.search.methods import METHODS
 from workbench.learning.search.sources import TOO_FEW, Source
-from workbench.learning.windows import Selection
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 AUTO = hurried(load_recipe("auto"))

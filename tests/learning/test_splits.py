@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.core.errors import WorkbenchError
-from workbench.learning.rows import Rows
-from workbench.learning.splits import SPLITS, Splitting, make_folds
+from workbench.learning.scoring.splits import SPLITS, Splitting, make_folds
+from workbench.learning.tables.rows import Rows
 
 
 def rows_of(recordings, windows=2):

@@ -10,11 +10,11 @@ from tests.learning.confounded import confounded_study
 from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
-from workbench.learning.archive import check_and_keep, evaluate_and_keep, open_result
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import load_recipe
+from workbench.learning.scoring.archive import check_and_keep, evaluate_and_keep, open_result
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.tables.windows import Selection
 from workbench.learning.trust.checking import check
-from workbench.learning.windows import Selection
 from workbench.reports.verdict import verdict
 from workbench.study.study import Study
 

@@ -7,7 +7,7 @@ import pytest
 from tests.studies import add_trials, make_study, quick_recipe, store
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap
-from workbench.learning.windows import Selection, plan_windows
+from workbench.learning.tables.windows import Selection, plan_windows
 from workbench.study.study import Study
 
 ALL = Selection()

@@ -7,14 +7,14 @@ from tests.studies import make_study, quick_recipe
 from workbench.core.documents import RESOURCES
 from workbench.core.settings import setting, settings_of
 from workbench.features.registry import FEATURES
-from workbench.learning import significance
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.evaluation import evaluate
 from workbench.learning.pipeline import fit
 from workbench.learning.recipe import Fitting, Recipe, Step, built_in_recipes, load_recipe
-from workbench.learning.reproduction import versions
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring import significance
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.scoring.reproduction import versions
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.reports.credits import CREDITS, credits_of
 from workbench.reports.data_summary import summarise
 from workbench.reports.methods import methods

@@ -11,8 +11,8 @@ import pytest
 from tests.learning.test_labelling import rated_study
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.cli.main import main
-from workbench.learning.archive import evaluate_and_keep, open_result
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.archive import evaluate_and_keep, open_result
+from workbench.learning.tables.windows import Selection
 from workbench.reports import pdf_fonts
 from workbench.reports.contents import Contents, Table, Text
 from workbench.reports.pdf import as_pdf

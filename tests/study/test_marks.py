@@ -4,7 +4,8 @@ import pytest
 from tests.studies import CHANNELS, RATE, files_in, make_study, quick_recipe, store, trials
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Gap
-from workbench.learning.windows import Selection, plan_windows
+from workbench.formats import bids
+from workbench.learning.tables.windows import Selection, plan_windows
 from workbench.study import artefacts, marks
 from workbench.study.claim import Claim
 from workbench.study.study import Study
@@ -70,3 +71,18 @@ def test_blinks_and_missing_values_are_artefacts_but_drift_gaps_and_bad_channels
     assert [event.rejected for event in change.after.events] == [True, True, False, False, False]
     assert found.describe(150)[0] == "Over 150 µV: 2 of 5 trials."
     assert found.describe(150)[-1] == "That leaves no trial of a."
+
+
+def test_columns_that_a_user_added_stay_with_their_rows(study):
+    path = study.recordings()[0].path
+    events, channels = (bids.sidecar(path, name) for name in ("events.tsv", "channels.tsv"))
+    for table in (events, channels):
+        rows = [row | {"mine": f"row {n}"} for n, row in enumerate(bids.read_tsv(table))]
+        table.write_text(bids.tsv_text(rows, ()).replace(".0\t", "\t"), encoding="utf-8")
+    before = study.recordings()[0]
+    after = marks.relabel(marks.move(marks.delete(before, [0]), 0, 2.5, 3.5), [1], "c")
+    after = marks.mark_channels(marks.add(after, 0, 1, "d"), ["T7"], bad=True)
+    marks.save([marks.Change(before, after)])
+    kept = [(row["trial_type"], row["mine"]) for row in bids.read_tsv(events)]
+    assert kept == [("d", "n/a"), ("b", "row 1"), ("c", "row 2"), ("b", "row 3")]
+    assert [row["mine"] for row in bids.read_tsv(channels)] == ["row 0", "row 1", "row 2"]

@@ -41,6 +41,12 @@ class Driver:
         QApplication.processEvents()
         self.wait(lambda: not self.workspace.tasks.running)
 
+    def activate(self, window=None):
+        """Without a window manager, nothing gives the keyboard back after a menu or a dialog."""
+        window = window or self.front
+        window.activateWindow()
+        self.wait(window.isActiveWindow)
+
     def action(self, *path):
         """Find a menu's action without clicking it."""
         self.workspace.commands.refresh()
@@ -115,6 +121,7 @@ class Driver:
         """Replace what a field holds."""
         field = self.find(name, within=within)
         field = field if isinstance(field, QLineEdit) else field.findChild(QLineEdit)
+        self.activate(field.window())
         field.setFocus()
         field.selectAll()
         QTest.keyClick(field, Qt.Key.Key_Delete)

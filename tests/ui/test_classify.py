@@ -1,9 +1,9 @@
 from tests.learning.confounded import confounded_study
 from tests.learning.test_labelling import rated_study
 from tests.studies import make_study, quick_recipe
-from workbench.learning.archive import evaluate_and_keep
 from workbench.learning.recipe import load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.archive import evaluate_and_keep
+from workbench.learning.tables.windows import Selection
 
 
 def test_kept_results_open_with_every_view_and_give_back_their_settings(driver, tmp_path):

@@ -45,18 +45,12 @@ def listen_to(driver, study):
     driver.menu("View", "Listen page")
     driver.wait(lambda: driver.workspace.current)
     driver.idle()
-    activate(driver)
+    driver.activate()
     return driver.window.pages["Listen"]
 
 
-def activate(driver):
-    """Without a window manager, nothing gives the keyboard back after a dialog."""
-    driver.front.activateWindow()
-    driver.wait(driver.front.isActiveWindow)
-
-
 def press(driver, key):
-    activate(driver)
+    driver.activate()
     QTest.keyClick(QApplication.focusWidget() or driver.front, key)
 
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from tests.studies import make_study, quick_recipe
 from tests.ui.driver import LEFT
-from workbench.learning.archive import evaluate_and_keep, open_result
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.archive import evaluate_and_keep, open_result
+from workbench.learning.tables.windows import Selection
 from workbench.ui.head_map import HeadMap
 from workbench.ui.plots import Plot
 from workbench.ui.traces import TracePlot

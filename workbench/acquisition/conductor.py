@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from workbench.acquisition.link import Link
 from workbench.acquisition.protocol import Step
@@ -82,6 +83,7 @@ class Conductor:
         self._show(step)
         if step and step.kind == "task" and step.label:
             self._task = self._recorder.note(now, step.seconds, step.label)
+            self._task.stimulus = Path(step.media or "").name
             self._attempts.append(_Attempt(self._runner.trial, self._task))
         self._link.cue(self._task.label if self._task else None)
 

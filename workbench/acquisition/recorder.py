@@ -40,6 +40,7 @@ class Entry:
     bad: bool = False
     is_note: bool = False
     ratings: dict[str, float] = field(default_factory=dict)
+    stimulus: str = ""
 
 
 class Recorder:
@@ -184,9 +185,7 @@ class Recorder:
                 span = self._span(entry)
                 onset = (span.start - self._first) / self._rate
                 duration = (span.stop - span.start) / self._rate
-                ratings = dict(entry.ratings)
-                events.append(
-                    Event(onset, duration, span.label, ratings, span.rejected, entry.is_note)
-                )
+                marks = span.rejected, entry.is_note, entry.stimulus
+                events.append(Event(onset, duration, span.label, dict(entry.ratings), *marks))
         events.sort(key=lambda event: event.onset)
         self._writer.annotate(events, self._timeline.gaps(self._first, self._end))

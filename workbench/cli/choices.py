@@ -8,8 +8,8 @@ from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.recipe import Recipe, load_recipe
-from workbench.learning.splits import SPLITS
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import SPLITS
+from workbench.learning.tables.windows import Selection
 
 
 def add_recipe(parser: argparse.ArgumentParser) -> None:

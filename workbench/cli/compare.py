@@ -10,9 +10,9 @@ from workbench.cli.results import add_outputs, check_outputs, show_comparison
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.comparison_archive import run_comparison
-from workbench.learning.designs import DEFAULT_RECIPES, Design, anchored, load_table
-from workbench.learning.splits import SPLITS
+from workbench.learning.comparing.comparison_archive import run_comparison
+from workbench.learning.comparing.designs import DEFAULT_RECIPES, Design, anchored, load_table
+from workbench.learning.scoring.splits import SPLITS
 from workbench.study.study import Study
 
 

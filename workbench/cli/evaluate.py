@@ -6,7 +6,7 @@ from pathlib import Path
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
 from workbench.cli.results import show
-from workbench.learning.archive import check_and_keep, evaluate_and_keep
+from workbench.learning.scoring.archive import check_and_keep, evaluate_and_keep
 from workbench.reports.report import check_destination, save_report
 from workbench.reports.summary import as_text
 from workbench.study.study import Study

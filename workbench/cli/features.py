@@ -7,9 +7,9 @@ from workbench.cli import choices
 from workbench.cli.common import progress_bar, warn
 from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
-from workbench.learning.exploration import CAUTION, explore
-from workbench.learning.forecast import raw_material
-from workbench.learning.table import FeatureTable, build_table
+from workbench.learning.tables.exploration import CAUTION, explore
+from workbench.learning.tables.forecast import raw_material
+from workbench.learning.tables.table import FeatureTable, build_table
 from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing
 from workbench.reports.feature_figures import figures

@@ -12,7 +12,7 @@ from workbench.core.text import counted
 from workbench.learning.live import calibration, cued
 from workbench.learning.live.predictor import Predictor
 from workbench.learning.live.scorer import warm_up
-from workbench.learning.model import Model, load_model
+from workbench.learning.models.model import Model, load_model
 
 _POLL = 0.02
 

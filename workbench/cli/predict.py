@@ -6,8 +6,8 @@ from pathlib import Path
 from workbench.cli.common import add_reading, print_json, progress_bar, reading
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import part
-from workbench.learning.model import load_model
-from workbench.learning.prediction import predict
+from workbench.learning.models.model import load_model
+from workbench.learning.models.prediction import predict
 from workbench.reports.prediction_text import prediction_text
 from workbench.study.importing import read_any
 

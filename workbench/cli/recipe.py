@@ -12,9 +12,9 @@ from workbench.cli.common import names, print_json, warn
 from workbench.core.documents import built_in, own_folder
 from workbench.core.errors import WorkbenchError
 from workbench.learning.catalogue import known_recipes
-from workbench.learning.forecast import forecast
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import save_recipe
+from workbench.learning.tables.forecast import forecast
 from workbench.study.study import Study
 
 

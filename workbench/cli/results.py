@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 
 from workbench.cli.common import print_json, warn
 from workbench.core.errors import WorkbenchError
-from workbench.learning.archive import Kept, open_result, stored_paths
-from workbench.learning.comparison_archive import (
+from workbench.learning.comparing.comparison_archive import (
     KINDS,
     KeptComparison,
     holds_comparison,
     open_comparison,
 )
+from workbench.learning.scoring.archive import Kept, open_result, stored_paths
 from workbench.reports import comparison_figures, comparison_text
 from workbench.reports.drawing import save_drawing
 from workbench.reports.report import save_figures, study_of

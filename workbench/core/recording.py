@@ -19,7 +19,7 @@ class Event:
     """A labelled trial or marker. Times are seconds of stored samples; a marker lasts 0 s.
 
     A `rejected` trial is kept but never trained on. An event that `is_note` is a remark, with its
-    text in `label`, and is no trial.
+    text in `label`, and is no trial. `stimulus` names the picture, sound or video that cued it.
     """
 
     onset: float
@@ -28,6 +28,7 @@ class Event:
     ratings: Mapping[str, float] = field(default_factory=dict, hash=False)
     rejected: bool = False
     is_note: bool = False
+    stimulus: str = ""
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from urllib.parse import quote, unquote
@@ -9,6 +10,7 @@ from urllib.parse import quote, unquote
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event
 
+Table = Sequence[Mapping[str, str]]
 MISSING = "n/a"
 _RATING = "rating_"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -20,6 +22,7 @@ EVENT_COLUMN_HELP = {
     "sample": "The onset, in stored samples from 0.",
     "status": "good, bad (rejected or interrupted: never trained on) or note (no trial).",
     "exact_label": "The label, percent-encoded, where trial_type can't hold it as it is.",
+    "stimulus": "The name of the picture, sound or video that was presented.",
 }
 
 
@@ -54,8 +57,8 @@ def tsv_text(rows: Iterable[Mapping[str, str]], columns: Sequence[str]) -> str:
     return "".join("\t".join(line) + "\n" for line in lines)
 
 
-def events_text(events: Iterable[Event], sample_rate: float) -> str:
-    """Lay out `events.tsv`."""
+def events_text(events: Iterable[Event], sample_rate: float, before: Table = ()) -> str:
+    """Lay out `events.tsv`, with any columns that a user added to the table `before`."""
     rows = []
     for event in sorted(events, key=lambda event: event.onset):
         row = {
@@ -67,9 +70,40 @@ def events_text(events: Iterable[Event], sample_rate: float) -> str:
         }
         if row["trial_type"] != event.label:
             row["exact_label"] = quote(event.label, safe="") or "%"
+        if event.stimulus:
+            row["stimulus"] = plain_cell(event.stimulus)
         row |= {_RATING + name: repr(float(value)) for name, value in event.ratings.items()}
         rows.append(row)
+    _carry_over(before, rows)
     return tsv_text(rows, _EVENT_COLUMNS)
+
+
+def _carry_over(before: Table, rows: list[dict[str, str]]) -> None:
+    ours = {*_EVENT_COLUMNS, *EVENT_COLUMN_HELP, *_SCALES}
+    added = [
+        n for n in (before[0] if before else ()) if n not in ours and not n.startswith(_RATING)
+    ]
+    if not added:
+        return
+    old, new = list(before), list(rows)
+    # An edit changes either an event's times or its label, and leaves the other to know it by.
+    for names in (("onset", "duration", "trial_type"), ("onset", "duration"), ("trial_type",)):
+        waiting = defaultdict(list)
+        for row in old:
+            waiting[tuple(_comparable(row.get(name, "")) for name in names)].append(row)
+        unmatched = []
+        for row in new:
+            if same := waiting[tuple(_comparable(row[name]) for name in names)]:
+                source = same.pop(0)
+                row |= {name: source.get(name, MISSING) for name in added}
+            else:
+                unmatched.append(row)
+        old, new = [row for same in waiting.values() for row in same], unmatched
+
+
+def _comparable(cell: str) -> str | float:
+    # A spreadsheet writes 2.0 as 2.
+    return float(cell) if _NUMBER.fullmatch(cell) else cell
 
 
 def read_events(path: Path) -> list[Event]:
@@ -101,17 +135,19 @@ def _event(row: Mapping[str, str]) -> Event:
         for name, cell in cells.items()
         if (name.startswith(_RATING) or name in _SCALES) and _NUMBER.fullmatch(cell)
     }
-    status = cells.get("status")
-    return Event(onset, duration, label, ratings, status == "bad", status == "note")
+    status, stimulus = cells.get("status"), cells.get("stimulus") or cells.get("stim_file", "")
+    return Event(onset, duration, label, ratings, status == "bad", status == "note", stimulus)
 
 
-def channels_text(channels: Sequence[str], bad: Sequence[str]) -> str:
-    """Lay out `channels.tsv`."""
+def channels_text(channels: Sequence[str], bad: Sequence[str], before: Table = ()) -> str:
+    """Lay out `channels.tsv`, with any columns that a user added to the table `before`."""
+    old = {row.get("name"): row for row in before}
     rows = (
-        {"name": name, "type": "EEG", "units": "µV", "status": "bad" if name in bad else "good"}
+        {**old.get(name, {}), "name": name, "type": "EEG", "units": "µV"}
+        | {"status": "bad" if name in bad else "good"}
         for name in channels
     )
-    return tsv_text(rows, ())
+    return tsv_text(rows, ("name", "type", "units"))
 
 
 def read_bad_channels(path: Path) -> list[str]:

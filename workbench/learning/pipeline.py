@@ -18,10 +18,10 @@ from workbench.features.centring import whitened, whiteners
 from workbench.features.registry import FEATURES
 from workbench.features.spatial import THREADS
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.columns import Layout, channels_of
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
 from workbench.learning.search.holding import groups_of
+from workbench.learning.tables.columns import Layout, channels_of
+from workbench.learning.tables.rows import Rows
 
 _SCALERS = {"standard": StandardScaler, "0-1": MinMaxScaler}
 # A multiple of the mean is no limit for features that lie around zero.

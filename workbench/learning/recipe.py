@@ -16,7 +16,7 @@ from workbench.dsp.preprocessing import Preprocessing
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.labelling import Labelling
-from workbench.learning.splits import Splitting
+from workbench.learning.scoring.splits import Splitting
 
 FORMAT = 1
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from workbench.core.files import spreadsheet_text, write_text
 from workbench.core.text import counted, listed
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.comparison import Cell, Comparison
-from workbench.learning.splits import SPLITS
+from workbench.learning.comparing.comparison import Cell, Comparison
+from workbench.learning.scoring.splits import SPLITS
 
 HINTS = {
     "Mean": "The mean over participants of the balanced accuracy, or of a regression's error.",

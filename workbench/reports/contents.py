@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from workbench.learning.archive import Kept
-from workbench.learning.result import Result
+from workbench.learning.scoring.archive import Kept
+from workbench.learning.scoring.result import Result
 from workbench.learning.trust.findings import CHECKS
 from workbench.reports.data_summary import DataSummary, facts, label_table
 from workbench.reports.drawing import render

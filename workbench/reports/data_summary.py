@@ -8,9 +8,9 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, silent
 from workbench.core.text import listed
 from workbench.learning.recipe import Recipe
-from workbench.learning.result import Result
-from workbench.learning.rows import Rows
-from workbench.learning.table import build_table
+from workbench.learning.scoring.result import Result
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.table import build_table
 from workbench.study.study import Study, natural
 
 _MOST_NAMED = 40

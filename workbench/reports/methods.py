@@ -11,7 +11,7 @@ from workbench.dsp.hum import hum_frequencies
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.recipe import SECTIONS, Recipe, Step
-from workbench.learning.result import Result
+from workbench.learning.scoring.result import Result
 from workbench.reports.credits import credits_of
 from workbench.reports.data_summary import DataSummary, counts
 from workbench.reports.methods_validation import validation

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.core.text import counted
-from workbench.learning.result import Result
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.splits import SPLITS
 from workbench.learning.trust.findings import CHECKS
 from workbench.reports.prose import joined, lowered
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.learning.prediction import Prediction
+from workbench.learning.models.prediction import Prediction
 from workbench.reports.colours import Colours, label_colour
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import Any
 
 from workbench.core.text import counted, listed
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.model import Model
-from workbench.learning.prediction import Answer, Prediction
-from workbench.learning.result import Result
+from workbench.learning.models.model import Model
+from workbench.learning.models.prediction import Answer, Prediction
+from workbench.learning.scoring.result import Result
 from workbench.reports.verdict import verdict
 
 

@@ -9,8 +9,8 @@ from workbench.core.documents import RESOURCES
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.files import replacing
 from workbench.core.progress import Progress, part, silent
-from workbench.learning.archive import Kept, check_and_keep, open_result
-from workbench.learning.result import Result
+from workbench.learning.scoring.archive import Kept, check_and_keep, open_result
+from workbench.learning.scoring.result import Result
 from workbench.reports.colours import LIGHT, colour_labels, label_colour
 from workbench.reports.contents import Contents, contents_of
 from workbench.reports.data_summary import summarise

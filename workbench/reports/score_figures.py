@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.learning.metrics import roc
-from workbench.learning.result import Result
+from workbench.learning.scoring.metrics import roc
+from workbench.learning.scoring.result import Result
 from workbench.reports.colours import Colours, label_colour
 from workbench.reports.drawing import Drawing
 from workbench.reports.head_figure import draw_head

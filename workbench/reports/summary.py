@@ -4,9 +4,9 @@ from collections import Counter
 
 from workbench.core.text import counted
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.metrics import class_metrics, errors
-from workbench.learning.result import Result
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.metrics import class_metrics, errors
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.splits import SPLITS
 from workbench.learning.trust.findings import CHECKS
 from workbench.reports.verdict import check_word, split_table, verdict
 

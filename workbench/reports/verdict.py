@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from workbench.core.text import counted
-from workbench.learning.result import Result
-from workbench.learning.significance import LEVEL
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.significance import LEVEL
+from workbench.learning.scoring.splits import SPLITS
 from workbench.learning.trust.findings import CHECKS
 
 

@@ -92,6 +92,7 @@ class Speaker:
         self._wanted = wanted
         self._stream: Any = None
         self._writing = threading.Lock()
+        self._started = False
         with _library:
             self._open()
             _speakers.add(self)

@@ -89,13 +89,9 @@ class StoredRecording:
 
     def write_marks(self) -> None:
         """Store the events and bad channels in the BIDS tables, which are what is read back."""
-        _update(
-            bids.sidecar(self.path, "events.tsv"), bids.events_text(self.events, self.sample_rate)
-        )
-        _update(
-            bids.sidecar(self.path, "channels.tsv"),
-            bids.channels_text(self.channels, self.bad_channels),
-        )
+        events, channels = (bids.sidecar(self.path, f"{n}.tsv") for n in ("events", "channels"))
+        _update(events, bids.events_text(self.events, self.sample_rate, _table(events)))
+        _update(channels, bids.channels_text(self.channels, self.bad_channels, _table(channels)))
 
     def write_sidecars(self) -> None:
         """Store all that changes while recording."""
@@ -129,6 +125,14 @@ class StoredRecording:
     def write_header(self) -> None:
         """Store the file by which the recording is found."""
         _update(self.path, header_text(self.path.stem, self.sample_rate, self.channels))
+
+
+def _table(path: Path) -> bids.Table:
+    try:
+        return bids.read_tsv(path)
+    except WorkbenchError:
+        # A table that was spoilt during a run must not stop the run.
+        return []
 
 
 def _update(path: Path, text: str) -> None:

@@ -123,7 +123,7 @@ class Audio(QObject):
     def add_output_menu(self) -> None:
         """Add the choice of device at the end of the Sound menu."""
         commands = self._workspace.commands
-        self._menu = commands.menu("Sound").addMenu("&Output")
+        self._menu = commands.menu("Sound").addMenu("O&utput")
         self._menu.setToolTipsVisible(True)
         self._choices = QActionGroup(self)
         self._end_of_choices = self._menu.addSeparator()

@@ -1,6 +1,6 @@
 """The menus. An action that can't run now is greyed out, and its tooltip says why."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject
@@ -52,6 +52,13 @@ class Commands(QObject):
         (self._menus[menu] if isinstance(menu, str) else menu).addAction(action)
         self._commands[key] = _Command(action, hint, why_not)
         return action
+
+    def arrange(self, menu: str, *groups: Sequence[str]) -> None:
+        """Put a menu's actions in the order of these keys, with a line between the groups."""
+        for group in groups:
+            self._menus[menu].addSeparator()
+            # An action that is added again moves to the end.
+            self._menus[menu].addActions([self[key] for key in group])
 
     def __getitem__(self, key: str) -> QAction:
         return self._commands[key].action

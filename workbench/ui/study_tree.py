@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QIcon, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem, QWidget
 
 from workbench.core.text import clock, counted
@@ -26,7 +26,10 @@ class StudyTree(QWidget):
         self._workspace = workspace
         self._items: list[QTreeWidgetItem] = []
         self._name, self._summary = label(role="heading"), label(role="hint")
-        self.tree, self.totals = _tree("Recordings", "Recording"), _tree("Trials of each label", "Label")
+        self.tree, self.totals = (
+            _tree("Recordings", "Recording"),
+            _tree("Trials of each label", "Label"),
+        )
         self.totals.setRootIsDecorated(False)
         self.totals.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
         self.setLayout(
@@ -126,6 +129,12 @@ def _counts(recordings: list[StoredRecording]) -> Counter[str]:
 
 
 def _swatch(name: str) -> QIcon:
-    square = QPixmap(10, 10)
-    square.fill(QColor(theme.label_colour(name)))
-    return QIcon(square)
+    colour, icon = QColor(theme.label_colour(name)), QIcon()
+    # A white edge keeps a blue square in sight on a selected row.
+    for mode, edge in ((QIcon.Mode.Normal, colour), (QIcon.Mode.Selected, QColor("white"))):
+        square = QPixmap(10, 10)
+        square.fill(edge)
+        with QPainter(square) as painter:
+            painter.fillRect(1, 1, 8, 8, colour)
+        icon.addPixmap(square, mode)
+    return icon

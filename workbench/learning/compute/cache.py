@@ -13,9 +13,9 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing
 from workbench.core.folders import user_folder
-from workbench.learning.columns import Columns, Layout, Montage
 from workbench.learning.recipe import Recipe
-from workbench.learning.reproduction import versions
+from workbench.learning.scoring.reproduction import versions
+from workbench.learning.tables.columns import Columns, Layout, Montage
 
 _DEFAULT_MEGABYTES = 1000
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -27,7 +27,7 @@ def _program() -> bytes:
     digest = hashlib.sha256(repr(versions()).encode())
     folders = ("core", "dsp", "features", "sound")
     sources = [path for name in folders for path in sorted((_PACKAGE / name).rglob("*.py"))]
-    for path in (*sources, _PACKAGE / "learning" / "columns.py"):
+    for path in (*sources, _PACKAGE / "learning" / "tables" / "columns.py"):
         digest.update(path.read_bytes())
     return digest.digest()
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.core.text import listed
-from workbench.learning.model import Model
+from workbench.learning.models.model import Model
 
 SECONDS = 60.0
 _LONGEST = 600.0

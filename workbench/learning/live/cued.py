@@ -11,11 +11,11 @@ from workbench.acquisition.session import Cue, Span, Status
 from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
 from workbench.devices.source import StreamInfo
-from workbench.learning import significance
 from workbench.learning.live.scorer import Scorer
-from workbench.learning.model import Model
-from workbench.learning.rows import Rows
-from workbench.learning.windows import in_time_order
+from workbench.learning.models.model import Model
+from workbench.learning.scoring import significance
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import in_time_order
 from workbench.study.stored import StoredRecording
 
 NAME = "model-test"

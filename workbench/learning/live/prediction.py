@@ -12,7 +12,7 @@ from workbench.core.text import listed
 from workbench.dsp.hum import remove_hum
 from workbench.dsp.preprocessing import Preprocessing
 from workbench.dsp.spectra import MAINS
-from workbench.learning.windows import misses_too_much
+from workbench.learning.tables.windows import misses_too_much
 
 SKIPPED = "The computer could not keep up."
 REJECTED = "The recipe rejects this window as an artefact."

@@ -18,7 +18,7 @@ from workbench.learning.live.log import PredictionLog
 from workbench.learning.live.outlet import Outlet
 from workbench.learning.live.prediction import CALIBRATING, SKIPPED, UNCALIBRATED, Prediction
 from workbench.learning.live.scorer import Scorer
-from workbench.learning.model import Model
+from workbench.learning.models.model import Model
 
 STEP = 0.25
 """Seconds from one window to the next."""

@@ -16,7 +16,7 @@ from workbench.learning.live.prediction import (
     bad_signal,
     has_gap,
 )
-from workbench.learning.model import Model
+from workbench.learning.models.model import Model
 
 _LONGEST = BUFFER_SECONDS - 10  # seconds, which leaves time to fetch a window
 

@@ -11,13 +11,13 @@ from scipy.special import log_softmax
 from workbench.core.recording import Array, Indices
 from workbench.features.registry import FEATURES
 from workbench.features.spatial import SpatialPatterns
-from workbench.learning.columns import Layout, channels_of
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
+from workbench.learning.scoring.splits import Fold
 from workbench.learning.search.candidates import Candidate, View
 from workbench.learning.search.methods import METHODS, Trained
 from workbench.learning.search.sources import Centring, Source, tangent
-from workbench.learning.splits import Fold
+from workbench.learning.tables.columns import Layout, channels_of
+from workbench.learning.tables.rows import Rows
 
 # Tried on evidence of unit spread. Never zero, so that a weak candidate still leans one way.
 _SHARPNESS = np.geomspace(0.05, 6, 16)

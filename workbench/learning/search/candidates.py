@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from workbench.features.assortment import group_columns
 from workbench.features.covariances import Band, FilterBank
 from workbench.features.registry import FEATURES
-from workbench.learning.columns import Layout, channels_of
 from workbench.learning.recipe import Recipe, Step
 from workbench.learning.search.methods import METHODS
 from workbench.learning.search.sources import Source
+from workbench.learning.tables.columns import Layout, channels_of
 
 _SUB_BANKS = ((8, 30), (0, 13), (13, 1e6))
 # Rounds later than a view's own. Linear methods need the fewest trials, so they come first.

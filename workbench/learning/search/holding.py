@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workbench.learning.rows import Rows
-from workbench.learning.splits import Fold
+from workbench.learning.scoring.splits import Fold
+from workbench.learning.tables.rows import Rows
 
 _COARSE_TO_FINE = ("participant", "session", "recording", "trial")
 _FOLDS, _FOLDS_OF_MANY, _MANY_ROWS = 5, 3, 600

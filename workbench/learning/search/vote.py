@@ -11,15 +11,15 @@ from scipy.special import softmax
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
-from workbench.learning.columns import Layout
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
 from workbench.learning.search.bench import Bench, Centred
 from workbench.learning.search.budget import affordable
 from workbench.learning.search.candidates import Candidate, candidates
 from workbench.learning.search.holding import centring_group, groups_of, inner_folds
 from workbench.learning.search.methods import METHODS
 from workbench.learning.search.sources import TOO_FEW
+from workbench.learning.tables.columns import Layout
+from workbench.learning.tables.rows import Rows
 
 # With few trials the single winner is mostly luck, and an average of several is steadier.
 _VOTERS, _LEAST_WEIGHT = 8, 0.1

@@ -6,11 +6,11 @@ from dataclasses import replace
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.evaluation import score_table
 from workbench.learning.recipe import Recipe
-from workbench.learning.result import Result
-from workbench.learning.splits import SPLITS, make_folds
-from workbench.learning.table import FeatureTable, build_table
+from workbench.learning.scoring.evaluation import score_table
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.splits import SPLITS, make_folds
+from workbench.learning.tables.table import FeatureTable, build_table
 from workbench.learning.trust.confounds import measure, time_order
 from workbench.learning.trust.controls import control
 from workbench.learning.trust.duplicates import check_duplicates

@@ -7,12 +7,12 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
-from workbench.learning.columns import Layout, features_of
-from workbench.learning.evaluation import score_table
 from workbench.learning.recipe import Recipe
-from workbench.learning.significance import LEVEL, p_value, unit_of
-from workbench.learning.splits import Folds
-from workbench.learning.table import FeatureTable
+from workbench.learning.scoring.evaluation import score_table
+from workbench.learning.scoring.significance import LEVEL, p_value, unit_of
+from workbench.learning.scoring.splits import Folds
+from workbench.learning.tables.columns import Layout, features_of
+from workbench.learning.tables.table import FeatureTable
 from workbench.learning.trust.confounds import Confound
 from workbench.learning.trust.findings import Check
 from workbench.learning.trust.raw import RawWindows

@@ -16,7 +16,7 @@ from scipy.ndimage import maximum_filter1d
 from workbench.core.progress import Progress
 from workbench.core.recording import Array
 from workbench.core.text import counted
-from workbench.learning.splits import Fold
+from workbench.learning.scoring.splits import Fold
 from workbench.learning.trust.findings import Check
 from workbench.learning.trust.raw import RawWindows
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workbench.core.recording import Array, Indices, find_channels
-from workbench.learning.table import FeatureTable
+from workbench.learning.tables.table import FeatureTable
 from workbench.study.study import Study
 
 

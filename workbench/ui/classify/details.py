@@ -3,7 +3,7 @@
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication, QPlainTextEdit, QPushButton, QWidget
 
-from workbench.learning.archive import Kept
+from workbench.learning.scoring.archive import Kept
 from workbench.ui.widgets import column, label, row
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from workbench.learning.result import Result
+from workbench.learning.scoring.result import Result
 from workbench.learning.trust.findings import CHECKS
 from workbench.reports.verdict import check_word, split_table
 from workbench.ui.commands import Commands
@@ -56,7 +56,8 @@ class Evidence(QWidget):
             title = column(label(CHECKS[name], "heading", wrap=False), state)
             title.setSpacing(0)
             checks.addLayout(title, number, 0, _TOP)
-            checks.addWidget(message := label(check.message), number, 1)
+            message = label(check.message.replace("p = ", "p\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"))
+            checks.addWidget(message, number, 1)
             message.setAlignment(_TOP)
             if check.rerun or check.copies:
                 button = QPushButton(_RERUNS[name])

@@ -8,9 +8,9 @@ from PySide6.QtCore import Signal
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
-from workbench.learning.archive import Kept, open_result, stored_paths
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.archive import Kept, open_result, stored_paths
+from workbench.learning.scoring.splits import SPLITS
 from workbench.study.study import Study
 from workbench.ui.widgets import Choice
 from workbench.ui.workspace import Workspace

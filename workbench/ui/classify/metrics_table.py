@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
-from workbench.learning.result import Result
+from workbench.learning.scoring.result import Result
 from workbench.reports.summary import METRICS, class_table, other_scores
 from workbench.ui.widgets import column, label
 

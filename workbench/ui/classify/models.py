@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from workbench.core.progress import Progress
-from workbench.learning.archive import Kept
-from workbench.learning.model import Model, load_model, save_model, train_model
-from workbench.learning.model_file import ENDING
-from workbench.learning.prediction import Prediction, predict
-from workbench.learning.result import Result
+from workbench.learning.models.model import Model, load_model, save_model, train_model
+from workbench.learning.models.model_file import ENDING
+from workbench.learning.models.prediction import Prediction, predict
+from workbench.learning.scoring.archive import Kept
+from workbench.learning.scoring.result import Result
 from workbench.reports.prediction_text import verdict_text
 from workbench.study.study import Study
 from workbench.ui import dialogs

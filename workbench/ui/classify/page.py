@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
-from workbench.learning.archive import Kept
-from workbench.learning.result import Result
+from workbench.learning.scoring.archive import Kept
+from workbench.learning.scoring.result import Result
 from workbench.reports.summary import headline
 from workbench.ui.classify.freshness import Freshness
 from workbench.ui.classify.history import History

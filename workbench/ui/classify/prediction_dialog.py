@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QDialog, QHeaderView, QPushButton, QTableView
 
-from workbench.learning.prediction import Prediction
+from workbench.learning.models.prediction import Prediction
 from workbench.reports.prediction_figure import over_time
 from workbench.reports.prediction_text import answer_table, headline, score_line
 from workbench.ui import dialogs

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
-from workbench.learning.archive import Kept
+from workbench.learning.scoring.archive import Kept
 from workbench.reports.report import save_report
 from workbench.ui import dialogs
 from workbench.ui.workspace import Workspace

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QPushButton, QTabWidget, QWidget
 
-from workbench.learning.archive import Kept
+from workbench.learning.scoring.archive import Kept
 from workbench.reports.score_figures import figures_of
 from workbench.reports.summary import chosen_line, headline, method_line
 from workbench.reports.verdict import verdict

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import WorkbenchError, explain
-from workbench.learning.archive import Kept, check_and_keep, evaluate_and_keep
 from workbench.learning.classifiers import CLASSIFIERS
+from workbench.learning.scoring.archive import Kept, check_and_keep, evaluate_and_keep
 from workbench.study import marks
 from workbench.study.stored import StoredRecording
 from workbench.ui import dialogs
@@ -85,14 +85,14 @@ class Training(QObject):
         hint, every = "Repeat the search under each other split.", partial(self._check, True)
         add(
             "every-split",
-            text="Score every split",
+            text="Score &every split",
             run=every,
             hint=hint,
             why_not=self._why_not_every,
         )
         hint = "Untick this to get through many recipes more quickly."
         self._always = add(
-            "always-check", text="Check every result", run=self._toggled, hint=hint, checkable=True
+            "always-check", text="C&heck every result", run=self._toggled, hint=hint, checkable=True
         )
         self._always.setChecked(recall("check", True))
 

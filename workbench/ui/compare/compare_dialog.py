@@ -13,7 +13,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.settings import values_of
 from workbench.core.text import counted
 from workbench.learning.classifiers import CLASSIFIERS
-from workbench.learning.designs import Design, built_in_tables
+from workbench.learning.comparing.designs import Design, built_in_tables
 from workbench.learning.labelling import Labelling
 from workbench.learning.recipe import load_recipe
 from workbench.ui.recipes.plan import Plan

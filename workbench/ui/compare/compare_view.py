@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from workbench.learning.comparison import Comparison
-from workbench.learning.comparison_archive import run_comparison
-from workbench.learning.designs import Design
+from workbench.learning.comparing.comparison import Comparison
+from workbench.learning.comparing.comparison_archive import run_comparison
+from workbench.learning.comparing.designs import Design
 from workbench.reports import comparison_figures
 from workbench.reports.drawing import Drawing
 from workbench.ui import dialogs

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import WorkbenchError, explain
-from workbench.learning.archive import stored_paths
-from workbench.learning.comparison import Comparison
-from workbench.learning.comparison_archive import KeptComparison, open_comparison
+from workbench.learning.comparing.comparison import Comparison
+from workbench.learning.comparing.comparison_archive import KeptComparison, open_comparison
+from workbench.learning.scoring.archive import stored_paths
 from workbench.reports import comparison_text as words
 from workbench.reports.drawing import Drawing
 from workbench.ui import dialogs

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QWidget
 from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
 from workbench.features.registry import FEATURES
-from workbench.learning.sweep import Sweep, parameters, suggested_values
+from workbench.learning.comparing.sweep import Sweep, parameters, suggested_values
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.widgets import Choice, column, form, label, set_role
 

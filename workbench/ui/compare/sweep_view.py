@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from workbench.learning.comparison import Comparison
-from workbench.learning.comparison_archive import run_sweep
-from workbench.learning.sweep import Sweep
+from workbench.learning.comparing.comparison import Comparison
+from workbench.learning.comparing.comparison_archive import run_sweep
+from workbench.learning.comparing.sweep import Sweep
 from workbench.reports import comparison_figures
 from workbench.reports.drawing import Drawing
 from workbench.ui import dialogs

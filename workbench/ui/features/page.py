@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QTableView
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import counted
-from workbench.learning.exploration import CAUTION, Exploration, explore
-from workbench.learning.forecast import raw_material
-from workbench.learning.table import FeatureTable, build_table
+from workbench.learning.tables.exploration import CAUTION, Exploration, explore
+from workbench.learning.tables.forecast import raw_material
+from workbench.learning.tables.table import FeatureTable, build_table
 from workbench.ui import dialogs
 from workbench.ui.features.plots import FeatureTabs
 from workbench.ui.features.table_model import FeatureModel

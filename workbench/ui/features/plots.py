@@ -6,7 +6,7 @@ from itertools import islice
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QPushButton, QTabWidget, QWidget
 
-from workbench.learning.exploration import Exploration
+from workbench.learning.tables.exploration import Exploration
 from workbench.reports import feature_figures
 from workbench.ui.figure_view import FigureView
 from workbench.ui.tasks import Tasks

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
 
-from workbench.learning.table import FeatureTable
+from workbench.learning.tables.table import FeatureTable
 from workbench.ui import theme
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -88,9 +88,9 @@ class Comparing(QWidget):
             grid.addWidget(choice, side, 0)
             grid.addWidget(button, side, 1)
         self._hint = label(role="hint")
-        self._controls, button = panel(column(grid)), workspace.commands.button
-        self._test = button("blind-test")
-        self.setLayout(column(self._controls, self._hint, self._test, button("compare-files")))
+        self._controls = panel(column(grid))
+        self._test, others = map(workspace.commands.button, ("blind-test", "compare-files"))
+        self.setLayout(column(self._controls, self._hint, self._test, others))
 
     @property
     def labels(self) -> list[str]:

@@ -47,7 +47,6 @@ class LiveView(QWidget):
 
     def _fill_menu(self) -> None:
         add, menu = self._commands.add, self._commands.menu("Classify")
-        menu.addSeparator()
         hint, why_not = "Run the model on the device's signal as it comes.", self._why_not_predict
         self._wanted = add(
             "predict-live",
@@ -59,14 +58,14 @@ class LiveView(QWidget):
             checkable=True,
         )
         hint, why_not = "Play the recording in view as if it were a device.", self._why_not_replay
-        add("predict-replay", menu, "Predict on a replay", self._replay, hint, why_not=why_not)
+        add("predict-replay", menu, "Predict on a repla&y", self._replay, hint, why_not=why_not)
         hint = "Centre the model on this person and sitting, from signal without labels."
         why_not = self._why_not_calibrate
-        add("calibrate", menu, "Calibrate the model…", self._ask_calibrate, hint, why_not=why_not)
+        add("calibrate", menu, "C&alibrate the model…", self._ask_calibrate, hint, why_not=why_not)
         hint, why_not = "Cue new trials, give feedback, and score the model.", self._why_not_test
-        add("test-model", menu, "Test the model with cues…", self._ask_test, hint, why_not=why_not)
+        add("test-model", menu, "Test the &model with cues…", self._ask_test, hint, why_not=why_not)
         hint, why_not = "Record without cues, and save the predictions too.", self._why_not_record
-        add("predict-record", menu, "Record with predictions", self._record, hint, why_not=why_not)
+        add("predict-record", menu, "Recor&d with predictions", self._record, hint, why_not=why_not)
 
     def _lay_out(self) -> None:
         button = self._commands.button

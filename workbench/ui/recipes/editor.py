@@ -13,9 +13,9 @@ from workbench.core.documents import built_in, own_folder
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Progress
 from workbench.learning.catalogue import name_for
-from workbench.learning.forecast import Forecast, forecast
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe, load_recipe, save_recipe
+from workbench.learning.tables.forecast import Forecast, forecast
 from workbench.ui import dialogs
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.recipes.recipe_tabs import RecipeTabs

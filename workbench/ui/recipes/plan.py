@@ -11,8 +11,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.learning.catalogue import known_recipes
 from workbench.learning.labelling import relabel
 from workbench.learning.recipe import Recipe, Windowing, from_document
-from workbench.learning.splits import SPLITS
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import SPLITS
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import natural
 from workbench.ui.preferences import recall, remember
 from workbench.ui.workspace import Workspace

@@ -9,8 +9,8 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.settings import settings_of
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.problems import check_recipe
-from workbench.learning.splits import SPLITS
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import SPLITS
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import natural
 from workbench.ui.fields import Field
 from workbench.ui.recipes.editor import edit_recipe

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.recipe import SECTIONS, Recipe, Step
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.splits import SPLITS
 from workbench.ui.forms import SettingsForm
 from workbench.ui.recipes.feature_list import FeatureList
 from workbench.ui.recipes.wording import dress, offer, tighten

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QWidget
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
-from workbench.learning.splits import SPLITS, make_folds
-from workbench.learning.windows import Selection, plan_windows
+from workbench.learning.scoring.splits import SPLITS, make_folds
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Selection, plan_windows
 from workbench.study.study import Study
 from workbench.ui.recipes.plan import Plan
 from workbench.ui.widgets import column, label

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QLabel, QWidget
 
-from workbench.learning.splits import SPLITS
+from workbench.learning.scoring.splits import SPLITS
 from workbench.ui.fields import Field
 from workbench.ui.widgets import Fold, Picker
 

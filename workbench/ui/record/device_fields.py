@@ -71,7 +71,8 @@ class PortField(PickedFields):
         self._ports: list[Port] = []
         self._note = label(role="hint")
         self._note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        again = QPushButton("Refresh", toolTip="List the serial ports again.")
+        again = QPushButton("Refresh")
+        again.setToolTip("List the serial ports again.")
         again.clicked.connect(self._list)
         self._box.editTextChanged.connect(self._advise)
         line = row(label("Port", wrap=False), self._box, again, grow=self._box)
@@ -111,7 +112,8 @@ class StreamFields(PickedFields):
         self._lines = [self._stream.lineEdit(), self._markers.lineEdit()]
         self._note = label(role="hint")
         self._note.hide()
-        self._button = QPushButton("Search for streams", toolTip="Ask the local network.")
+        self._button = QPushButton("Search for streams")
+        self._button.setToolTip("Ask the local network.")
         self._button.clicked.connect(self._search)
         fields = form({"Stream": self._stream, "Markers": self._markers})
         self.setLayout(column(fields, self._button, self._note))
@@ -145,7 +147,9 @@ class FileField(PickedFields):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._line = QLineEdit(accessibleName="File", toolTip="The recording to play.")
+        self._line = QLineEdit()
+        self._line.setAccessibleName("File")
+        self._line.setToolTip("The recording to play.")
         self._lines = [self._line]
         browse = QPushButton("Browse…")
         browse.clicked.connect(self._browse)

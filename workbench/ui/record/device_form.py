@@ -38,14 +38,14 @@ class DeviceForm(QWidget):
         self._picked = [PortField(workspace), StreamFields(workspace), FileField(workspace)]
         without = [name for fields in self._picked for name in fields.names]
         self._settings = SettingsForm(self._devices[self.choice.key].settings, without)
-        self.setLayout(
-            column(self.choice, self._help, *self._picked, self._settings, self._changes)
-        )
         add = workspace.commands.add
         hint = "Rename channels, switch them off, or set the device's latency."
         add("channels", "Record", "C&hannels…", self._channels, hint, why_not=self._why_busy)
         hint, why_not = "Measure how well each electrode touches the skin.", self._why_no_impedance
-        add("impedances", "Record", "Check i&mpedances", self._impedances, hint, why_not=why_not)
+        add("impedances", "Record", "Chec&k impedances", self._impedances, hint, why_not=why_not)
+        self.setLayout(
+            column(self.choice, self._help, *self._picked, self._settings, self._changes)
+        )
         # The page adds its own actions once it has made this form.
         QTimer.singleShot(0, self, self._join_page)
         self._show_device()
@@ -60,12 +60,8 @@ class DeviceForm(QWidget):
         return source
 
     def _join_page(self) -> None:
-        commands = self._workspace.commands
-        menu, ours = commands.menu("Record"), [commands["channels"], commands["impedances"]]
-        actions = menu.actions()
-        menu.insertActions(actions[actions.index(commands["disconnect"]) + 1], ours)
         queued = Qt.ConnectionType.QueuedConnection
-        commands["connect"].enabledChanged.connect(self._connect_again, queued)
+        self._workspace.commands["connect"].enabledChanged.connect(self._connect_again, queued)
 
     def _fields_in_use(self) -> list[PickedFields]:
         names = {option.name for option in settings_of(self._devices[self.choice.key].settings)}

@@ -26,6 +26,12 @@ from workbench.ui.workspace import Page, Workspace
 
 _SIDE = 270  # pixels
 _ENDED = "The replay has ended."
+_MENU = (
+    ("connect-headset", "connect", "disconnect", "channels", "impedances"),
+    ("edit-protocol", "open-protocol", "cue-window"),
+    ("start", "stop"),
+    ("pause", "resume", "repeat-trial", "run-note", "move-run"),
+)
 
 
 class RecordPage(Page):
@@ -45,6 +51,7 @@ class RecordPage(Page):
         self._controls = RunControls(workspace, self.connection)
         self._alarm = Alarm(workspace, self.connection)
         self._recovery = Recovery(workspace)
+        self.commands.arrange("Record", *_MENU)
         self.cue_window.addAction(self.commands["pause"])
         self._lay_out()
         self.connection.changed.connect(self._follow_connection)
@@ -71,12 +78,10 @@ class RecordPage(Page):
         add("connect", menu, "&Connect", self._connect, hint, why_not=self._why_not_connect)
         hint, why_not = "Release the device.", self._why_not_disconnect
         add("disconnect", menu, "D&isconnect", self.connection.close, hint, why_not=why_not)
-        menu.addSeparator()
         hint, why_not = "Use a protocol of your own, from a TOML file.", self._why_busy
         add("open-protocol", menu, "Open a &protocol…", self._browse, hint, why_not=why_not)
         hint = "Show or hide the participant's window."
         add("cue-window", menu, "Cue &window", self._toggle_cues, hint, checkable=True)
-        menu.addSeparator()
         hint, why_not = "Record into the study.", self._why_not_start
         add(
             "start", menu, "&Start recording", self._start, hint, why_not=why_not, shortcut="Ctrl+R"
@@ -92,6 +97,8 @@ class RecordPage(Page):
             return row(self.commands.button(begin, primary=True), self.commands.button(end))
 
         steps = column(label("1. Device", "heading"), self._device, pair("connect", "disconnect"))
+        self._impedances = self.commands.button("impedances")
+        steps.addLayout(row(self.commands.button("channels"), self._impedances))
         steps.addSpacing(18)
         steps.addLayout(column(label("2. Recording", "heading"), self._run, pair("start", "stop")))
         steps.addStretch(1)
@@ -250,6 +257,8 @@ class RecordPage(Page):
         self.commands.refresh()
         self._device.setEnabled(not connection.session)
         self._run.setEnabled(not plan)
+        info = connection.status.info if connection.streaming else None
+        self._impedances.setVisible(bool(info and info.has_impedance))
         text, role = self._outcome
         unseen = bool(plan and plan.protocol) and not self._cues_in_sight()
         if plan and connection.status.paused and self.commands["resume"].isEnabled():

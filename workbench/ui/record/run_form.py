@@ -37,7 +37,6 @@ class RunForm(QWidget):
         commands.add(
             "edit-protocol", "Record", "&Edit protocol…", self._edit, hint, why_not=self._why_busy
         )
-        commands.menu("Record").addSeparator()
         self._participant = QLineEdit(recall("participant", "01"))
         self._session = QLineEdit(recall("session", "01"))
         self._participant.setToolTip("A code for the person. It becomes part of the file names.")

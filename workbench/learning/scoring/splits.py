@@ -14,7 +14,7 @@ from workbench.core.recording import Indices
 from workbench.core.registry import choose
 from workbench.core.settings import setting
 from workbench.core.text import counted, listed
-from workbench.learning.rows import Rows
+from workbench.learning.tables.rows import Rows
 
 _MOST_GROUPS = 10
 _LATE_SHARE = 0.3

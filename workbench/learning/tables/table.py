@@ -12,11 +12,11 @@ from workbench.core.files import replacing, spreadsheet_text
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Array, find_channels
 from workbench.core.text import counted, listed
-from workbench.learning.columns import Layout, Montage
-from workbench.learning.extraction import batches, extract_parts
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
-from workbench.learning.windows import Plan, Selection, plan_windows
+from workbench.learning.tables.columns import Layout, Montage
+from workbench.learning.tables.extraction import batches, extract_parts
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Plan, Selection, plan_windows
 from workbench.study.study import Study
 
 

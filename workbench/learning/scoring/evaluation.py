@@ -15,8 +15,8 @@ from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.compute.jobs import Jobs
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
-from workbench.learning.result import Result
-from workbench.learning.significance import (
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.significance import (
     Significance,
     interval,
     p_value,
@@ -24,9 +24,9 @@ from workbench.learning.significance import (
     unit_of,
     units_of,
 )
-from workbench.learning.splits import Fold, Folds, make_folds
-from workbench.learning.table import FeatureTable, build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import Fold, Folds, make_folds
+from workbench.learning.tables.table import FeatureTable, build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 

@@ -11,13 +11,18 @@ from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.progress import Progress, silent
-from workbench.learning.archive import new_path
-from workbench.learning.comparison import Cell, Comparison
-from workbench.learning.designs import Design, compare
+from workbench.learning.comparing.comparison import Cell, Comparison
+from workbench.learning.comparing.designs import Design, compare
+from workbench.learning.comparing.sweep import Sweep, sweep
 from workbench.learning.recipe import save_recipe
-from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
-from workbench.learning.sweep import Sweep, sweep
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.archive import new_path
+from workbench.learning.scoring.reproduction import (
+    command_line,
+    recipe_flags,
+    selection_flags,
+    versions,
+)
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 FORMAT = 1

@@ -10,13 +10,13 @@ from workbench.core.progress import Progress, silent
 from workbench.core.recording import find_channels
 from workbench.core.text import counted, listed
 from workbench.features.registry import FEATURES
-from workbench.learning.columns import Layout, Montage, channels_of, features_of
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
-from workbench.learning.splits import SPLITS, make_folds
-from workbench.learning.table import settle_montage
-from workbench.learning.windows import Plan, Selection, plan_windows
+from workbench.learning.scoring.splits import SPLITS, make_folds
+from workbench.learning.tables.columns import Layout, Montage, channels_of, features_of
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.table import settle_montage
+from workbench.learning.tables.windows import Plan, Selection, plan_windows
 from workbench.study.study import Study
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Indices, find_channels
-from workbench.learning.columns import Columns, Layout, Montage, features_of
 from workbench.learning.compute.cache import FeatureCache
 from workbench.learning.compute.jobs import Jobs
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
-from workbench.learning.windows import Cuts, Plan
+from workbench.learning.tables.columns import Columns, Layout, Montage, features_of
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Cuts, Plan
 
 _BATCH_VALUES = 1 << 20
 

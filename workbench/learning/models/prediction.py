@@ -14,10 +14,10 @@ from workbench.core.files import replacing, spreadsheet_text
 from workbench.core.progress import Progress, silent
 from workbench.core.recording import Array, Event, Indices, Recording
 from workbench.core.text import counted, listed
-from workbench.learning.metrics import balanced_accuracy
-from workbench.learning.model import Model, Reader, signal_digest
+from workbench.learning.models.model import Model, Reader, signal_digest
 from workbench.learning.recipe import Windowing
-from workbench.learning.windows import trial_windows
+from workbench.learning.scoring.metrics import balanced_accuracy
+from workbench.learning.tables.windows import trial_windows
 from workbench.study.stored import StoredRecording
 
 _BATCH_VALUES = 1 << 19

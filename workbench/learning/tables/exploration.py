@@ -13,7 +13,7 @@ import numpy as np
 from workbench.core.files import replacing, spreadsheet_text
 from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices
-from workbench.learning.table import FeatureTable
+from workbench.learning.tables.table import FeatureTable
 
 CAUTION = (
     "These views look at all the data at once, so they are no score. Features chosen by them "

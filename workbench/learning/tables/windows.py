@@ -11,7 +11,7 @@ from workbench.core.recording import Event, Gap, Indices
 from workbench.core.text import counted, listed
 from workbench.learning.labelling import Labelling, relabel
 from workbench.learning.recipe import Recipe, Windowing
-from workbench.learning.rows import Rows
+from workbench.learning.tables.rows import Rows
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study, natural
 

@@ -12,7 +12,7 @@ from workbench.core.documents import built_in
 from workbench.core.settings import settings_of
 from workbench.core.version import VERSION
 from workbench.learning.recipe import SECTIONS, Recipe, load_recipe
-from workbench.learning.windows import Selection
+from workbench.learning.tables.windows import Selection
 
 _LIBRARIES = (
     "numpy",

@@ -11,13 +11,13 @@ import numpy as np
 
 from workbench.core.errors import CancelledError, WorkbenchError, explain
 from workbench.core.progress import Progress, silent
-from workbench.learning.evaluation import score_table
-from workbench.learning.paired import against
+from workbench.learning.comparing.paired import against
+from workbench.learning.comparing.shared_folds import SharedFolds
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
-from workbench.learning.shared_folds import SharedFolds
-from workbench.learning.table import FeatureTable, build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import score_table
+from workbench.learning.tables.table import FeatureTable, build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 

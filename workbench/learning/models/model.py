@@ -13,16 +13,16 @@ from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices, Recording, find_channels
 from workbench.core.text import listed
 from workbench.dsp.filters import resample
-from workbench.learning.columns import Layout, features_of
-from workbench.learning.evaluation import evaluate, for_one_fold
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
-from workbench.learning.reproduction import versions
-from workbench.learning.result import Result
-from workbench.learning.rows import Rows
-from workbench.learning.splits import SPLITS, make_folds
-from workbench.learning.table import build_table
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.evaluation import evaluate, for_one_fold
+from workbench.learning.scoring.reproduction import versions
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.splits import SPLITS, make_folds
+from workbench.learning.tables.columns import Layout, features_of
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.table import build_table
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 if TYPE_CHECKING:
@@ -269,13 +269,13 @@ def train_model(
 
 def save_model(model: Model, path: Path) -> None:
     """Write a model's file."""
-    from workbench.learning import model_file
+    from workbench.learning.models import model_file
 
     model_file.write(model, path)
 
 
 def load_model(path: Path) -> Model:
     """Open a model's file. No code in it is run."""
-    from workbench.learning import model_file
+    from workbench.learning.models import model_file
 
     return model_file.read(path)

@@ -11,11 +11,11 @@ from workbench.core.documents import built_in, check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, silent
 from workbench.core.registry import choose
-from workbench.learning.comparison import Comparison, Entry, score_entries
+from workbench.learning.comparing.comparison import Comparison, Entry, score_entries
 from workbench.learning.labelling import Labelling
 from workbench.learning.recipe import Recipe, load_recipe
-from workbench.learning.splits import SPLITS
-from workbench.learning.windows import Selection
+from workbench.learning.scoring.splits import SPLITS
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 FORMAT = 1

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.recording import Array, Indices
-from workbench.learning import metrics
-from workbench.learning.columns import Montage
 from workbench.learning.recipe import Recipe
-from workbench.learning.rows import Rows
-from workbench.learning.significance import Significance
+from workbench.learning.scoring import metrics
+from workbench.learning.scoring.significance import Significance
+from workbench.learning.tables.columns import Montage
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Selection
 from workbench.learning.trust.findings import Findings
-from workbench.learning.windows import Selection
 from workbench.study.study import natural
 
 

@@ -14,13 +14,13 @@ from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import replacing
 from workbench.core.recording import Array
-from workbench.learning.columns import Layout, Montage
-from workbench.learning.model import Model, Validated
-from workbench.learning.model_trust import bounded, read_member, trusted_types
+from workbench.learning.models.model import Model, Validated
+from workbench.learning.models.model_trust import bounded, read_member, trusted_types
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import from_document
-from workbench.learning.reproduction import versions
-from workbench.learning.rows import Rows
+from workbench.learning.scoring.reproduction import versions
+from workbench.learning.tables.columns import Layout, Montage
+from workbench.learning.tables.rows import Rows
 
 if TYPE_CHECKING:
     from workbench.learning.pipeline import Fitted

@@ -9,9 +9,9 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.text import counted
 from workbench.learning.recipe import Recipe, Windowing
-from workbench.learning.rows import Rows
-from workbench.learning.splits import Fold, Folds, make_folds
-from workbench.learning.windows import Selection, in_time_order, plan_windows
+from workbench.learning.scoring.splits import Fold, Folds, make_folds
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Selection, in_time_order, plan_windows
 from workbench.study.study import Study
 
 _Trial = tuple[int, float, str]

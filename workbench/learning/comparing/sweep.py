@@ -9,9 +9,9 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, silent
 from workbench.core.registry import choose
 from workbench.core.settings import Setting, settings_of
-from workbench.learning.comparison import Comparison, Entry, score_entries
+from workbench.learning.comparing.comparison import Comparison, Entry, score_entries
 from workbench.learning.recipe import SECTIONS, Recipe
-from workbench.learning.windows import Selection
+from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.recording import Array, Indices
-from workbench.learning.rows import Rows
-from workbench.learning.splits import Fold
+from workbench.learning.scoring.splits import Fold
+from workbench.learning.tables.rows import Rows
 
 LEVEL = 0.05
 _PERMUTATIONS = 1999

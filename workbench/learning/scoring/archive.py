@@ -15,15 +15,20 @@ from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.progress import Progress, silent
-from workbench.learning.columns import Montage
-from workbench.learning.evaluation import evaluate
 from workbench.learning.recipe import Recipe, from_document, save_recipe
-from workbench.learning.reproduction import command_line, recipe_flags, selection_flags, versions
-from workbench.learning.result import Result
-from workbench.learning.rows import Rows
-from workbench.learning.significance import Significance
+from workbench.learning.scoring.evaluation import evaluate
+from workbench.learning.scoring.reproduction import (
+    command_line,
+    recipe_flags,
+    selection_flags,
+    versions,
+)
+from workbench.learning.scoring.result import Result
+from workbench.learning.scoring.significance import Significance
+from workbench.learning.tables.columns import Montage
+from workbench.learning.tables.rows import Rows
+from workbench.learning.tables.windows import Selection
 from workbench.learning.trust.findings import Findings
-from workbench.learning.windows import Selection
 from workbench.study.study import Study
 
 FORMAT = 1

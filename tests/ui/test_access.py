@@ -1,0 +1,81 @@
+"""Everything can be reached by the keyboard, and has a name that a screen reader can say."""
+
+import re
+from collections import Counter
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAccessible, QAction
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QAbstractSpinBox,
+    QComboBox,
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QMenuBar,
+    QPlainTextEdit,
+    QScrollBar,
+    QTabBar,
+    QTabWidget,
+    QWidget,
+)
+
+from tests.studies import make_study
+from tests.ui.recording_steps import connect
+
+INPUTS = (QAbstractSpinBox, QComboBox, QLineEdit, QPlainTextEdit)
+CONTROLS = (*INPUTS, QAbstractButton, QAbstractItemView, QAbstractSlider)
+
+
+def repeated(values):
+    return [value for value, count in Counter(values).items() if value and count > 1]
+
+
+def faults(top):
+    found = []
+    for tabs in top.findChildren(QTabWidget):
+        for index in range(tabs.count()):
+            tabs.setCurrentIndex(index)
+    for widget in top.findChildren(QWidget):
+        inside = isinstance(widget.parentWidget(), (*CONTROLS, QMenuBar, QTabBar))
+        if inside or not isinstance(widget, CONTROLS) or widget.window() is not top:
+            continue
+        if isinstance(widget, QScrollBar | QHeaderView):
+            continue
+        name = widget.accessibleName()
+        if isinstance(widget, QAbstractButton):
+            name = QAccessible.queryAccessibleInterface(widget).text(QAccessible.Text.Name)
+        where = f"{type(widget).__name__} '{name}' in {type(widget.parentWidget()).__name__}"
+        if not name:
+            found.append(f"no name: {where}")
+        if not widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            found.append(f"no Tab stop: {where}")
+    return found
+
+
+def test_no_two_actions_share_a_shortcut_or_a_letter_of_their_menu(driver):
+    window = driver.window
+    assert not repeated(action.shortcut().toString() for action in window.findChildren(QAction))
+    for menu in (window.menuBar(), *window.menuBar().findChildren(QMenu)):
+        texts = [action.text() for action in menu.actions()]
+        letters = [found[1].lower() for text in texts if (found := re.search(r"&(\w)", text))]
+        assert not repeated(letters), texts
+
+
+def test_every_control_has_a_name_and_a_tab_stop(driver, tmp_path):
+    driver.open_study(make_study(tmp_path / "study", "abab", sessions=2).path)
+    connect(driver)
+    found = faults(driver.window)
+    for path in (
+        ("Record", "Channels"),
+        ("Record", "Edit protocol"),
+        ("Features", "Edit recipe"),
+        ("Classify", "Compare recipes"),
+    ):
+        driver.idle()
+        driver.menu(*path)
+        found += faults(driver.dialog())
+        driver.click("Cancel")
+    assert not found

@@ -1,0 +1,1 @@
+"""Several recipes, classifiers or settings, scored on the same folds."""

@@ -1,0 +1,1 @@
+"""Trained models: their files, and their predictions on recordings."""

@@ -1,0 +1,1 @@
+"""Splits, scores and their significance, and the results that a study keeps."""
