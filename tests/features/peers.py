@@ -1,12 +1,24 @@
 """The features of one channel, from antropy, SciPy, PyWavelets and plain NumPy."""
 
+import importlib.util
+import sys
 from functools import cached_property
 
-import antropy
 import numpy as np
 import pywt
 from scipy import signal, stats
 
+
+def _on_first_use(name):
+    spec = importlib.util.find_spec(name)
+    spec.loader = importlib.util.LazyLoader(spec.loader)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+# Importing it compiles for ten seconds, which each worker would spend on collecting the tests.
+antropy = _on_first_use("antropy")
 EDGES = [(1, 4), (4, 8), (8, 13), (13, 30), (30, 45)]
 
 

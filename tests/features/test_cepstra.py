@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -11,7 +13,9 @@ WIDTHS = {"plain": [], "delta": [5], "double-delta": [5, 3]}
 
 
 def reference(signal, rate, frame, step, count, filters, low, high, series, size=256):
-    import librosa
+    # On import librosa compiles, for half a minute, kernels that no MFCC needs.
+    with mock.patch("numba.guvectorize", lambda *_, **__: lambda kernel: kernel):
+        import librosa.feature.spectral
 
     # librosa centres a frame in its FFT, so this padding puts the first frame at sample 0.
     padded = np.pad(signal, ((size - frame) // 2, (size - frame + 1) // 2))
