@@ -86,10 +86,6 @@ find_python() {
 make_environment() {
     local python
     python=$(find_python) || exit 1
-    if is_debian && ! "$python" -c 'import ensurepip' 2>/dev/null; then
-        install_packages "$("$python" -c \
-            'import sys; print("python%d.%d-venv" % sys.version_info[:2])')" || exit 1
-    fi
     say "Making a Python environment in $VENV"
     "$python" -m venv --clear "$VENV" >&2 || fail "The environment could not be made."
 }
@@ -100,16 +96,24 @@ fingerprint() {
     cat "$ROOT/pyproject.toml"
 }
 
+set_up_system() {
+    local packages=$RUN_PACKAGES python
+    is_debian || return 0
+    [ "$1" = run ] || packages="$packages $TEST_PACKAGES"
+    # The command line works without these libraries, so only the tests insist on them.
+    install_packages $packages || [ "$1" = run ] || exit 1
+    ! is_recent "$(programs_of "$VENV")/python" || return 0
+    python=$(find_python) || exit 1
+    if ! "$python" -c 'import ensurepip' 2>/dev/null; then
+        install_packages "$("$python" -c \
+            'import sys; print("python%d.%d-venv" % sys.version_info[:2])')" || exit 1
+    fi
+}
+
 set_up() {
-    local purpose=$1 packages=$RUN_PACKAGES target=. python
-    if [ "$purpose" = test ]; then
-        packages="$packages $TEST_PACKAGES"
-        target=".[test]"
-    fi
-    if is_debian; then
-        # The command line works without these libraries, so only the tests insist on them.
-        install_packages $packages || [ "$purpose" = run ] || exit 1
-    fi
+    local purpose=$1 target=. python
+    [ "$purpose" = run ] || target=".[test]"
+    set_up_system "$purpose"
     python=$(programs_of "$VENV")/python
     if ! is_recent "$python" || [ "$(fingerprint)" != "$(cat "$VENV/.$purpose" 2>/dev/null)" ]; then
         is_debian || name_system_libraries "$purpose"

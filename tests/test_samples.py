@@ -1,5 +1,6 @@
 """Files as format 1 wrote them. They are never regenerated: every later release must open them."""
 
+import json
 import shutil
 import tomllib
 from pathlib import Path
@@ -11,6 +12,8 @@ from tests.studies import add_trials
 from workbench.acquisition.protocol import from_document, load_protocol, to_document
 from workbench.core.recording import Event, Gap
 from workbench.learning.recipe import load_recipe
+from workbench.learning.scoring.archive import open_result
+from workbench.learning.scoring.archive import to_document as result_document
 from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
@@ -75,3 +78,11 @@ def test_the_recipe_keeps_every_setting_and_runs_on_the_study(study):
     assert_holds(recipe.to_document(), written("recipe.toml"))
     result = evaluate(study, recipe, Selection())
     assert (result.n_windows, result.n_features) == (4, 2 * 5 + 7 + 92)
+
+
+def test_the_result_keeps_its_answers_checks_and_figures():
+    document = json.loads((SAMPLES / "result.json").read_bytes())
+    kept = open_result(SAMPLES / "result.json")
+    about = {"made": kept.made.isoformat(), "command": kept.command, "versions": kept.versions}
+    loaded = about | result_document(kept.result) | {"summary": kept.result.to_json()}
+    assert_holds(json.loads(json.dumps(loaded)), document)

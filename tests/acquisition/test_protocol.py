@@ -4,9 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workbench.acquisition.protocol import Label, Step, load_protocol, protocols, to_toml
+from workbench.acquisition.protocol import Label, Step, load_protocol, to_toml
 from workbench.acquisition.runner import Runner
 from workbench.cli.main import main
+from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
 from workbench.core.settings import changed
 from workbench.study.study import Study
@@ -34,7 +35,11 @@ def test_the_duration_is_the_sum_of_the_steps(blocks, break_every):
 
 
 @pytest.mark.parametrize(
-    "protocol", [*protocols().values(), replace(WORDS, labels=(Label("上", 'say\t"ue"\n'),))]
+    "protocol",
+    [
+        *map(load_protocol, built_in("protocol")),
+        replace(WORDS, labels=(Label("上", 'say\t"ue"\n'),)),
+    ],
 )
 def test_a_saved_protocol_loads_unchanged(protocol, tmp_path):
     path = tmp_path / "mine.toml"

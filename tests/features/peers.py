@@ -1,25 +1,19 @@
 """The features of one channel, from antropy, SciPy, PyWavelets and plain NumPy."""
 
-import importlib.util
-import sys
 from functools import cached_property
 
 import numpy as np
 import pywt
 from scipy import signal, stats
 
-
-def _on_first_use(name):
-    spec = importlib.util.find_spec(name)
-    spec.loader = importlib.util.LazyLoader(spec.loader)
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-# Importing it compiles for ten seconds, which each worker would spend on collecting the tests.
-antropy = _on_first_use("antropy")
 EDGES = [(1, 4), (4, 8), (8, 13), (13, 30), (30, 45)]
+
+
+def antropy():
+    """Importing it compiles for ten seconds, which each worker would spend on collecting tests."""
+    import antropy
+
+    return antropy
 
 
 class Channel:
@@ -42,7 +36,7 @@ class Channel:
 
 
 def crossings(x, order):
-    return [antropy.num_zerocross(np.diff(x, k) if k else x - x.mean()) for k in range(order)]
+    return [antropy().num_zerocross(np.diff(x, k) if k else x - x.mean()) for k in range(order)]
 
 
 def wavelet_entropy(x, wavelet="db1", levels=5):
@@ -73,20 +67,20 @@ OF_CHANNELS = {
     "first_difference": lambda c: lagged(c.x, 1),
     "second_difference": lambda c: lagged(c.x, 2),
     "shannon_entropy": lambda c: shannon(c.x),
-    "approximate_entropy": lambda c: antropy.app_entropy(c.x),
-    "sample_entropy": lambda c: antropy.sample_entropy(c.x),
-    "permutation_entropy": lambda c: antropy.perm_entropy(c.x),
+    "approximate_entropy": lambda c: antropy().app_entropy(c.x),
+    "sample_entropy": lambda c: antropy().sample_entropy(c.x),
+    "permutation_entropy": lambda c: antropy().perm_entropy(c.x),
     "energy": lambda c: np.sum(c.x**2),
     "average_power": lambda c: np.mean(c.x**2),
     "rms": lambda c: np.linalg.norm(c.x) / np.sqrt(len(c.x)),
     "line_length": lambda c: np.abs(np.diff(c.x)).sum(),
     "slope": lambda c: np.ptp(c.x) / abs(c.x.argmax() - c.x.argmin()),
-    "higuchi_fd": lambda c: antropy.higuchi_fd(c.x),
-    "petrosian_fd": lambda c: antropy.petrosian_fd(c.x),
-    "hjorth": lambda c: [c.x.var(), *antropy.hjorth_params(c.x)],
+    "higuchi_fd": lambda c: antropy().higuchi_fd(c.x),
+    "petrosian_fd": lambda c: antropy().petrosian_fd(c.x),
+    "hjorth": lambda c: [c.x.var(), *antropy().hjorth_params(c.x)],
     "zero_crossings": lambda c: crossings(c.x, 1),
     "higher_order_crossings": lambda c: crossings(c.x, 9),
-    "spectral_entropy": lambda c: antropy.spectral_entropy(c.x, c.rate, "welch", c.segment),
+    "spectral_entropy": lambda c: antropy().spectral_entropy(c.x, c.rate, "welch", c.segment),
     "power_ratio": lambda c: c.powers[:2].sum() / c.powers[2:4].sum(),
     "welch_power": lambda c: c.powers,
     "band_power": lambda c: np.log10(c.powers),

@@ -50,19 +50,19 @@ def test_real_eeg_with_its_tied_values_agrees_too(real_data):
 @pytest.mark.parametrize(
     ("name", "options", "reference"),
     [
-        ("sample_entropy", {"length": 3}, lambda x: peers.antropy.sample_entropy(x, 3)),
+        ("sample_entropy", {"length": 3}, lambda x: peers.antropy().sample_entropy(x, 3)),
         (
             "approximate_entropy",
             {"length": 4, "tolerance": 0.5},
-            lambda x: peers.antropy.app_entropy(x, 4, 0.5 * x.std()),
+            lambda x: peers.antropy().app_entropy(x, 4, 0.5 * x.std()),
         ),
         (
             "permutation_entropy",
             {"order": 7, "delay": 3},
-            lambda x: peers.antropy.perm_entropy(x, 7, 3),
+            lambda x: peers.antropy().perm_entropy(x, 7, 3),
         ),
         ("shannon_entropy", {"bins": 5}, lambda x: peers.shannon(x, 5)),
-        ("higuchi_fd", {"longest_step": 23}, lambda x: peers.antropy.higuchi_fd(x, 23)),
+        ("higuchi_fd", {"longest_step": 23}, lambda x: peers.antropy().higuchi_fd(x, 23)),
         ("higher_order_crossings", {"order": 3}, lambda x: peers.crossings(x, 3)),
         ("rms", {"remove_mean": True}, np.std),
         ("dwt_mean", {"wavelet": "db4", "levels": 3}, lambda x: peers.dwt_mean(x, "db4", 3)),
@@ -70,7 +70,7 @@ def test_real_eeg_with_its_tied_values_agrees_too(real_data):
         (
             "spectral_entropy",
             {"segment": 1},
-            lambda x: peers.antropy.spectral_entropy(x, 128, "welch", 128),
+            lambda x: peers.antropy().spectral_entropy(x, 128, "welch", 128),
         ),
     ],
 )

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
+from workbench.core.documents import built_in
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.learning.comparing import comparison
 from workbench.learning.comparing.comparison import Entry, score_entries
@@ -17,7 +18,7 @@ from workbench.learning.comparing.designs import Design, built_in_tables, compar
 from workbench.learning.comparing.paired import against, holm, paired_p
 from workbench.learning.comparing.shared_folds import SharedFolds
 from workbench.learning.comparing.sweep import Sweep, parameters, suggested_values, sweep
-from workbench.learning.recipe import built_in_recipes
+from workbench.learning.recipe import load_recipe
 from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.tables.table import build_table
 from workbench.learning.tables.windows import Selection
@@ -107,7 +108,7 @@ def test_a_sweep_finds_the_channel_that_carries_the_effect(tmp_path):
 
 
 def test_every_suggested_value_is_one_that_the_setting_takes():
-    for recipe in built_in_recipes().values():
+    for recipe in map(load_recipe, built_in("recipe")):
         for parameter in parameters(recipe):
             if "," in (values := suggested_values(recipe, parameter)):
                 assert len(Sweep(recipe, parameter, values).entries()) == values.count(",") + 1

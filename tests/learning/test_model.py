@@ -11,13 +11,14 @@ import skops.io
 import workbench
 from tests.learning.planted import hurried
 from tests.studies import CHANNELS, RATE, quick_recipe, signal, store, trials
+from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Recording
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.models import model_trust
 from workbench.learning.models.model import load_model, save_model, train_model
 from workbench.learning.models.prediction import predict
-from workbench.learning.recipe import built_in_recipes, load_recipe
+from workbench.learning.recipe import load_recipe
 from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.tables.table import build_table
 from workbench.learning.tables.windows import Selection
@@ -104,7 +105,7 @@ def assert_survives(model, path):
     np.testing.assert_allclose(after, before, atol=1e-9, equal_nan=False)
 
 
-@pytest.mark.parametrize("name", built_in_recipes())
+@pytest.mark.parametrize("name", built_in("recipe"))
 def test_every_recipe_answers_the_same_after_saving(name, train, tmp_path):
     recipe = hurried(load_recipe(name)).with_values("windows", {"length": 2})
     assert_survives(train(recipe), tmp_path / "m")

@@ -9,9 +9,10 @@ from scipy.stats import binom
 
 from tests.learning.planted import hurried
 from tests.studies import RATE, make_study, signal, store, trials
+from workbench.core.documents import built_in
 from workbench.learning import pipeline
 from workbench.learning.labelling import Labelling
-from workbench.learning.recipe import built_in_recipes, load_recipe
+from workbench.learning.recipe import load_recipe
 from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.tables.windows import Selection
 from workbench.study.study import Study
@@ -78,7 +79,7 @@ def noise(tmp_path_factory):
     return make_study(folder, "ab" * 40, seconds=1, effect=0, rate=RATE, channels=CHANNELS[:4])
 
 
-@pytest.mark.parametrize("name", built_in_recipes())
+@pytest.mark.parametrize("name", built_in("recipe"))
 def test_every_recipe_scores_at_chance_on_noise(noise, name):
     recipe = replace(hurried(load_recipe(name)), labels=Labelling())
     recipe = recipe.with_values("windows", {"length": None}).with_values("split", {"folds": 3})

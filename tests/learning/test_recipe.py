@@ -1,13 +1,14 @@
 import pytest
 import tomli_w
 
+from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
-from workbench.learning.recipe import built_in_recipes, load_recipe
+from workbench.learning.recipe import load_recipe
 
 FEATURE = '[[features]]\nname = "dwt_energy"\n'
 
 
-@pytest.mark.parametrize("name", built_in_recipes())
+@pytest.mark.parametrize("name", built_in("recipe"))
 def test_a_changed_recipe_survives_its_file(tmp_path, name):
     recipe = load_recipe(name).with_values("windows", {"span": [-1, 2], "channels": ["F7"]})
     recipe = recipe.with_classifier("linear-svm").with_values("classifier", {"c": 3})

@@ -96,6 +96,15 @@ def test_the_seed_fixes_the_folds(split):
     assert first == again != other
 
 
+def test_a_search_gets_a_split_that_it_can_split_again_if_there_is_one():
+    two = rows_of([(person, visit, label) for person in "pq" for visit in "12" for label in "ab"])
+    assert make_folds(two, Splitting()).split == "trial"
+    made = make_folds(two, Splitting(), nested=True)
+    assert made.split == "recording" and "only one trial of a label" in made.notes[-1]
+    assert make_folds(two, Splitting(), "trial", nested=True).split == "trial"
+    assert make_folds(rows_of([("p", "1", "abab")]), Splitting(), nested=True).split == "trial"
+
+
 def test_an_unfit_default_gives_way_but_a_demanded_split_never_does():
     rows = rows_of([(person, "1", label) for person in "pq" for label in "ab"])
     made = make_folds(rows, Splitting())

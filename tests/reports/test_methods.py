@@ -9,7 +9,7 @@ from workbench.core.settings import setting, settings_of
 from workbench.features.registry import FEATURES
 from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.pipeline import fit
-from workbench.learning.recipe import Fitting, Recipe, Step, built_in_recipes, load_recipe
+from workbench.learning.recipe import Fitting, Recipe, Step, load_recipe
 from workbench.learning.scoring import significance
 from workbench.learning.scoring.evaluation import evaluate
 from workbench.learning.scoring.reproduction import versions
@@ -128,7 +128,7 @@ def test_credit_is_as_the_manual_gives_it_and_follows_the_features():
     for credit in CREDITS:
         assert f"{credit.authors}, {credit.source}" in manual
         for name in credit.recipes:
-            assert credits_of(built_in_recipes()[name]) == [credit]
+            assert credits_of(load_recipe(name)) == [credit]
     states = load_recipe("mental-states")
     assert credits_of(replace(states, name="my copy")) == credits_of(states)
     assert not credits_of(replace(states, features=Recipe.of("hjorth", "lda").features))

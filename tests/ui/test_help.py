@@ -24,7 +24,7 @@ def test_help_opens_the_manual_and_finds_its_pages(driver):
 
 
 def test_every_page_is_in_the_contents_and_every_link_and_picture_is_there():
-    linked = set()
+    linked = {MANUAL / "README.md"}
     for page in (*MANUAL.glob("*.md"), MANUAL.parent / "README.md"):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).is_file(), f"{page.name} links to {target}"

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from tests.studies import make_study, quick_recipe
 from tests.ui.driver import LEFT
+from workbench.core.recording import Recording
 from workbench.learning.scoring.archive import evaluate_and_keep, open_result
 from workbench.learning.tables.windows import Selection
 from workbench.ui.head_map import HeadMap
@@ -93,7 +94,7 @@ def test_of_several_plots_the_one_that_is_named_is_saved(driver, tmp_path, endin
     head.show_dots({"C3": ("#c02b2b", ""), "O2": ("#1a7a48", "")})
     waves = np.sin(np.arange(2000) / [[3], [40]])
     waves[0, 500:900] = np.nan
-    traces.show_array(waves, 200, ["<a>", "b & c"])
+    traces.show_recording(Recording(waves, 200, ["<a>", "b & c"]))
     for number, plot in enumerate((curve, head, traces)):
         plot.setParent(driver.window)
         plot.setGeometry(400 * number, 100, 400, 300)

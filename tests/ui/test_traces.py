@@ -57,7 +57,7 @@ def test_a_stroke_inks_each_pixel_by_the_share_that_it_covers():
 def test_a_spike_of_one_sample_shows_at_its_time_and_height_despite_an_offset(plot):
     data = np.full((1, 200_000), 4000.0)
     data[0, 123_457] += 50
-    plot.show_array(data, 1000, ["Cz"])
+    plot.show_recording(Recording(data, 1000, ["Cz"]))
     plot.set_scale(100)
     dark = ink(plot) > 100
     assert dark.sum(axis=0).argmax() == pytest.approx(column_of(plot, 123.457), abs=2)
@@ -78,7 +78,7 @@ def test_trials_and_gaps_are_marked_at_their_times_and_bad_channels_are_faint(pl
 @pytest.mark.parametrize("samples", [0, 1, 500])
 def test_missing_and_infinite_values_leave_the_other_channels_drawn(plot, samples):
     data = np.repeat([[np.nan], [np.inf], [1.0]], samples, axis=1)
-    plot.show_array(data, 100, ["A", "B", "C"])
+    plot.show_recording(Recording(data, 100, ["A", "B", "C"]))
     upper, lower = np.array_split(ink(plot)[:, 50], [int(plot.view.height() * 0.6)])
     assert not upper.any()
     assert lower.any() == (samples > 1)
@@ -100,7 +100,7 @@ def test_the_proposed_scale_ignores_offsets_and_one_wild_channel():
 
 def test_a_wild_channel_keeps_to_a_few_lanes(plot):
     data = np.zeros((8, 2000))
-    plot.show_array(data, 100, list("ABCDEFGH"))
+    plot.show_recording(Recording(data, 100, list("ABCDEFGH")))
     calm = ink(plot)
     data[0] = np.random.default_rng(0).normal(0, 5000, 2000)
     plot.show_picture(replace(plot.picture, data=data))

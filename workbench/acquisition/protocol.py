@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import tomli_w
 
 from workbench.acquisition.stimuli import Draw, check_media, dealt, portable, sums
-from workbench.core.documents import RESOURCES, built_in, check_format, locate, read_toml
+from workbench.core.documents import RESOURCES, check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.settings import changed, setting, values_of
@@ -286,11 +286,6 @@ def load_protocol(name_or_path: str | Path, check: bool = True) -> Protocol:
     except WorkbenchError as error:
         raise WorkbenchError(f"{path.name}: {error}") from None
     return protocol
-
-
-def protocols() -> dict[str, Protocol]:
-    """List the built-in protocols by name."""
-    return {name: load_protocol(name) for name in built_in("protocol")}
 
 
 def describe(protocol: Protocol) -> str:

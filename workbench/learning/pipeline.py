@@ -52,7 +52,7 @@ class Fitted:
         self.steps: list[Any] = []
         self.centres: list[Array] = []
         self.centred: list[tuple[slice, int]] = []
-        self.searched = CLASSIFIERS[recipe.classifier.name].searches
+        self.searched = recipe.searches
         if self.searched:
             from workbench.learning.search.vote import Vote
 

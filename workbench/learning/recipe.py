@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.core.documents import check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
 from workbench.core.registry import choose
@@ -123,6 +123,11 @@ class Recipe:
         steps = (_step(FEATURES, feature, "feature"),)
         return cls("", "", "", steps, _step(CLASSIFIERS, classifier, "classifier"), **sections)
 
+    @property
+    def searches(self) -> bool:
+        """Whether its classifier tries several others on inner folds."""
+        return CLASSIFIERS[self.classifier.name].searches
+
     def with_classifier(self, name: str) -> "Recipe":
         """Swap the classifier. Naming the recipe's own keeps its settings."""
         if name == self.classifier.name:
@@ -186,11 +191,6 @@ def load_recipe(name: str | Path) -> Recipe:
 def save_recipe(recipe: Recipe, path: Path) -> None:
     """Write a recipe's file."""
     write_text(path, tomli_w.dumps(recipe.to_document()))
-
-
-def built_in_recipes() -> dict[str, Recipe]:
-    """Load the recipes that come with the program."""
-    return {name: load_recipe(name) for name in built_in("recipe")}
 
 
 def from_document(document: Mapping[str, Any], name: str) -> Recipe:

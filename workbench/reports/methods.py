@@ -177,7 +177,7 @@ def _features(result: Result) -> Iterator[str]:
         return _with(_FEATURES.get(step.name) or lowered(FEATURES[step.name].title), details)
 
     names = [named(step) for step in result.recipe.features]
-    searched = CLASSIFIERS[result.recipe.classifier.name].searches
+    searched = result.recipe.searches
     if searched:
         yield f"The candidate features were {joined(names)}."
     else:

@@ -45,6 +45,7 @@ class Commands(QObject):
         checkable: bool = False,
     ) -> QAction:
         """Add an action at the end of a menu. `why_not` gives the reason while it can't run."""
+        assert key not in self._commands, key
         action = QAction(text, self, checkable=checkable)
         action.setShortcut(QKeySequence(shortcut))
         action.setStatusTip(hint)

@@ -71,14 +71,8 @@ class TracePlot(QWidget):
         """What is shown."""
         return self._canvas.picture
 
-    def show_array(
-        self, data: Array, sample_rate: float, channels: Sequence[str], seconds: float | None = None
-    ) -> None:
-        """Show the first `seconds` of `(channels, samples)` in µV, or all, at a fitting scale."""
-        self.show_recording(Recording(data, sample_rate, list(channels)), seconds)
-
     def show_recording(self, recording: Recording, seconds: float | None = None) -> None:
-        """Like `show_array`, with the recording's trials, gaps and bad channels."""
+        """Show its first `seconds`, or all, at a fitting scale."""
         data, rate = recording.data, recording.sample_rate
         scale = fitting_scale(data[:, : math.ceil((seconds or 30) * rate)])
         marks = recording.events, recording.gaps, recording.bad_channels

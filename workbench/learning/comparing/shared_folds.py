@@ -26,7 +26,7 @@ class SharedFolds:
     """
 
     def __init__(self, study: Study, recipes: Sequence[Recipe], selection: Selection) -> None:
-        self._options = recipes[0].split
+        self._options, self._nested = recipes[0].split, any(one.searches for one in recipes)
         self._trials: dict[Windowing, dict[int, _Trial]] = {}
         self._made: dict[str | None, Folds] = {}
         planned: dict[Windowing, Rows] = {}
@@ -49,7 +49,7 @@ class SharedFolds:
     def for_table(self, recipe: Recipe, rows: Rows, split: str | None) -> Folds:
         """Give the folds as row numbers of one recipe's table."""
         if split not in self._made:
-            self._made[split] = make_folds(self._rows, self._options, split)
+            self._made[split] = make_folds(self._rows, self._options, split, self._nested)
         made = self._made[split]
         if lost := np.setdiff1d(self._rows.label, rows.label).tolist():
             raise WorkbenchError(f"No window of '{lost[0]}' is left. Use shorter windows.")

@@ -11,7 +11,6 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
 from workbench.core.recording import Array, Indices
 from workbench.core.text import counted
-from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.compute.jobs import Jobs
 from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
@@ -92,9 +91,11 @@ def score_table(
     """Train and test once for each fold of a split, named or already made."""
     check_recipe(recipe)
     began = time.perf_counter()
-    made = split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split)
+    searches = recipe.searches
+    made = (
+        split if isinstance(split, Folds) else make_folds(table.rows, recipe.split, split, searches)
+    )
     tested = _test_all(table, for_one_fold(recipe, made), made.folds, progress)
-    searches = CLASSIFIERS[recipe.classifier.name].searches
     sizes = [len(one.rows) for one in tested]
     held_out, notes = sum(len(fold.test) for fold in made.folds), [*table.notes, *made.notes]
     rows = table.rows.take(np.concatenate([one.rows for one in tested]))
@@ -151,7 +152,7 @@ def for_one_fold(recipe: Recipe, made: Folds, rows: int | None = None) -> Recipe
 
     A fit on `rows` rows gets as much for each row as the folds did, and so tries about the same.
     """
-    if not CLASSIFIERS[recipe.classifier.name].searches:
+    if not recipe.searches:
         return recipe
     part_of_all = (
         rows / sum(len(fold.train) for fold in made.folds) if rows else 1 / len(made.folds)
@@ -165,7 +166,7 @@ def _test_all(
     table: FeatureTable, recipe: Recipe, folds: list[Fold], progress: Progress
 ) -> list[_Tested]:
     tested: dict[int, _Tested] = {}
-    with Jobs(progress, CLASSIFIERS[recipe.classifier.name].searches and len(folds) > 1) as jobs:
+    with Jobs(progress, recipe.searches and len(folds) > 1) as jobs:
         for number, fold in enumerate(folds):
             # A worker is sent only the fold's own rows, which may be one participant's of many.
             used = np.union1d(fold.train, fold.test)

@@ -187,8 +187,13 @@ class Splitting:
     )
 
 
-def make_folds(rows: Rows, options: Splitting, demanded: str | None = None) -> Folds:
-    """Split as `demanded`, or else as the recipe asks or in the next way that the data supports."""
+def make_folds(
+    rows: Rows, options: Splitting, demanded: str | None = None, nested: bool = False
+) -> Folds:
+    """Split as `demanded`, or else as the recipe asks or in the next way that the data supports.
+
+    For a `nested` search, a split is preferred whose training rows can be split again.
+    """
     if len(labels := np.unique(rows.label)) < 2:
         raise WorkbenchError(
             f"There is only one class, '{labels[0]}'. A classifier needs at least two labels."
@@ -206,6 +211,8 @@ def make_folds(rows: Rows, options: Splitting, demanded: str | None = None) -> F
     for name in dict.fromkeys([options.name, *(name for name in SPLITS if name != "shuffled")]):
         try:
             folds = _attempt(name, rows, options, everyone=True)
+            if nested and any(_fewest_trials(rows.take(one.train)) < 2 for one in folds.folds):
+                raise WorkbenchError("that leaves a search only one trial of a label to learn from")
         except WorkbenchError as error:
             reasons.append(str(error))
             continue
@@ -215,11 +222,17 @@ def make_folds(rows: Rows, options: Splitting, demanded: str | None = None) -> F
                 f"since {reasons[0]}."
             )
         return folds
+    if nested:
+        return make_folds(rows, options)
     label, count = _rarest(_trials(rows)[1], rows)
     raise WorkbenchError(
         f"Too few trials: '{label}' has {counted(count, 'trial')}. Each label needs at least two, "
         "and twenty or more for a score that means much."
     )
+
+
+def _fewest_trials(rows: Rows) -> int:
+    return _rarest(_trials(rows)[1], rows)[1]
 
 
 def _attempt(name: str, rows: Rows, options: Splitting, everyone: bool) -> Folds:

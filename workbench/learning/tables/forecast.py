@@ -75,7 +75,7 @@ def forecast(
         for step in recipe.features:
             if make := FEATURES[step.name].learner:
                 make(step.settings, channels_of(step, montage, recipe), montage.sample_rate)
-        made = make_folds(rows, recipe.split, split)
+        made = make_folds(rows, recipe.split, split, recipe.searches)
         name, folds = made.split, len(made.folds)
         notes += made.notes
     except WorkbenchError as error:

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, part, silent
-from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.recipe import Recipe
 from workbench.learning.scoring.evaluation import score_table
 from workbench.learning.scoring.result import Result
@@ -46,7 +45,7 @@ def check(
     if checks["time_order"].rerun and not _supports(table, recipe, "chronological"):
         checks["time_order"] = replace(checks["time_order"], rerun={})
     checks["duplicates"] = check_duplicates(raw, folds.folds, part(progress, 0.55, 0.6))
-    slow = CLASSIFIERS[recipe.classifier.name].searches and not every_split
+    slow = recipe.searches and not every_split
     names = list(dict.fromkeys([*_EASY_TO_HARD, result.split]))
     splits = {}
     for number, name in enumerate(names):

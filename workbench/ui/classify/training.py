@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import WorkbenchError, explain
-from workbench.learning.classifiers import CLASSIFIERS
 from workbench.learning.scoring.archive import Kept, check_and_keep, evaluate_and_keep
 from workbench.study import marks
 from workbench.study.stored import StoredRecording
@@ -177,7 +176,7 @@ class Training(QObject):
 
     def _find_best(self) -> None:
         recipe = self._plan.recipe
-        if recipe.name != BEST or not CLASSIFIERS[recipe.classifier.name].searches:
+        if recipe.name != BEST or not recipe.searches:
             self._plan.choose(BEST)
         self._train()
 

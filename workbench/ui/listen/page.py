@@ -65,7 +65,7 @@ class ListenPage(Page):
         hint = "Hear the recording in view."
         add("play", menu, "&Play", self._play, hint, why_not=no_sound, shortcut="Ctrl+P")
         hint = "Hold the sound where it is."
-        add("pause", menu, "P&ause", self.audio.pause, hint, why_not=self._why_no_pause)
+        add("pause-sound", menu, "P&ause", self.audio.pause, hint, why_not=self._why_no_pause)
         hint = "End the sound, and go back to the start."
         add("stop-sound", menu, "S&top", playback.stop, hint, why_not=self._why_no_stop)
         loop = add("loop", menu, "L&oop", lambda: None, "Repeat the stretch (L).", checkable=True)

@@ -20,7 +20,9 @@ class Transport(QWidget):
         set_role(self._play, "primary")
         self._play.setMinimumWidth(84)
         self._play.setToolTip("Play or pause. The space bar does the same.")
-        self._play.clicked.connect(lambda: commands.run("pause" if playback.playing else "play"))
+        self._play.clicked.connect(
+            lambda: commands.run("pause-sound" if playback.playing else "play")
+        )
         self._time = label(role="hint", wrap=False)
         self._time.setAccessibleName("Position")
         self._volume = volume_slider(audio)

@@ -23,7 +23,7 @@ def _foresee(study: Study, recipe: Recipe, selection: Selection, progress: Progr
     own = SPLITS[recipe.split.name]
     try:
         rows = Rows.join([cuts.rows for cuts in plan_windows(study, recipe, selection).cuts])
-        used = SPLITS[make_folds(rows, recipe.split).split]
+        used = SPLITS[make_folds(rows, recipe.split, nested=recipe.searches).split]
     except (WorkbenchError, OSError):
         return own.question
     if used is own:
