@@ -1,7 +1,7 @@
 """The delay from a window's last sample arriving to its painted answer, in the real window.
 
-The simulated participant's 14 channels are recorded meanwhile. The Record page's plot and the
-predictions are both on show, the latter in a window of their own.
+The simulated participant's 14 channels are recorded meanwhile, and played into a null sink. The
+Record page's plot and the predictions are both on show, the latter in a window of their own.
 """
 
 import os
@@ -14,8 +14,10 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 
 from tests.learning.live_scenes import simulated_model
+from tests.sound.null_sink import NullSink
 from workbench.devices.registry import make_source
 from workbench.ui.application import start_qt
+from workbench.ui.audio import Audio
 from workbench.ui.window import MainWindow
 
 SECONDS = 15
@@ -55,6 +57,7 @@ def measure(folder, recipe):
     workspace.device_wanted.emit(make_source("simulated"))
     while not workspace.session:
         spin(0.1)
+    workspace.commands.run("live-sound")
     workspace.commands.run("predict-record")
     live.setParent(None)
     live.show()
@@ -70,6 +73,7 @@ def measure(folder, recipe):
     buffer.append, paints = timed, Paints(live)
     spin(SECONDS)
     assert workspace.session.status.state == "recording"
+    assert window.findChild(Audio).playing
     ends, times = np.array(arrivals).T
     painted = [(stop, at) for stop, at in paints.times.items() if stop > ends[0]]
     delays = [1000 * (at - times[np.searchsorted(ends, stop)]) for stop, at in painted]
@@ -83,8 +87,8 @@ def measure(folder, recipe):
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        os.environ["EEG_WORKBENCH_HOME"] = scratch
+    with tempfile.TemporaryDirectory() as scratch, NullSink() as sink:
+        os.environ.update(sink.env, EEG_WORKBENCH_HOME=scratch)
         start_qt()
-        for name in sys.argv[1:] or ("band-power", "riemann"):
+        for name in sys.argv[1:] or ("band-power", "sonified-dwt", "riemann", "auto"):
             measure(Path(scratch, name), name)

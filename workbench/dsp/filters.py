@@ -1,7 +1,8 @@
 """Zero-phase filters and resampling for windows, along the last axis."""
 
+from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -11,17 +12,42 @@ from workbench.core.recording import Array
 _FIR_TAPS = 71
 
 
+class BothWays:
+    """SciPy's `sosfiltfilt`, less the set-up that takes most of its time on one live window."""
+
+    def __init__(self, sections: Array) -> None:
+        from scipy.signal import sosfilt_zi
+
+        self._sections, self._settled = sections, sosfilt_zi(sections)
+
+    def __call__(self, windows: Array, padding: int) -> Array:
+        """Filter forwards and backwards, with up to `padding` samples mirrored about each end."""
+        from scipy.signal import sosfilt
+
+        length = windows.shape[-1]
+        padding = min(length - 1, padding)
+        before = 2 * windows[..., :1] - windows[..., padding:0:-1]
+        after = 2 * windows[..., -1:] - windows[..., -2 : -padding - 2 : -1]
+        values = np.concatenate([before, windows, after], axis=-1)
+        settled = self._settled.reshape(-1, *[1] * (windows.ndim - 1), 2)
+        for _ in range(2):
+            values = sosfilt(self._sections, values, zi=settled * values[..., :1])[0][..., ::-1]
+        return values[..., padding : padding + length]
+
+
 @lru_cache(maxsize=64)
-def _design(low: float | None, high: float | None, rate: float, fir: bool) -> Array:
+def _design(
+    low: float | None, high: float | None, rate: float, fir: bool
+) -> Callable[[Array], Array]:
     from scipy import signal
 
     kind = "bandpass" if low and high else "highpass" if low else "lowpass"
     edges = [low, high] if low and high else low or high
     if fir:
-        taps: Array = signal.firwin(_FIR_TAPS, edges, window="hamming", pass_zero=kind, fs=rate)
-        return taps
-    sections: Array = signal.butter(4, edges, kind, fs=rate, output="sos")
-    return sections
+        taps = signal.firwin(_FIR_TAPS, edges, window="hamming", pass_zero=kind, fs=rate)
+        return lambda x: signal.filtfilt(taps, 1.0, x, padlen=min(x.shape[-1] - 1, 3 * _FIR_TAPS))
+    sections = signal.butter(4, edges, kind, fs=rate, output="sos")
+    return partial(BothWays(sections), padding=round(3 * rate / (low or high or rate)))
 
 
 def band_pass(
@@ -31,8 +57,6 @@ def band_pass(
 
     An edge that is `None` is left open, and so is an upper edge at or above Nyquist.
     """
-    from scipy import signal
-
     high = high if high and high < rate / 2 else None
     if low and low >= (high or rate / 2):
         raise WorkbenchError(
@@ -40,14 +64,7 @@ def band_pass(
         )
     if not low and not high:
         return windows
-    design, length = _design(low, high, rate, fir), windows.shape[-1]
-    filtered: Array
-    if fir:
-        filtered = signal.filtfilt(design, 1.0, windows, padlen=min(length - 1, 3 * _FIR_TAPS))
-    else:
-        padding = min(length - 1, round(3 * rate / (low or high or rate)))
-        filtered = signal.sosfiltfilt(design, windows, padlen=padding)
-    return filtered
+    return _design(low, high, rate, fir)(windows)
 
 
 def resample(windows: Array, rate: float, new_rate: float) -> Array:

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from workbench.core.recording import Array
+from workbench.dsp.filters import BothWays
 
 _HARMONICS = 4
 _WIDTH = 3.0  # Hz that a notch takes out
@@ -29,20 +30,21 @@ def _sinusoids(frequencies: tuple[float, ...], rate: float, length: int) -> tupl
     return waves, weights
 
 
+@lru_cache(maxsize=8)
+def _notches(frequencies: tuple[float, ...], rate: float) -> BothWays:
+    from scipy.signal import iirnotch, tf2sos
+
+    return BothWays(np.vstack([tf2sos(*iirnotch(f, f / _WIDTH, fs=rate)) for f in frequencies]))
+
+
 def remove_hum(windows: Array, rate: float, mains: Sequence[float]) -> Array:
     """Remove hum along the last axis.
 
     A notch filter alone rings at a window's ends, as strongly as the hum was, and a classifier
     could read the hum from that. So the hum is first fitted and subtracted.
     """
-    from scipy import signal
-
     frequencies = hum_frequencies(mains, rate)
     if not frequencies:
         return windows
     waves, weights = _sinusoids(frequencies, rate, windows.shape[-1])
-    notches = [signal.tf2sos(*signal.iirnotch(f, f / _WIDTH, fs=rate)) for f in frequencies]
-    rest = windows - windows @ weights @ waves
-    padding = min(windows.shape[-1] - 1, round(rate / 4))
-    clean: Array = signal.sosfiltfilt(np.vstack(notches), rest, padlen=padding)
-    return clean
+    return _notches(frequencies, rate)(windows - windows @ weights @ waves, round(rate / 4))

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement, pairwise
 from typing import Any
 
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.recording import Array
+from workbench.core.recording import Array, Indices
 from workbench.core.settings import setting
 from workbench.dsp.filters import band_pass
 from workbench.features.channelwise import each_channel, require_samples
@@ -119,15 +120,20 @@ def band_covariances(windows: Array, rate: float, bands: Sequence[Band]) -> Arra
     return np.stack([shrunk_covariances(band_pass(signals, rate, *band)) for band in bands], axis=1)
 
 
+@lru_cache(maxsize=16)
+def _triangle(size: int) -> tuple[Indices, ...]:
+    return np.triu_indices(size)
+
+
 def pack(matrices: Array) -> Array:
     """Map symmetric `(n, bands, size, size)` to rows of upper triangles, band by band."""
-    first, second = np.triu_indices(matrices.shape[-1])
+    first, second = _triangle(matrices.shape[-1])
     return matrices[..., first, second].reshape(len(matrices), -1)
 
 
 def unpack(values: Array, size: int) -> Array:
     """Undo `pack`."""
-    first, second = np.triu_indices(size)
+    first, second = _triangle(size)
     triangles = values.reshape(len(values), -1, len(first))
     matrices = np.empty((*triangles.shape[:2], size, size))
     matrices[..., first, second] = matrices[..., second, first] = triangles
