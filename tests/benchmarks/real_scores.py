@@ -35,6 +35,9 @@ ROWS = [
     *(("words", name, f"--split participant {some}") for name in TONES for some in ("", FOUR)),
     *((study, name, IMAGERY) for study in RUNS for name in MOTOR),
     ("sides", "riemann", f"{IMAGERY} --set classifier.penalty=L2"),
+    *(("muse", "auto", f"--window 5 --split {split}") for split in ("recording", "participant")),
+    *((study, "auto", IMAGERY) for study in RUNS),
+    ("words", "auto", "--split participant"),
 ]
 
 
