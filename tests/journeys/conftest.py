@@ -14,7 +14,9 @@ FOLDER = os.environ.get("EEG_WORKBENCH_SHOTS")
 
 
 @pytest.fixture(autouse=True)
-def colours(private_home):
+def settings(private_home, monkeypatch):
+    if FOLDER:
+        monkeypatch.delenv("EEG_WORKBENCH_JOBS")
     remember("theme", os.environ.get("COLOURS", "light"))
 
 

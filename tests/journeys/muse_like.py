@@ -9,7 +9,7 @@ HUM = {"relaxed": 2, "neutral": 8, "concentrating": 25}
 _NEAREST = [CHANNELS.index(name) for name in ("P7", "AF3", "AF4", "P8")]
 
 
-def write_muse_like(folder, people=("ana", "ben", "cai"), sessions=2, seconds=30, effect=2):
+def write_muse_like(folder, people=("p1", "p2", "p3"), sessions=2, seconds=30, effect=2):
     """Write `<participant>-<label>-<session>.csv` for each of the three states."""
     folder.mkdir()
     rng, times, start = np.random.default_rng(0), np.arange(256 * seconds) / 256, 1.7e9

@@ -90,14 +90,14 @@ def test_a_lab_session(board, open_window, shot, tmp_path, monkeypatch):
 
     edit_the_words(driver, picture)
     driver.sees("8 of 8 channels good")
-    driver.type("Participant", "Ana")
+    driver.type("Participant", "01")
     fill_the_plot()
     driver.click("Start recording")
     driver.wait(lambda: trials_done(page.connection.status) >= 2)
     picture("recording")
     assert saved_recording(driver).trial_counts() == dict.fromkeys(WORDS, 1)
 
-    driver.type("Participant", "Ben")
+    driver.type("Participant", "02")
     driver.click("Start recording")
     # Not by the window, which might look too late on a busy computer.
     driver.workspace.session.wait_for(lambda status: trials_done(status) == 1, 60)
@@ -117,9 +117,14 @@ def test_a_lab_session(board, open_window, shot, tmp_path, monkeypatch):
     driver.click("Words")
     driver.sees("2 participants, 2 recordings")
     driver.idle()
-    ana, ben = driver.workspace.recordings
-    assert (ana.participant, ana.gaps, ben.participant, len(ben.gaps)) == ("Ana", [], "Ben", 1)
-    assert ana.trial_counts() == ben.trial_counts() == dict.fromkeys(WORDS, 1)
+    first, second = driver.workspace.recordings
+    assert (first.participant, first.gaps, second.participant, len(second.gaps)) == (
+        "01",
+        [],
+        "02",
+        1,
+    )
+    assert first.trial_counts() == second.trial_counts() == dict.fromkeys(WORDS, 1)
     tree = driver.find("Recordings")
     run = tree.topLevelItem(1).child(0).child(0)
     spot = tree.visualItemRect(run).center()

@@ -20,8 +20,8 @@ def sink():
 @pytest.fixture
 def files(tmp_path):
     """The file that is opened first, and those that it is compared with."""
-    folder = write_muse_like(tmp_path / "muse", people=["ana"], sessions=5, seconds=12)
-    first = folder / "ana-relaxed-1.csv"
+    folder = write_muse_like(tmp_path / "muse", people=["p1"], sessions=5, seconds=12)
+    first = folder / "p1-relaxed-1.csv"
     return first, [f for f in sorted(folder.iterdir()) if "neutral" not in f.name and f != first]
 
 

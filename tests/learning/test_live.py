@@ -71,6 +71,27 @@ def test_answers_are_withheld_over_a_gap_and_while_a_channel_is_bad(model, tmp_p
     assert (last["prediction"], last["withheld"]) == ("n/a", "The signal is bad at T7 (flat).")
 
 
+def test_hum_that_the_recipe_removes_withholds_nothing(model, tmp_path):
+    data = signal(trials("abab"))
+    data += 200 * np.sin(2 * np.pi * 50 * np.arange(data.shape[1]) / RATE)
+    assert "(hum)" in replayed(model, tmp_path / "a", data).recent[-1].withheld
+    notched = replace(model, recipe=model.recipe.with_values("preprocessing", {"notch": "50"}))
+    assert not any(one.withheld for one in replayed(notched, tmp_path / "b", data).recent)
+
+
+def test_a_bad_signal_is_answered_only_when_asked_and_then_marked(model, tmp_path):
+    data = signal(trials("abab"))
+    data[1] = 0
+    file = store(Study.create(tmp_path / "in"), data).path
+    save_model(model, tmp_path / "m.eegmodel")
+    flags = f"--device replay --speed 20 --answer-anyway --model={tmp_path / 'm.eegmodel'}"
+    assert main(["record", str(tmp_path / "out"), f"--file={file}", *flags.split(" ", 5)]) == 0
+    (saved,) = tmp_path.rglob("*_predictions.tsv")
+    last = read_tsv(saved)[-1]
+    assert (last["withheld"], last["doubt"]) == ("n/a", "The signal is bad at T7 (flat).")
+    assert last["prediction"] in "ab"
+
+
 def test_windows_that_cannot_be_kept_up_with_are_marked_and_the_newest_is_scored(
     model, tmp_path, monkeypatch
 ):

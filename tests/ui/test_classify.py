@@ -1,8 +1,8 @@
 from tests.learning.confounded import confounded_study
 from tests.learning.test_labelling import rated_study
-from tests.studies import make_study, quick_recipe
+from tests.studies import add_trials, make_study, quick_recipe, store
 from workbench.learning.recipe import load_recipe
-from workbench.learning.scoring.archive import evaluate_and_keep
+from workbench.learning.scoring.archive import check_and_keep, evaluate_and_keep
 from workbench.learning.tables.windows import Selection
 
 
@@ -52,3 +52,29 @@ def test_the_verdict_follows_the_score_and_a_click_reruns_without_the_hum(driver
     driver.sees("No better than chance")
     driver.sees("This result has not been checked")
     assert driver.window.pages["Classify"].result.recipe.preprocessing.notch == "50"
+
+
+def test_a_copy_is_rejected_from_the_checks_and_a_stale_result_says_so(driver, tmp_path):
+    study = make_study(tmp_path / "study", "ab" * 4)
+    first = study.recordings()[0].load()
+    store(study, first.data, first.events, session="2")
+    check_and_keep(study, evaluate_and_keep(study, quick_recipe(), Selection()))
+    driver.open_study(study.path)
+    driver.menu("Classify", "Check every result")
+    driver.tab("Classify")
+    page = driver.window.pages["Classify"]
+    driver.sees("(chance 50%)")
+    driver.idle()
+    assert "have changed since" not in driver.text()
+    driver.click("See the evidence")
+    driver.click("Reject a copy")
+    driver.message("01, session 2, run 1")
+    driver.wait(lambda: page.result.n_windows == 8)
+    assert [len(stored.trials) for stored in study.recordings()] == [8, 0]
+
+    add_trials(study, "abab")
+    driver.workspace.refresh()
+    driver.sees("have changed since")
+    driver.click("Train it again")
+    driver.wait(lambda: page.result.n_windows == 12)
+    assert "have changed since" not in driver.text()

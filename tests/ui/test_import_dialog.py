@@ -202,3 +202,12 @@ def test_stopping_keeps_the_files_that_were_imported_whole(driver, folder, monke
 def test_real_muse_files_show_their_rate_channels_and_gaps(driver, real_data):
     drop(driver, *sorted((real_data / "muse-states").glob("subjectb-*-2.csv")))
     assert rows(driver)[2][1:8] == ["subjectb", "2", "relaxed", "256 Hz", "4", "0:41", "9"]
+
+
+def test_a_nearly_equal_file_is_pointed_out(driver, folder):
+    write_csv(folder / "ann-rest-1.csv", seconds=12)
+    lines = (folder / "ann-rest-1.csv").read_text().splitlines()
+    (folder / "eve-rest-1.csv").write_text("\n".join(lines[:-1]) + "\n" + lines[-1] + "1\n")
+    drop(driver, folder)
+    problems = [row[-1].split(". ")[0] for row in rows(driver)]
+    assert problems == ["Same start as eve-rest-1.csv", "", "", "Same start as ann-rest-1.csv"]

@@ -21,6 +21,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--model", type=Path, help="predict live with this saved model, and save its answers")
     add("--lsl-out", action="store_true", help="send the predictions out as an LSL stream")
+    add("--answer-anyway", action="store_true", help="predict even while a channel is bad")
     add("--test", action="store_true", help="cue the model's labels, give feedback and score it")
     add("--calibrate", metavar="SECONDS", type=float, help="first centre a model that needs it")
 
@@ -28,8 +29,9 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
 def chosen_model(args: argparse.Namespace) -> Model | None:
     """Load the model, if one is named, and refuse options that don't go with it."""
     if args.model is None:
-        if args.lsl_out or args.test or args.calibrate is not None:
-            raise WorkbenchError("--lsl-out, --test and --calibrate need a model. Give --model.")
+        if args.lsl_out or args.answer_anyway or args.test or args.calibrate is not None:
+            flags = "--lsl-out, --answer-anyway, --test and --calibrate"
+            raise WorkbenchError(f"{flags} need a model. Give --model.")
         return None
     model = load_model(args.model)
     warn(model.notes)
@@ -59,7 +61,7 @@ class LiveConsole:
         self._warning = ""
         warm_up(model, model.channels, model.sample_rate)
         self._predictor = Predictor(session, model, args.model)
-        self._predictor.lsl = args.lsl_out
+        self._predictor.lsl, self._predictor.lenient = args.lsl_out, args.answer_anyway
         if self._calibrate:
             self._predictor.calibrate(self._calibrate)
         self._predictor.start()

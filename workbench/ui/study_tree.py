@@ -108,7 +108,7 @@ def _tree(name: str, heading: str) -> QTreeWidget:
     tree = QTreeWidget()
     tree.setAccessibleName(name)
     tree.setHeaderLabels([heading, "Trials"])
-    tree.setIndentation(12)
+    tree.setIndentation(10)
     tree.setUniformRowHeights(True)
     tree.header().setStretchLastSection(False)
     tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

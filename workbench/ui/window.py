@@ -65,7 +65,7 @@ class MainWindow(QMainWindow):
         self._splitter.addWidget(self.study_tree)
         self._splitter.addWidget(self.tabs)
         self._splitter.setStretchFactor(1, 1)
-        self._splitter.setSizes([240, 1100])
+        self._splitter.setSizes([254, 1100])
         self._welcome = Welcome(self.workspace.commands)
         self._welcome.study_wanted.connect(self.files.open_study)
         self._stack = QStackedWidget()

@@ -174,7 +174,7 @@ def _test_all(
             sides = Fold(
                 fold.name, *(np.searchsorted(used, side) for side in (fold.train, fold.test))
             )
-            step = 1 / len(folds), f"Training fold {number + 1} of {len(folds)}"
+            step = 1 / len(folds), f"Training and testing on {counted(len(folds), 'fold')}"
             jobs.add(*step, partial(tested.__setitem__, number), _test, own, recipe, sides)
     numbered = (np.union1d(fold.train, fold.test) for fold in folds)
     return [replace(tested[n], rows=used[tested[n].rows]) for n, used in enumerate(numbered)]

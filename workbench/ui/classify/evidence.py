@@ -17,7 +17,7 @@ _RERUNS = {
     "muscle": "Rerun without fast waves",
     "eyes": "Rerun without slow waves",
     "time_order": "Rerun on later trials",
-    "duplicates": "Leave one out…",
+    "duplicates": "Reject a copy…",
 }
 _ABOUT = (
     "Each check asks whether the label can be told from something other than the brain, such as "
