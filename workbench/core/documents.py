@@ -5,6 +5,7 @@ import tomllib
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent)
 MANUAL = RESOURCES.with_name("docs")
 
 
+@cache
 def built_in(kind: str) -> dict[str, Path]:
     """List the shipped files of a kind, such as "protocol", by name."""
     return {path.stem: path for path in sorted((RESOURCES / f"{kind}s").glob("*.toml"))}

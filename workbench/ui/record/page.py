@@ -1,8 +1,8 @@
 """The Record page and the Record menu."""
 
 from collections.abc import Callable
+from functools import cached_property
 
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout
 
 from workbench.acquisition.protocol import Protocol
@@ -43,7 +43,6 @@ class RecordPage(Page):
         super().__init__(workspace)
         self.connection = Connection(self)
         self.cue_window = CueWindow()
-        self.live = LiveView(self.tasks)
         self._device, self._run = DeviceForm(workspace), RunForm(workspace)
         self._outcome = ("", "")
         self._close_cues_after = False
@@ -69,6 +68,14 @@ class RecordPage(Page):
         self.connection.changed.connect(workspace.run_changed)
         self._run.place.chosen.connect(self._move_cues)
         self._show_state()
+
+    @cached_property
+    def live(self) -> LiveView:
+        """The plots, which are made for the first device so that the window opens sooner."""
+        live = LiveView(self.tasks)
+        live.controls.addWidget(self.commands.button("live-sound"))
+        self._plots.addWidget(live)
+        return live
 
     def _fill_menu(self) -> None:
         add, menu = self.commands.add, self.commands.menu("Record")
@@ -107,12 +114,10 @@ class RecordPage(Page):
         self._notice.setAccessibleName("Notice")
         self._show_cues_button = self.commands.button("cue-window", "Show the cues")
         self._banner = panel(row(self._notice, self._show_cues_button, grow=self._notice))
-        self._stage = Placeholder(self.live)
+        self._plots = column()
+        self._stage = Placeholder(panel(self._plots))
         above = (Readout(self.connection), self._alarm, self._banner)
         main = column(*above, self._stage, self._controls, grow=self._stage)
-        # Later, since the Listen page adds this action, and is made after this one.
-        add, button = self.live.controls.addWidget, self.commands.button
-        QTimer.singleShot(0, self, lambda: add(button("live-sound")))
         self.setLayout(row(scrolling(steps, _SIDE), main, grow=main, margin=12))
 
     def _why_busy(self) -> str | None:
@@ -286,7 +291,8 @@ class RecordPage(Page):
         return None
 
     def shut_down(self) -> None:
-        self.live.follow(None)
+        if self.workspace.session:
+            self.live.follow(None)
         self.connection.shut_down()
         self.workspace.set_session(None)
         self.cue_window.close()
