@@ -90,7 +90,7 @@ def test_progress_rises_and_can_cancel_the_training(tmp_path):
 
     def follow(done, message):
         shares.append(done)
-        if "fold 4" in message:
+        if message.startswith("Training") and done > 0.6:
             raise CancelledError
 
     with pytest.raises(CancelledError):
