@@ -21,6 +21,7 @@ COMMANDS = {
     "info": ("info", "describe a file, a study or a model"),
     "export": ("export", "write a recording as EDF+, BDF+, FIF or CSV"),
     "mark": ("mark", "list or edit trials and bad channels, or reject artefacts"),
+    "spectra": ("spectra", "plot the spectra and band powers of a file or a study"),
     "sonify": ("sonify", "turn EEG into tones"),
     "listen": ("listen", "take a blind listening test on two labels of a study"),
     "recipe": ("recipe", "list, show or copy recipes, and count what one would give"),

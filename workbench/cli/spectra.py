@@ -1,0 +1,59 @@
+"""`eeg-workbench spectra`."""
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+from workbench.cli.common import add_reading, progress_bar, reading, warn
+from workbench.core.errors import WorkbenchError
+from workbench.core.recording import find_channels
+from workbench.core.text import listed
+from workbench.reports import spectrum_figures as figures
+from workbench.reports.colours import colour_labels
+from workbench.reports.drawing import Drawing, save_drawing
+from workbench.study.importing import read_any
+from workbench.study.spectra import channel_spectra, label_spectra
+from workbench.study.stretches import AVERAGE, Source
+from workbench.study.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the flags."""
+    add = parser.add_argument
+    add("source", type=Path, metavar="FILE|STUDY")
+    add("--plots", type=Path, metavar="FOLDER", required=True, help="where to write them")
+    add("--channel", metavar="NAME", default="", help="this one alone, and a file's spectrogram")
+    add("--reference", metavar="NAME", default="", help="'average' or a channel")
+    add_reading(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Write the Review page's spectra as pictures."""
+    sources: list[Source]
+    drawings: dict[str, Drawing] = {}
+    reference = AVERAGE if args.reference == "average" else args.reference
+    with progress_bar() as progress:
+        if args.source.is_dir():
+            study = Study(args.source)
+            sources, notes = list(study.recordings()), study.problems
+            if not sources:
+                raise WorkbenchError("The study has no recordings yet. Record or import some.")
+        else:
+            recording = read_any(args.source, reading(args), progress)
+            sources, notes = [recording], recording.warnings
+            if args.channel:
+                one = channel_spectra(recording, args.channel, None, reference, progress)
+                drawings["spectrogram.png"] = partial(figures.channel_figure, one)
+        known = list(dict.fromkeys(name for source in sources for name in source.channels))
+        find_channels(
+            [name for name in (args.channel, reference) if name and name != AVERAGE], known
+        )
+        found = label_spectra(sources, reference, progress)
+    colour_labels(found.labels)
+    drawings["labels.png"] = partial(figures.label_figure, found, args.channel)
+    drawings["bands.png"] = partial(figures.band_figure, found, "")
+    args.plots.mkdir(parents=True, exist_ok=True)
+    for name, drawing in drawings.items():
+        save_drawing(drawing, args.plots / name, (900, 520))
+    warn([*notes, *found.notes])
+    print(f"Wrote {listed(list(drawings))} to {args.plots}.")
