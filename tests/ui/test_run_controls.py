@@ -18,7 +18,7 @@ from workbench.study.study import Study
 def test_the_operator_pauses_notes_and_leaves_a_vanished_folder(driver, tmp_path):
     connect(driver)
     connection = record_page(driver).connection
-    open_protocol(driver, write_protocol(blocks=99, seconds=1.0))
+    open_protocol(driver, write_protocol(blocks=1, seconds=1.0))
     driver.click("Start recording")
     driver.wait(lambda: connection.status.spans)
     driver.click("Pause")
@@ -33,11 +33,9 @@ def test_the_operator_pauses_notes_and_leaves_a_vanished_folder(driver, tmp_path
     driver.choose_files(other)
     driver.sees("Click Resume")
     driver.click("Resume")
-    driver.wait(lambda: min(connection.status.trials_done.values()))
-    driver.click("Stop recording")
     stored = saved_recording(driver)
     assert stored.path.is_relative_to(other)
-    assert set(stored.trial_counts()) == {"left", "right"}
+    assert stored.trial_counts() == {"left": 1, "right": 1}
     assert "door" in [event.label for event in stored.events]
 
 
