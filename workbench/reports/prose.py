@@ -5,9 +5,9 @@ from collections.abc import Sequence
 _PEOPLE = ("Fisher", "Higuchi", "Hjorth", "Petrosian", "Shannon", "Welch")
 
 
-def joined(names: Sequence[str]) -> str:
+def joined(names: Sequence[str], word: str = "and") -> str:
     """Give "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def lowered(title: str) -> str:

@@ -8,6 +8,7 @@ from workbench.learning.scoring.result import Result
 from workbench.learning.scoring.significance import LEVEL
 from workbench.learning.scoring.splits import SPLITS
 from workbench.learning.trust.findings import CHECKS
+from workbench.reports.prose import joined
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,14 @@ def verdict(result: Result, checking: bool = False) -> Verdict:
     if "duplicates" in checks and checks["duplicates"].flagged:
         doubts.append("the data holds duplicates")
     if seen := [CHECKS[name].lower() for name, check in checks.items() if check.visible]:
-        doubts.append(f"it may come from {_any_of(seen)}, and not from the brain")
+        doubts.append(f"it may come from {joined(seen, 'or')}, and not from the brain")
     if sure.split != result.split:
         doubts.append(
             f"it is optimistic, since parts of one {sure.unit} were trained and tested on"
         )
     rest = ""
     if unseen := [CHECKS[name].lower() for name, one in checks.items() if one.visible is False]:
-        rest = f" The label also shows in {_any_of(unseen, 'and')}, which this recipe keeps out."
+        rest = f" The label also shows in {joined(unseen)}, which this recipe keeps out."
     if doubts:
         text = f"Better than chance, but {'; and '.join(doubts)}.{rest}"
         return Verdict("warning", text, figures)
@@ -54,12 +55,8 @@ def verdict(result: Result, checking: bool = False) -> Verdict:
         state = "Checking for other causes…" if checking else "Not checked for other causes."
         return Verdict("warning", f"Better than chance. {state}", figures)
     unknown = [CHECKS[name].lower() for name, check in checks.items() if not check.supported]
-    rest += f" The data allows no check of {_any_of(unknown)}." * bool(unknown)
+    rest += f" The data allows no check of {joined(unknown, 'or')}." * bool(unknown)
     return Verdict("good", f"Better than chance, and no check explains it away.{rest}", figures)
-
-
-def _any_of(names: list[str], word: str = "or") -> str:
-    return f" {word} ".join(filter(None, [", ".join(names[:-1]), names[-1]])) if names else ""
 
 
 def check_word(result: Result, name: str) -> str:

@@ -34,7 +34,7 @@ class SharedFolds:
             # A recipe with no windows says why when its table is built.
             with suppress(WorkbenchError):
                 if recipe.windows not in planned:
-                    rows = _planned(study, recipe, selection)
+                    rows = plan_windows(study, recipe, selection).rows
                     self._trials[recipe.windows] = _trials(study, recipe, selection)
                     planned[recipe.windows] = rows
         keys = [key for windows, rows in planned.items() for key in self._keys(windows, rows)]
@@ -76,10 +76,6 @@ class SharedFolds:
         return [(known[number], onset) for number, onset in pairs]
 
 
-def _planned(study: Study, recipe: Recipe, selection: Selection) -> Rows:
-    return Rows.join([cuts.rows for cuts in plan_windows(study, recipe, selection).cuts])
-
-
 def _trials(study: Study, recipe: Recipe, selection: Selection) -> dict[int, _Trial]:
     """Tell which trial each of a recipe's numbers is, by cutting one sample at every onset."""
     recordings = in_time_order(study.recordings())
@@ -90,6 +86,6 @@ def _trials(study: Study, recipe: Recipe, selection: Selection) -> dict[int, _Tr
         windows=Windowing(span=(0, 1 / slowest), channels=recipe.windows.channels),
         preprocessing=replace(recipe.preprocessing, resample=slowest),
     )
-    rows = _planned(study, onsets, selection)
+    rows = plan_windows(study, onsets, selection).rows
     columns = (one.tolist() for one in (rows.trial, rows.recording, rows.onset, rows.label))
     return {n: (order[name], at, label) for n, name, at, label in zip(*columns, strict=True)}

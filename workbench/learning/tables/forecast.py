@@ -14,7 +14,6 @@ from workbench.learning.problems import check_recipe
 from workbench.learning.recipe import Recipe
 from workbench.learning.scoring.splits import SPLITS, make_folds
 from workbench.learning.tables.columns import Layout, Montage, channels_of, features_of
-from workbench.learning.tables.rows import Rows
 from workbench.learning.tables.table import settle_montage
 from workbench.learning.tables.windows import Plan, Selection, plan_windows
 from workbench.study.study import Study
@@ -65,7 +64,7 @@ def forecast(
     progress(0.4, "Trying the features")
     layout = _layout(plan, montage, recipe)
     progress(0.8, "Trying the split")
-    rows = Rows.join([cuts.rows for cuts in plan.cuts])
+    rows = plan.rows
     raw, note = raw_material(recipe, layout)
     notes += [note] * bool(raw)
     if recipe.preprocessing.reject:

@@ -45,6 +45,11 @@ class Plan:
     sample_rate: float
     notes: list[str]
 
+    @property
+    def rows(self) -> Rows:
+        """The rows of all the recordings."""
+        return Rows.join([cuts.rows for cuts in self.cuts])
+
 
 def plan_windows(study: Study, recipe: Recipe, selection: Selection) -> Plan:
     """Work out the windows, and say what had to be left out."""

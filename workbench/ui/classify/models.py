@@ -21,7 +21,6 @@ from workbench.ui.preferences import documents_folder, recall, remember
 from workbench.ui.workspace import Workspace
 
 _KINDS = f"Models (*{ENDING})"
-_SAVED = "Saved"
 
 
 def _train_and_save(
@@ -66,12 +65,12 @@ class Models(QObject):
         )
         self.changed.connect(workspace.commands.refresh)
 
-    def open(self, path: Path, verb: str = "Opened") -> None:
+    def open(self, path: Path, saved: bool = False) -> None:
         """Load a model in the background, and make it the one in use."""
         self._tasks.run(
             "Opening the model",
             lambda progress: load_model(path),
-            partial(self._use, path, verb),
+            partial(self._use, path, saved),
             key="open-model",
         )
 
@@ -108,7 +107,7 @@ class Models(QObject):
         self._tasks.run(
             "Saving the model",
             partial(_train_and_save, study, result, recall("check", True), path),
-            lambda _: self.open(path, _SAVED),
+            lambda _: self.open(path, saved=True),
             key="save-model",
             process=True,
         )
@@ -118,11 +117,12 @@ class Models(QObject):
         ask = partial(dialogs.ask_file, self._workspace.window, "Open a model", kinds, self.open)
         self._from_study_folder(ask, make=False)
 
-    def _use(self, path: Path, verb: str, model: Model) -> None:
+    def _use(self, path: Path, saved: bool, model: Model) -> None:
+        verb = "Saved" if saved else "Opened"
         self.model, self.path = model, path
         self._workspace.say(f"{verb} {path.name}: {model.score_text()}.")
         self.changed.emit()
-        if verb == _SAVED:
+        if saved:
             self.saved.emit()
         if model.notes:
             dialogs.tell(self._workspace.window, " ".join(model.notes))

@@ -24,7 +24,6 @@ from workbench.ui.importing.batch import (
     count_labels,
     glance_at,
     question_in,
-    twins,
 )
 from workbench.ui.importing.destination import Destination, TaskBar
 from workbench.ui.importing.file_list import FileList
@@ -38,20 +37,25 @@ FILE_KINDS = f"Recordings ({' '.join(f'*{suffix}' for suffix in SUFFIXES)});;All
 _READ, _COLUMNS, _FIND = "import-read", "import-columns", "import-find"
 
 
-def _arrive(workspace: Workspace, job: Job) -> None:
+def _next_page(workspace: Workspace, job: Job) -> str:
     """Go on to classifying if the files bring labels to tell apart, and else show the first."""
     added = [stored for stored in workspace.recordings if stored.path in job.added]
     counts = Counter(trial.label for stored in added for trial in stored.trials)
     ready = len(added) > 1 and sum(count > 1 for count in counts.values()) > 1
-    workspace.show_page("Classify" if ready else "Review")
+    return "Classify" if ready else "Review"
 
 
 class ImportDialog(QDialog):
-    """Shows what would be stored, and stores it. It stays open if any file was left out."""
+    """Shows what would be stored, and stores it. It stays open if any file was left out.
 
-    def __init__(self, workspace: Workspace, entries: Sequence[Entry], name: str) -> None:
+    An import leads to `page`, or else to the one that suits the files.
+    """
+
+    def __init__(
+        self, workspace: Workspace, entries: Sequence[Entry], name: str, page: str = ""
+    ) -> None:
         super().__init__(workspace.window)
-        self._workspace, self._tasks = workspace, workspace.tasks
+        self._workspace, self._tasks, self._page = workspace, workspace.tasks, page
         self._columns: dict[Hashable, tuple[str, ...]] = {}
         self._columns_sought: Hashable = None
         self._dropped: list[Path] = []
@@ -198,7 +202,7 @@ class ImportDialog(QDialog):
             text = self._report
         if asking and not waiting:
             text += f" An answer is needed for {counted(asking, 'file')}: select one to give it."
-        if not waiting and (copies := len(twins(entries))):
+        if not waiting and (copies := len(self.files.copies)):
             text += f" {copies} of them begin with the same signal as another: see Problems."
         self._status.setText("Importing…" if busy else text)
         locked = busy or self._import_wanted
@@ -227,12 +231,17 @@ class ImportDialog(QDialog):
         self._update()
 
     def _imported(self, job: Job) -> None:
-        workspace = self._workspace
+        # The dialog may be gone by the time that the study has been listed.
+        workspace, page = self._workspace, self._page
+
+        def arrive() -> None:
+            workspace.show_page(page or _next_page(workspace, job))
+
         self._bar.follow(None)
         self._report = job.summary() if job.finished or job.added else ""
         workspace.say(self._report or "Nothing was imported.")
         if job.added:
-            workspace.use_study(Study(job.folder), job.added[0], partial(_arrive, workspace, job))
+            workspace.use_study(Study(job.folder), job.added[0], arrive)
             self._destination.list_studies()
         entries = {entry.path: entry for entry in self.files.entries}
         for outcome in job.outcomes:

@@ -24,6 +24,7 @@ class FileList(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self.entries: list[Entry] = []
+        self.copies: dict[Entry, Entry] = {}
         self.setAccessibleName("Files")
         self.setHeaderLabels(_TITLES)
         self.headerItem().setToolTip(_TITLES.index("Gaps"), "Places where samples are missing.")
@@ -59,13 +60,13 @@ class FileList(QTreeWidget):
 
     def describe(self, plans: Sequence[Incoming | str]) -> None:
         """Fill in each file's row."""
-        last, copies = len(_TITLES) - 1, twins(self.entries)
+        last, self.copies = len(_TITLES) - 1, twins(self.entries)
         for number, (entry, plan) in enumerate(zip(self.entries, plans, strict=True)):
             item = self.topLevelItem(number)
             assert item is not None
             problem, role = problem_of(entry, plan)
-            if entry in copies and not problem:
-                problem = f"Same start as {copies[entry].path.name}. Remove one if it is a copy."
+            if (twin := self.copies.get(entry)) and not problem:
+                problem = f"Same start as {twin.path.name}. Remove one if it is a copy."
             for at, text in enumerate([*_who(plan), *_figures(entry), problem], start=1):
                 item.setText(at, text)
                 item.setToolTip(at, text)

@@ -38,18 +38,11 @@ def why_no_comparison(workspace: Workspace) -> str | None:
 def ask_for_others(workspace: Workspace, back_to: str) -> None:
     """Import files to compare with, and the one in view if it is in no study yet."""
 
-    def come_back() -> None:
-        # An import ends by asking for the Review page, once the study has been listed.
-        once = Qt.ConnectionType.SingleShotConnection
-        workspace.page_wanted.connect(lambda _: workspace.show_page(back_to), once)
-
     def offer(paths: list[Path]) -> None:
         current = workspace.current
         loose = [current.path] if current and not current.stored else []
         entries = [Entry(path) for path in dict.fromkeys([*loose, *paths])]
-        dialog = ImportDialog(workspace, entries, "My study")
-        dialog.accepted.connect(come_back)
-        dialogs.present(dialog)
+        dialogs.present(ImportDialog(workspace, entries, "My study", back_to))
 
     dialogs.ask_files(workspace.window, "Choose the files to compare with", FILE_KINDS, offer)
 

@@ -9,7 +9,6 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.learning.recipe import Recipe
 from workbench.learning.scoring.splits import SPLITS, make_folds
-from workbench.learning.tables.rows import Rows
 from workbench.learning.tables.windows import Selection, plan_windows
 from workbench.study.study import Study
 from workbench.ui.recipes.plan import Plan
@@ -22,7 +21,7 @@ _KEY = "split-hint"
 def _foresee(study: Study, recipe: Recipe, selection: Selection, progress: Progress) -> str:
     own = SPLITS[recipe.split.name]
     try:
-        rows = Rows.join([cuts.rows for cuts in plan_windows(study, recipe, selection).cuts])
+        rows = plan_windows(study, recipe, selection).rows
         used = SPLITS[make_folds(rows, recipe.split, nested=recipe.searches).split]
     except (WorkbenchError, OSError):
         return own.question
