@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.sound.null_sink import NullSink
+
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 # The tests already run side by side. Those of the workers set this themselves.
 os.environ["EEG_WORKBENCH_JOBS"] = "1"
@@ -20,6 +22,13 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the public recordings are absent: set EEG_WORKBENCH_TEST_DATA")
     return folder
+
+
+@pytest.fixture
+def sink():
+    """An audio output whose sound can be read back."""
+    with NullSink() as sink, sink.plugged_in():
+        yield sink
 
 
 @pytest.fixture(autouse=True)

@@ -10,8 +10,11 @@ from workbench.acquisition.protocol import (
     load_protocol,
     save_protocol,
 )
+from workbench.acquisition.session import RunPlan, Session
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
+from workbench.devices.registry import make_source
+from workbench.study.study import Study
 
 TASK = Phase("task", 2)
 
@@ -64,3 +67,18 @@ def test_a_built_in_protocol_is_never_overwritten(tmp_path, monkeypatch):
     monkeypatch.setattr("workbench.acquisition.protocol.RESOURCES", tmp_path)
     with pytest.raises(WorkbenchError, match="built-in"):
         save_protocol(protocol, tmp_path / built_in("protocol")["emotions"].name)
+
+
+def test_each_stored_trial_names_the_file_that_it_presented(tmp_path):
+    files = tuple(str(tmp_path / name) for name in ("é 1.png", "b.png", "c.png"))
+    protocol = Protocol((Label("seen", media=files), Label("read")), (TASK,), blocks=3)
+    study = Study.create(tmp_path / "study")
+    session = Session(make_source("simulated", {"speed": 0}))
+    session.start(RunPlan(study, protocol=protocol, seed=1))
+    session.connect()
+    assert session.wait_for(lambda status: status.runs, 60)
+    session.close()
+    session.wait()
+    shown = [step.media for step in protocol.schedule(1) if step.kind == "task"]
+    stored = [trial.stimulus for trial in study.recordings()[0].trials]
+    assert [str(tmp_path / name) if name else None for name in stored] == shown

@@ -40,6 +40,7 @@ def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, 
     driver.click("Find the best model")
     driver.sees("(chance 33%)")
     assert driver.clicks <= 5
+    assert FOLDER or page.result.recipe.classifier.settings.budget == 1
     assert page.result.balanced_accuracy > 0.6
 
     driver.sees("The label also shows in mains hum")

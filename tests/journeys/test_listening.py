@@ -7,14 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from tests.journeys.muse_like import write_muse_like
-from tests.sound.null_sink import RATE, NullSink
+from tests.sound.null_sink import RATE
 from tests.ui.test_listen import press
-
-
-@pytest.fixture
-def sink():
-    with NullSink() as sink, sink.plugged_in():
-        yield sink
 
 
 @pytest.fixture

@@ -6,7 +6,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QGraphicsView, QInputDialog
 
 from tests.sound.measures import sine
-from tests.sound.null_sink import NullSink
 from tests.studies import add_trials, make_study
 from tests.ui.driver import LEFT
 from tests.ui.files import RATE, drop, write_csv
@@ -26,12 +25,6 @@ def no_audio(monkeypatch, request):
     if "sink" not in request.fixturenames:
         monkeypatch.setattr(output, "why_no_audio", lambda: NO_DEVICE)
         monkeypatch.setattr(output, "output_devices", lambda rescan=False: [])
-
-
-@pytest.fixture
-def sink():
-    with NullSink() as sink, sink.plugged_in():
-        yield sink
 
 
 @pytest.fixture
