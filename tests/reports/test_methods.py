@@ -14,7 +14,7 @@ from workbench.learning.estimators.pipeline import make_pipeline
 from workbench.learning.evaluation import significance
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.classifiers import CLASSIFIERS
-from workbench.learning.recipe.recipe import FitSettings, Recipe, RecipeStep, load_recipe
+from workbench.learning.recipe.recipe import FitSettings, Recipe, load_recipe
 from workbench.reports.credits import CREDITS, credits_of
 from workbench.reports.data_summary import summarise
 from workbench.reports.methods import methods
@@ -90,28 +90,27 @@ def test_the_described_scaling_matches_the_pipeline(study, methods_with, name, f
 
 def test_every_feature_and_classifier_is_described_with_its_settings(methods_with):
     recipes = [Recipe.of(name, "lda") for name in FEATURES]
-    recipes += [Recipe.of("mean", name) for name in CLASSIFIERS]
+    recipes += [Recipe.of("mean", name) for name, kind in CLASSIFIERS.items() if not kind.searches]
     texts = [methods_with(recipe=recipe).lower() for recipe in recipes]
     assert len(set(texts)) == len(texts) - 1
     for recipe, text in zip(recipes, texts, strict=True):
         for step in (*recipe.features, recipe.classifier):
             for option in settings_of(step.settings):
-                if getattr(step.settings, option.name) not in (None, (), False):
-                    assert f"{option.label.lower()}: " in text
+                if (value := getattr(step.settings, option.name)) not in (None, (), False):
+                    assert option.label.lower() + ("" if value is True else ": ") in text
 
 
-def test_a_search_and_an_unlisted_setting_are_described(methods_with, monkeypatch):
+def test_a_search_and_an_unlisted_setting_are_described(methods_with):
     @dataclass(frozen=True)
     class Later(FitSettings):
         centre: bool = setting(False, "Centre", "Moves each session to the middle.")
 
-    entry = replace(CLASSIFIERS["knn"], searches=True)
-    monkeypatch.setitem(CLASSIFIERS, "hunt", entry)
-    step, other = RecipeStep("hunt", entry.settings), {"chosen": ["other"], "recentred": True}
-    recipe = replace(quick_recipe(), classifier=step, fitting=Later(centre=True))
+    other = {"chosen": ["other"], "recentred": True}
+    recipe = replace(load_recipe("auto"), fitting=Later(centre=True))
     text = methods_with(recipe=recipe, fold_info=[{"chosen": ["CSP, LDA"]}] * 2 + [other])
     assert "the score is that of the whole search" in text
-    assert "CSP, LDA, which came first in 2 of 3 folds" in text
+    assert "“CSP, LDA” came first in 2 of 3 folds" in text
+    assert "(4) Evoked waveform (time points: 48)." in text and ": on" not in text
     assert "In 1 of 3 folds, each held-out group was re-centred" in text
     assert "“Centre” was on. Moves each session" in text
 

@@ -37,9 +37,10 @@ def headline(result: Result) -> str:
 
 def method_line(result: Result) -> str:
     """Summarise the method, the split and the data in one line."""
+    recipe = result.recipe
     parts = [
-        result.recipe.title,
-        CLASSIFIERS[result.recipe.classifier.name].title,
+        recipe.title,
+        *([] if recipe.searches else [CLASSIFIERS[recipe.classifier.name].title]),
         f"tested on {SPLITS[result.split].title.lower()}",
         pluralise(result.n_windows, "window"),
         pluralise(result.n_features, "feature"),
@@ -47,14 +48,19 @@ def method_line(result: Result) -> str:
     return " · ".join([*parts, "simulated data"] if result.simulated else parts)
 
 
-def chosen_line(result: Result) -> str:
-    """Say in one sentence what won a search. Empty for other recipes."""
+def search_winner(result: Result) -> tuple[str, str] | None:
+    """Give the candidate that won a search most often, and how often: "2 of 3 folds"."""
     winners = Counter(fold["chosen"][0] for fold in result.fold_info if "chosen" in fold)
     if not winners:
-        return ""
+        return None
     ((title, count),) = winners.most_common(1)
-    folds = pluralise(len(result.fold_info), "fold")
-    return f"What won: {title}, which came first in {count} of {folds}."
+    return title, f"{count} of {pluralise(len(result.fold_info), 'fold')}"
+
+
+def chosen_line(result: Result) -> str:
+    """Say in one sentence what won a search. Empty for other recipes."""
+    winner = search_winner(result)
+    return f"What won: {winner[0]}, which came first in {winner[1]}." if winner else ""
 
 
 def class_table(result: Result) -> list[list[str]]:

@@ -4,8 +4,11 @@ import json
 import os
 import shlex
 import subprocess
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
@@ -26,11 +29,16 @@ def rebuild_table(study: Study, result: Result, progress: Progress) -> FeatureTa
     return table
 
 
-def recipe_flags(recipe: Recipe) -> list[str] | None:
-    """Give the flags that turn a built-in recipe into this one, or None if it needs a file."""
+def recipe_flags(recipe: Recipe, split: str | None = None) -> list[str] | None:
+    """Give the flags that turn a built-in recipe into this one, or None if it needs a file.
+
+    The split's name is left out if `split`, which the caller passes as `--split`, is the same.
+    """
     if recipe.name not in built_in("recipe"):
         return None
     base = load_recipe(recipe.name)
+    if split == recipe.split.name:
+        base = replace(base, split=replace(base.split, name=split))
     flags = ["--recipe", recipe.name]
     if base.classifier.name != recipe.classifier.name:
         flags += ["--classifier", recipe.classifier.name]
@@ -49,14 +57,21 @@ def recipe_flags(recipe: Recipe) -> list[str] | None:
     for part, (old, new) in parts.items():
         for option in settings_of(new):
             value = getattr(new, option.name)
-            if value == getattr(old, option.name):
-                continue
-            if (part, option.name) == ("windows", "length") and value:
-                flags += ["--window", repr(value)]
-            else:
-                text = "none" if value is None else json.dumps(value, ensure_ascii=False)
-                flags += ["--set", f"{part}.{option.name}={text}"]
+            if value != getattr(old, option.name):
+                flags += _setting_flags(f"{part}.{option.name}", value)
     return flags
+
+
+def _setting_flags(path: str, value: Any) -> list[str]:
+    """Use a setting's own flag where it has one, since those need no quotes."""
+    if path == "windows.length" and value:
+        return ["--window", repr(value)]
+    if path == "windows.span" and value:
+        return ["--span", *(np.format_float_positional(edge, trim="-") for edge in value)]
+    if path == "preprocessing.cleaned" and value:
+        return ["--cleaned"]
+    text = "none" if value is None else json.dumps(value, ensure_ascii=False)
+    return ["--set", f"{path}={text}"]
 
 
 def selection_flags(selection: Selection) -> list[str]:

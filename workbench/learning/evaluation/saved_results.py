@@ -91,7 +91,7 @@ def stored_paths(study: Study, kind: str = "results") -> list[Path]:
 
 def save_result(study: Study, result: Result, state: dict[str, Any] | None = None) -> SavedResult:
     """Store a result. Where the study can't be written to, a note in the result says so."""
-    flags, made = recipe_flags(result.recipe), datetime.now().astimezone()
+    flags, made = recipe_flags(result.recipe, result.split), datetime.now().astimezone()
     state = state or study_state(
         study.recordings(),
         result.selection,

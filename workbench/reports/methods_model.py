@@ -1,0 +1,188 @@
+"""The part of the methods section on the features, and the classifier or the search."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from workbench.core.settings import Setting, settings_of
+from workbench.core.text import join_with, pluralise
+from workbench.features.registry import FEATURES
+from workbench.learning.evaluation.result import Result
+from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.learning.recipe.recipe import SECTIONS, Recipe, RecipeStep
+from workbench.reports.prose import lower_first
+from workbench.reports.summary import search_winner
+
+# Settings described by their own sentence. Others are described by their label and help text.
+_DESCRIBED_SETTINGS = {
+    "labels": {"source", "rating", "cut", "column"},
+    "windows": {"length", "span", "channels", "limit", "row_per_channel"},
+    "preprocessing": {
+        "reference", "notch", "high_pass", "low_pass", "resample", "reject", "filter", "lead_in",
+        "cleaned", "max_rate",
+    },
+    "fitting": {"scaling", "pca", "outliers", "smote_tomek"},
+    "split": {"name", "folds", "test_share", "seed"},
+}  # fmt: skip
+_FEATURES = {
+    "sonified_dwt": "relative wavelet energies of the EEG turned into tones",
+    "sonified_mfcc": "mel-frequency cepstral coefficients of the EEG turned into tones",
+    "mfcc": "mel-frequency cepstral coefficients",
+    "dwt_energy": "relative wavelet energies",
+    "band_power": "logarithmic band power",
+    "tangent_space": "shrunk covariance matrices, mapped to the tangent space at the geometric "
+    "mean of the training windows",
+    "delay_covariance": "covariance matrices of the channels and their delayed copies, mapped to "
+    "the tangent space",
+    "csp": "the log power of common spatial patterns, fitted on the training windows",
+    "coherence": "the coherences of the three channels, at the one frequency, that best separated "
+    "the training windows",
+}
+# Each model's name as a classifier and as a regressor.
+_MODELS = {
+    "naive-bayes": ("Gaussian naive Bayes", ""),
+    "linear-svm": ("a linear support vector machine", "linear support vector regression"),
+    "rbf-svm": (
+        "a support vector machine with a radial basis kernel",
+        "support vector regression with a radial basis kernel",
+    ),
+    "random-forest": ("a random forest", "a random forest of regression trees"),
+    "knn": ("a vote of the nearest neighbours", "the mean of the nearest neighbours"),
+    "neural-net": ("a multilayer perceptron with ReLU units, trained with Adam",) * 2,
+    "logistic": ("logistic regression", ""),
+    "lda": ("linear discriminant analysis with Ledoit–Wolf shrinkage", ""),
+    "fisher": ("Fisher's discriminant, weighted for the largest training ROC area", ""),
+}
+
+
+def model_paragraphs(result: Result) -> list[list[str]]:
+    """Give the sentences of each paragraph."""
+    return _search_paragraphs(result) if result.recipe.searches else [_model_paragraph(result)]
+
+
+def _model_paragraph(result: Result) -> list[str]:
+    names = [_feature(step, result.recipe) for step in result.recipe.features]
+    features = f"The features ({result.n_features:,} in all) were {join_with(names)}."
+    return [features, *_fitting(result), *_model(result), *_remarks(result)]
+
+
+def _search_paragraphs(result: Result) -> list[list[str]]:
+    """Describe the procedure, and then the candidates, in a sentence each."""
+    recipe = result.recipe
+    names = [_feature(step, recipe) for step in recipe.features]
+    features = [f"({number}) {name[0].upper()}{name[1:]}." for number, name in enumerate(names, 1)]
+    features.insert(0, "The candidates were made from these features.")
+    return [[*_search(result), *_remarks(result)], [*features, *_fitting(result)]]
+
+
+def _search(result: Result) -> Iterator[str]:
+    options = result.recipe.classifier.settings
+    yield (
+        "The model was chosen by an automatic search. This was repeated within each fold's "
+        "training data, so the score is that of the whole search."
+    )
+    yield "The candidates were ranked by an inner cross-validation, and the best were averaged."
+    if options.staged:
+        yield "Sets of features were tried with a linear model, and then variants of the leaders."
+    if result.recipe.borrows and len(set(result.metadata.participant)) > 1:
+        yield "For a model of one person with few trials, it could add other people's trials."
+    if tried := [fold["tried"] for fold in result.fold_info if "tried" in fold]:
+        number = " to ".join(dict.fromkeys(map(str, (min(tried), max(tried)))))
+        yield f"A fold tried {number} candidates, under a time budget of {options.budget:g} s."
+    if winner := search_winner(result):
+        yield f"The candidate “{winner[0]}” came first in {winner[1]}."
+
+
+def _feature(step: RecipeStep, recipe: Recipe) -> str:
+    details = _settings(step.settings)
+    if step.channels and not recipe.windows.row_per_channel:
+        details.append(f"channels: {', '.join(step.channels)}")
+    name = _FEATURES.get(step.name) or lower_first(FEATURES[step.name].title)
+    return _with_details(name, details)
+
+
+def _remarks(result: Result) -> Iterator[str]:
+    yield from _other_settings(result.recipe)
+    yield from _recentring(result)
+    if result.recipe.windows.row_per_channel:
+        yield "Each channel of a window was an example of its own, kept in that window's fold."
+
+
+def _fitting(result: Result) -> Iterator[str]:
+    fitting, steps = result.recipe.fitting, []
+    if fitting.outliers:
+        yield (
+            "Any mean and skewness features were set aside, and an example was dropped as an "
+            f"outlier if a feature exceeded its training mean by more than {fitting.outliers - 1:g}"
+            f" times that mean's size. This kept {result.inlier_fraction:.0%} of the test "
+            "examples, and the score is of those alone."
+        )
+    scaling = fitting.scaling
+    if scaling == "auto":
+        scaling = "standard" if fitting.pca else CLASSIFIERS[result.recipe.classifier.name].scaling
+    if scaling != "none":
+        steps.append("standardised" if scaling == "standard" else f"scaled to the range {scaling}")
+    if fitting.pca:
+        steps.append(f"reduced to at most {pluralise(fitting.pca, 'principal component')}")
+    if steps:
+        yield f"The features were {join_with(steps)}, as fitted on each fold's training data alone."
+    if fitting.smote_tomek:
+        yield "The training data, and never the test data, were balanced with SMOTE-Tomek."
+
+
+def _model(result: Result) -> Iterator[str]:
+    step, regression = result.recipe.classifier, result.regression
+    entry, details = CLASSIFIERS[step.name], _settings(step.settings)
+    name = _MODELS.get(step.name, ("", ""))[regression] or lower_first(entry.title)
+    if step.name == "logistic" and regression:
+        name, share = ("the lasso", 0.1) if step.settings.penalty == "L1" else ("ridge", 1)
+        name, details = f"linear regression with {name}", [f"α: {share / step.settings.c:g}"]
+    yield f"{'Ratings were predicted by' if regression else 'The classifier was'}"
+    yield f"{_with_details(name, details)}."
+
+
+def _recentring(result: Result) -> Iterator[str]:
+    if count := sum("recentred" in fold for fold in result.fold_info):
+        yield (
+            f"In {count} of {pluralise(len(result.fold_info), 'fold')}, each held-out group was "
+            "re-centred on its own average, which uses the test data but not its labels."
+        )
+
+
+def _other_settings(recipe: Recipe) -> Iterator[str]:
+    for section in SECTIONS:
+        options = recipe.options(section)
+        for option in settings_of(options):
+            value = getattr(options, option.name)
+            if option.name not in _DESCRIBED_SETTINGS.get(section, ()) and value != option.default:
+                yield f"The setting “{option.label}” was {_value(option, value)}. {option.help}"
+
+
+def _with_details(name: str, details: Sequence[str]) -> str:
+    return f"{name} ({'; '.join(details)})" if details else name
+
+
+def _settings(options: Any) -> list[str]:
+    phrases = []
+    for option in settings_of(options):
+        value = getattr(options, option.name)
+        if option.name == "lenient" and value:
+            phrases.append("less any band that the sample rate could not hold")
+        elif value is True:
+            phrases.append(lower_first(option.label))
+        elif value not in (None, ()) and not (value is False and option.default is False):
+            phrases.append(f"{lower_first(option.label)}: {_value(option, value)}")
+    return phrases
+
+
+def _value(option: Setting, value: Any) -> str:
+    match option.kind:
+        case "bool":
+            return "on" if value else "off"
+        case "names":
+            text = ", ".join(value)
+        case "range":
+            text = f"{value[0]:g} to {value[1]:g}"
+        case _:
+            text = f"{value:g}" if isinstance(value, float) else str(value)
+    unit = "Hz" if option.name == "bands" else option.unit
+    return f"{text} {unit.removesuffix('s') if (value, unit) == (1, 'samples') else unit}".strip()
