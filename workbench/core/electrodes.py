@@ -71,6 +71,11 @@ def standard_name(name: str) -> str:
     return _spellings().get(bare.casefold(), name)
 
 
+def is_near_eyes(name: str) -> bool:
+    """Tell whether an electrode is in the Fp or AF row, or is F7, F8 or further out."""
+    return (position(name) or (0, 0))[1] > 0.46
+
+
 def position(name: str) -> tuple[float, float] | None:
     """Return where a 10-10 or old 10-20 electrode lies in 2-D, or None for other names.
 

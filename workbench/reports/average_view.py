@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from workbench.analysis.averaging import Averages
 from workbench.analysis.clusters import PERMUTATIONS, Cluster, ClusterTest
 from workbench.analysis.contrast import Contrast
+from workbench.core.electrodes import is_near_eyes
 from workbench.core.recording import Array, find_channels
 from workbench.core.text import join_names, pluralise
 from workbench.dsp.spectra import BANDS
@@ -105,7 +106,20 @@ class AverageView:
         described = [self._describe(cluster) for cluster in test.clusters[:_MAX_CLUSTERS]]
         more = len(test.clusters) - len(described)
         tail = f"; and {pluralise(more, 'more cluster')}" if more else ""
-        return f"Labels {pair} differ ({method}): {'; '.join(described)}{tail}."
+        return (
+            f"Labels {pair} differ ({method}): {'; '.join(described)}{tail}.{self._eye_caution()}"
+        )
+
+    def _eye_caution(self) -> str:
+        """Warn if the clusters of an ERP are strongest next to the eyes."""
+        assert self.contrast
+        if not self.averages.is_erp:
+            return ""
+        sizes = np.where(self.significant, np.abs(self.contrast.difference), 0).max(axis=1)
+        name = self.averages.channels[np.nanargmax(sizes)]
+        if not is_near_eyes(name):
+            return ""
+        return f" The difference is largest next to the eyes ({name}), so they may be its cause."
 
     def caption(self) -> str:
         """Describe the figure fully, for a report."""

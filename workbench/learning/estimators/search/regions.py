@@ -3,17 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from workbench.core.electrodes import position
+from workbench.core.electrodes import is_near_eyes, position
 
 _MIN_CHANNELS = 12
 _MIN_REGION, _MAX_SHARE = 3, 0.6
-
-
-def _places(channels: Sequence[str]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    x, y = np.array([position(name) or (np.nan, np.nan) for name in channels]).T
-    return x, y
 
 
 def regions(channels: Sequence[str]) -> dict[str, tuple[int, ...]]:
@@ -23,7 +17,7 @@ def regions(channels: Sequence[str]) -> dict[str, tuple[int, ...]]:
     """
     if len(channels) < _MIN_CHANNELS:
         return {}
-    x, y = _places(channels)
+    x, y = np.array([position(name) or (np.nan, np.nan) for name in channels]).T
     masks = {"sensorimotor": (np.abs(y) < 0.25) & (np.abs(x) < 0.7), "posterior": y < -0.35}
     return {
         name: tuple(np.flatnonzero(mask).tolist())
@@ -34,5 +28,5 @@ def regions(channels: Sequence[str]) -> dict[str, tuple[int, ...]]:
 
 def away_from_eyes(channels: Sequence[str]) -> tuple[int, ...]:
     """Give the rows less Fp, AF, F7 and F8, or nothing if that leaves all or under two."""
-    rows = np.flatnonzero(~(_places(channels)[1] > 0.46))
-    return tuple(rows.tolist()) if 2 <= len(rows) < len(channels) else ()
+    rows = tuple(row for row, name in enumerate(channels) if not is_near_eyes(name))
+    return rows if 2 <= len(rows) < len(channels) else ()

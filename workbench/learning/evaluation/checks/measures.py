@@ -9,7 +9,7 @@ from scipy.fft import rfft, rfftfreq
 from scipy.signal import detrend
 from scipy.signal.windows import tukey
 
-from workbench.core.electrodes import position
+from workbench.core.electrodes import is_near_eyes, position
 from workbench.core.progress import Progress
 from workbench.core.recording import Array
 from workbench.dsp.hum import hum_frequencies, remove_line_noise
@@ -23,8 +23,7 @@ _MUSCLE_BANDS = ((MUSCLE_EDGE, 45), (55, 75), (76, 95))
 _GRID = np.arange(0.0, 101.0)
 _SLOW = 2.5  # Hz; blinks and glances lie mostly below, and theta leaks little into it
 _TIME_POINTS = 8
-# On the flat head, in front of these lie Fp, AF, F7 and F8, and then the rest of the F row.
-_NEAR_EYES = (0.46, 0.35)
+_F_ROW = 0.35  # on the flat head, the F row lies in front of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,9 +74,9 @@ def muscle_bands(rate: float) -> list[list[int]]:
 def eye_channels(channels: Sequence[str]) -> NDArray[np.bool_]:
     """Pick the channels nearest the eyes. Where none is named as frontal, any of them may be."""
     forward = np.array([(position(name) or (0, 0))[1] for name in channels])
-    for edge in _NEAR_EYES:
-        if (forward > edge).any():
-            return np.asarray(forward > edge)
+    for front in (np.array([is_near_eyes(name) for name in channels]), forward > _F_ROW):
+        if front.any():
+            return np.asarray(front)
     return np.ones(len(channels), dtype=bool)
 
 

@@ -1,12 +1,12 @@
 """Warnings for importance that sits on the eyes or the temples."""
 
-from workbench.core.electrodes import position
+from workbench.core.electrodes import is_near_eyes, position
 from workbench.core.text import join_names
 from workbench.learning.evaluation.explanation.report import Explanation
 
-# On the flat head. Fp, AF, F7 and F8 lie in front of the first, and FT7, T7 and TP7 beyond the
-# second. Behind the third are the electrodes at the ears, which also see the back of the brain.
-_EYES, _TEMPLES, _EARS = 0.46, 0.75, -0.1
+# On the flat head. FT7, T7 and TP7 lie beyond the first. Behind the second are the electrodes at
+# the ears, which also see the back of the brain.
+_TEMPLES, _EARS = 0.75, -0.1
 _SLOW_BANDS = ("delta", "theta", "alpha")
 
 
@@ -14,7 +14,7 @@ def artefact_warnings(explanation: Explanation) -> list[str]:
     """Say so if the channels by the eyes, or those at the temples, carry the model."""
     places = {name: xy for name in explanation.channels if (xy := position(name))}
     fast = max(explanation.bands, key=explanation.bands.__getitem__) not in _SLOW_BANDS
-    eyes = [name for name, (_, y) in places.items() if y > _EYES]
+    eyes = list(filter(is_near_eyes, places))
     temples = [
         name
         for name, (x, y) in places.items()
