@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
@@ -16,6 +18,9 @@ def test_averages_are_tested_explored_saved_and_added_to_the_report(driver, tmp_
     driver.idle()
     figure, tab = driver.find("Averages", FigureView), driver.window.findChild(ErpTab)
     assert tab.view.channel == "F7"
+    assert "largest next to the eyes (F7)" in driver.text()
+    elsewhere = replace(tab.view.averages, channels=tab.view.averages.channels[::-1])
+    assert "eyes" not in replace(tab.view, averages=elsewhere).finding()
     times = []
     for across in (0.2, 0.5):
         spot = QPoint(int(across * figure.width()), figure.height() // 3)

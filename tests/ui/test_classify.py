@@ -53,7 +53,7 @@ def test_the_verdict_follows_the_score_and_a_click_reruns_without_the_hum(driver
     driver.sees("it may come from mains hum")
     driver.click("See the evidence")
     driver.sees("The labels differ in the 50 Hz mains hum")
-    driver.menu("Classify", "Check every result")
+    driver.menu("Classify", "Checks", "Check every result")
     driver.click("Rerun without the hum")
     driver.sees("No better than chance")
     driver.sees("This result has not been checked")
@@ -66,7 +66,7 @@ def test_a_copy_is_rejected_from_the_checks_and_a_stale_result_says_so(driver, t
     store(study, first.data, first.events, session="2")
     check_and_save(study, evaluate_and_save(study, quick_recipe(), Selection()))
     driver.open_study(study.path)
-    driver.menu("Classify", "Check every result")
+    driver.menu("Classify", "Checks", "Check every result")
     driver.tab("Classify")
     page = driver.window.pages["Classify"]
     driver.sees("(chance 50%)")

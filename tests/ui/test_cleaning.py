@@ -25,7 +25,7 @@ def test_an_eye_warning_offers_to_clean_and_score_again(driver, tmp_path):
     driver.menu("Classify", "Train and test")
     page = driver.window.pages["Classify"]
     driver.wait(lambda: page.result and page.result.checks)
-    driver.menu("Classify", "Check every result")
+    driver.menu("Classify", "Checks", "Check every result")
     driver.tab("Checks")
     driver.click("Clean and score again")
     driver.sees("· cleaned")

@@ -66,6 +66,7 @@ def test_the_choice_of_data_reaches_the_result_and_a_single_class_is_explained(d
     driver.sees("only one class")
     driver.tick("Labels", "c")
     driver.tick("Participants", "02")
+    driver.click("Recordings, channels and windows")
     driver.tick("Channels", "F7", "O1")
     driver.click("Set Window")
     driver.choose("Test on", "Later trials")

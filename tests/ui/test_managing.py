@@ -134,7 +134,7 @@ def test_a_column_is_filled_in_chosen_as_the_label_and_shared(driver, study, tmp
 
 
 def test_a_session_is_chosen_to_test_on_and_a_move_marks_the_result(driver, study):
-    driver.menu("Classify", "Check every result")
+    driver.menu("Classify", "Checks", "Check every result")
     driver.tab("Classify")
     driver.choose("Recipe", "Band power")
     driver.choose("Test on", "Chosen recordings")

@@ -114,6 +114,7 @@ def test_an_opened_file_stays_in_the_list_and_is_remembered(open_window, study, 
     driver.choose("Recipe", load_recipe("dwt").title)
     driver.choose("Recipe", "Lent")
     driver.tick("Labels", "b")
+    driver.click("Recordings, channels and windows")
     driver.tick("Channels", "O1")
     assert plan.recipe.features[0].name == "mfcc"
 
@@ -121,12 +122,15 @@ def test_an_opened_file_stays_in_the_list_and_is_remembered(open_window, study, 
     later.open_study(study.path)
     restored = later.window.findChild(AnalysisPlan)
     assert (restored.recipe, restored.selection.labels) == (plan.recipe, ("b",))
+    later.tab("Classify")
+    assert later.find("Channels").text() == "O1", "a setting in use is not folded away"
     later.open_study(make_study(tmp_path / "other").path)
     assert (restored.recipe.windows.channels, restored.selection.labels) == ((), ())
 
 
 def test_a_recipe_brings_its_own_windows_and_what_was_set_by_hand_carries_over(driver, study):
     plan = begin(driver, study)
+    driver.click("Recordings, channels and windows")
     driver.tick("Channels", "T7")
     driver.choose("Recipe", load_recipe("mental-states").title)
     windows = plan.recipe.windows

@@ -1,5 +1,6 @@
 """Models and their predictions in words."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -59,11 +60,19 @@ def model_text(model: Model) -> str:
 
 
 def headline(prediction: RecordingPrediction) -> str:
-    """Sum up the whole recording."""
+    """Sum up the whole recording. One that holds several labels has no single answer."""
     choice, count = prediction.choice(prediction.overall), sum(w.given for w in prediction.windows)
     over = f"over {pluralise(count, 'window')}{', simulated' if prediction.simulated else ''}"
     if prediction.model.regression:
         return f"Overall: {prediction.model.labels[0]} {choice:.2f} (mean {over})"
+    truths = {prediction.truth(trial) for trial in prediction.trials}
+    if len(truths & set(prediction.model.labels)) > 1:
+        answers = Counter(prediction.choice(trial.probabilities) for trial in prediction.trials)
+        labels = [label for label in prediction.model.labels if answers[label]]
+        shares = join_with(
+            [f"{label} for {pluralise(answers[label], 'trial')}" for label in labels]
+        )
+        return f"Predicted {shares}{' (simulated)' if prediction.simulated else ''}"
     return f"Overall: {choice} (mean probability {prediction.overall.max():.0%} {over})"
 
 

@@ -58,19 +58,26 @@ def adapt_model(
     )
 
 
-def _borrowing_recipe(model: Model) -> Recipe:
-    """Keep the model's epochs and features, and let a staged search choose how to use them."""
-    recipe = model.recipe
-    shareable = [
+def why_not_adaptable(model: Model) -> str | None:
+    """Give the reason if the model has no features that can be shared between people."""
+    shareable = any(
         step.name in ("evoked", "xdawn")
         or (isinstance(step.settings, FilterBank) and step.name != "csp")
-        for step in recipe.features
-    ]
-    if model.regression or not any(shareable):
-        raise WorkbenchError(
-            "Only a model that classifies by the tangent space or evoked responses can be adapted. "
-            "Train one with Find the best model."
-        )
+        for step in model.recipe.features
+    )
+    if shareable and not model.regression:
+        return None
+    return (
+        "Only a model that classifies by the tangent space or evoked responses can be adapted. "
+        "Train one with Find the best model."
+    )
+
+
+def _borrowing_recipe(model: Model) -> Recipe:
+    """Keep the model's epochs and features, and let a staged search choose how to use them."""
+    if reason := why_not_adaptable(model):
+        raise WorkbenchError(reason)
+    recipe = model.recipe
     search = Recipe.of("mean", "search").with_values("classifier", {"staged": True}).classifier
     split = CVSettings(seed=recipe.split.seed)
     recipe = replace(recipe, classifier=search, fitting=FitSettings(), split=split)

@@ -71,6 +71,15 @@ class Commands(QObject):
             # An action that is added again moves to the end.
             self._menus[menu].addActions([self[key] for key in group])
 
+    def fold(self, menu: str, title: str, keys: Sequence[str]) -> None:
+        """Move a menu's actions into a submenu, which takes the place of the first."""
+        parent = self._menus[menu]
+        submenu = QMenu(title, parent, toolTipsVisible=True)
+        parent.insertMenu(self[keys[0]], submenu)
+        for key in keys:
+            parent.removeAction(self[key])
+            submenu.addAction(self[key])
+
     def __getitem__(self, key: str) -> QAction:
         return self._commands[key].action
 

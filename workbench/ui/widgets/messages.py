@@ -37,7 +37,9 @@ def ok_cancel(dialog: QDialog, text: str = "OK") -> tuple[QDialogButtonBox, QPus
     box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
     box.accepted.connect(dialog.accept)
     box.rejected.connect(dialog.reject)
-    return box, box.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole)
+    accept = box.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole)
+    accept.setProperty("role", "primary")
+    return box, accept
 
 
 def tell(parent: QWidget | None, text: str, details: str = "") -> None:

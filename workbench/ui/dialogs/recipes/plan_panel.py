@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFormLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.settings import settings_of
@@ -25,11 +25,13 @@ from workbench.ui.dialogs.recipes.wording import fill_picker, prepare_fields
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import (
+    CollapsibleSection,
     KeyComboBox,
     MultiSelect,
     column,
     form,
     label,
+    panel,
     push_button,
     row,
     set_notice,
@@ -47,13 +49,14 @@ _MARKER_HINT = "These trials are markers with no length, so set “Part of each 
 
 
 class PlanPanel(QWidget):
-    """With `training`, it also offers the classifier and the split."""
+    """The data, then the recipe. With `training`, it also offers the split and the classifier."""
 
     def __init__(self, workspace: Workspace, plan: AnalysisPlan, training: bool) -> None:
         super().__init__()
         self._workspace, self._plan = workspace, plan
         self._recipe = KeyComboBox("Recipe")
         self._listed: dict[str, str] = {}
+        self._in_use: list[bool] = []
         tip = "Combine any features, preprocessing and classifier, and save the recipe."
         edit = push_button("Edit…", lambda: edit_recipe(workspace, plan), tip)
         edit.setAccessibleName("Edit recipe")
@@ -73,34 +76,23 @@ class PlanPanel(QWidget):
             {"": "Automatic"} | {name: split.title for name, split in SPLITS.items()},
             {name: split.question for name, split in SPLITS.items()},
         )
-        self._hints = {name: label(role="hint") for name in ("recipe", "span", "classifier")}
+        self._hints = {name: label(role="hint") for name in ("recipe", "span")}
         self._uncleaned = label(_UNCLEANED_HINT, "warning")
         self._problem = label(role="bad")
-        rows: dict[str, QWidget] = {"Participants": self._people, "Recordings": self._recordings}
-        rows |= {field.option.label: field for field in self._fields["labels"].values()}
-        rows |= {"Column": self._column, "Labels": self._labels, "Channels": self._channels}
-        rows |= {field.option.label: field for field in self._fields["windows"].values()}
-        rows["Cleaned signal"] = self._fields["preprocessing"]["cleaned"]
-        self._form = form({})
-        self._form.setVerticalSpacing(4)
-        for text, widget in rows.items():
-            self._form.addRow(text, widget)
-        layout = column(
-            row(label("Recipe", "heading"), None, edit),
-            self._recipe,
-            self._hints["recipe"],
-            self._form,
-            self._uncleaned,
-            self._hints["span"],
-            self._problem,
-        )
+        self._lay_out_data()
+        layout = column(label("Data", "heading"), self._form, self._uncleaned, self._hints["span"])
+        layout.addWidget(self._more)
         if training:
-            for choice, hint in (
-                (self._classifier, self._hints["classifier"]),
-                (self._split, SplitHint(workspace, plan)),
-            ):
-                for part in (label(choice.accessibleName(), "heading"), choice, hint):
-                    layout.addWidget(part)
+            layout.addSpacing(8)
+            layout.addLayout(
+                column(label("Test on", "heading"), self._split, SplitHint(workspace, plan))
+            )
+        layout.addSpacing(8)
+        layout.addLayout(row(label("Recipe", "heading"), None, edit))
+        layout.addLayout(column(self._recipe, self._hints["recipe"]))
+        if training:
+            layout.addLayout(form({"Classifier": self._classifier}))
+        layout.addWidget(self._problem)
         layout.setSpacing(4)
         self.setLayout(layout)
         self._recipe.chosen.connect(lambda: plan.choose(self._recipe.key))
@@ -116,6 +108,23 @@ class PlanPanel(QWidget):
         self._show()
         for section, fields in self._fields.items():
             prepare_fields(section, fields)
+
+    def _lay_out_data(self) -> None:
+        def fields(section: str, *names: str) -> dict[str, QWidget]:
+            return {self._fields[section][n].option.label: self._fields[section][n] for n in names}
+
+        self._form = _form(
+            {"Participants": self._people}
+            | fields("labels", "source", "rating")
+            | {"Column": self._column, "Labels": self._labels}
+            | fields("windows", "span")
+            | {"Cleaned signal": self._fields["preprocessing"]["cleaned"]}
+        )
+        more = {"Recordings": self._recordings, "Channels": self._channels}
+        self._more = CollapsibleSection(
+            "Recordings, channels and windows",
+            panel(_form(more | fields("windows", "length", "limit"))),
+        )
 
     def _make_fields(self, section: str) -> dict[str, Field]:
         options = settings_of(self._plan.recipe.options(section))
@@ -193,13 +202,36 @@ class PlanPanel(QWidget):
         self._uncleaned.setVisible(offered and not recipe.preprocessing.cleaned)
         set_notice(self._hints["recipe"], recipe.description)
         set_notice(self._hints["span"], _MARKER_HINT if plan.only_markers else "")
-        self._hints["classifier"].setText(CLASSIFIERS[recipe.classifier.name].help)
         people = sorted({stored.participant for stored in recordings}, key=natural_key)
+        self._form.setRowVisible(self._people, len(people) > 1)
         fill_picker(self._people, people, plan.selection.participants)
         fill_picker(self._labels, plan.labels(), plan.selection.labels)
         fill_picker(self._channels, plan.channels(), recipe.windows.channels)
+        self._reveal_settings_in_use()
         try:
             check_recipe(recipe)
             set_notice(self._problem, "")
         except WorkbenchError as error:
             set_notice(self._problem, str(error))
+
+    def _reveal_settings_in_use(self) -> None:
+        """Unfold, so that nothing which changes the score is out of sight."""
+        windows = self._plan.recipe.windows
+        chosen = replace(self._plan.selection, participants=(), labels=()) != Selection()
+        in_use = [
+            bool(value) for value in (chosen, windows.channels, windows.length, windows.limit)
+        ]
+        if any(in_use) and in_use != self._in_use:
+            self._more.toggle.setChecked(True)
+        self._in_use = in_use
+
+
+def _form(rows: dict[str, QWidget]) -> QFormLayout:
+    """Lay out fields so that those of two forms line up."""
+    layout = form({})
+    layout.setVerticalSpacing(4)
+    for text, field in rows.items():
+        title = label(text, wrap=False)
+        title.setMinimumWidth(title.fontMetrics().horizontalAdvance("Part of each trial"))
+        layout.addRow(title, field)
+    return layout

@@ -14,7 +14,7 @@ from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.learning.evaluation.splits import SPLITS
-from workbench.learning.inference.adaptation import adapt_model
+from workbench.learning.inference.adaptation import adapt_model, why_not_adaptable
 from workbench.learning.inference.model import Model, train_model
 from workbench.learning.inference.model_file import ENDING, load_model, save_model
 from workbench.learning.inference.offline import predict
@@ -30,6 +30,10 @@ _KINDS = f"Models (*{ENDING})"
 _WHOSE = (
     "This result is of one model for each person. Whose model do you want?\n"
     "The one that you choose is scored again, and saved with its own score."
+)
+_ADAPT = (
+    "This makes a new model for {person}, from their labelled trials and those that “{model}” "
+    "learned from. It is scored on {person}'s trials. “{model}” stays as it is."
 )
 
 
@@ -108,9 +112,10 @@ class Models(QObject):
         if self._tasks.is_running("save-model"):
             return "A model is being saved."
         opened = self._workspace.current
-        return self._why_not_predict() or (
-            None if opened and opened.stored else "Choose a recording of the study."
-        )
+        if self.model and opened:
+            unstored = None if opened.stored else "Choose a recording of the study."
+            return unstored or why_not_adaptable(self.model)
+        return self._why_not_predict()
 
     def _ask_to_adapt(self) -> None:
         study, opened, source = self._workspace.study, self._workspace.current, self.path
@@ -123,7 +128,8 @@ class Models(QObject):
 
         name, window = f"{source.stem}_{person}{ENDING}", self._workspace.window
         ask = partial(messages.ask_save, window, "Save the adapted model", name, _KINDS, adapt)
-        self._from_study_folder(ask, make=True)
+        answers = {"Adapt and save…": partial(self._from_study_folder, ask, make=True)}
+        messages.ask(window, _ADAPT.format(person=person, model=source.stem), answers)
 
     def _from_study_folder(self, ask: Callable[[], None], make: bool) -> None:
         """Open a file dialog in the study's models folder, without remembering that folder."""

@@ -28,6 +28,13 @@ _HINT = (
     "Let the program find the best model, or choose a recipe on the left and train and test it."
     "\n\nTo look at the recordings first, go to Review. To hear them, go to Listen.\n"
 )
+_SUBMENUS = {
+    "Chec&ks": ("check", "every-split", "always-check"),
+    "Use the &model": (
+        *("predict-recording", "predict-live", "predict-replay", "predict-record"),
+        *("calibrate", "test-model", "adapt-model"),
+    ),
+}
 _ELSEWHERE = "The result is on the Classify page."
 
 
@@ -48,8 +55,9 @@ class ClassifyPage(Page):
         menu.addSeparator()
         add_report_action(workspace, lambda: self.saved, self.training.extend)
         self.models = Models(workspace, lambda: self.saved)
-        menu.addSeparator()
         self.live = LivePredictionView(workspace, self.models, partial(self._show_tab, 3))
+        for title, keys in _SUBMENUS.items():
+            self.commands.fold("Classify", title, keys)
         self._view, self._history = ResultView(workspace), ResultHistory(workspace)
         self._start = button("find-best", primary=True)
         shown = column(StaleNotice(workspace, self.training), self._view, grow=self._view)

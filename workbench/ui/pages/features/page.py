@@ -19,7 +19,16 @@ from workbench.ui.pages.features.plots import FeatureTabs
 from workbench.ui.pages.features.table_model import FeatureModel
 from workbench.ui.services.workspace import Page, Workspace
 from workbench.ui.widgets import messages
-from workbench.ui.widgets.basic import Placeholder, column, label, panel, row, scrolling, set_notice
+from workbench.ui.widgets.basic import (
+    Placeholder,
+    column,
+    label,
+    panel,
+    push_button,
+    row,
+    scrolling,
+    set_notice,
+)
 
 _HINT = (
     "Features are the numbers that describe each window (epoch) of EEG. A classifier learns "
@@ -53,7 +62,11 @@ class FeaturesPage(Page):
         self._view.setAlternatingRowColors(True)
         self._view.setIconSize(QSize(10, 10))
         self._view.setAccessibleName("Feature table")
-        top = row(self._heading, self.commands.button("export-features"), grow=self._heading)
+        # The Classify page, which adds this command, is built later.
+        tip, train = "Score a classifier on these features.", partial(self.commands.run, "train")
+        onwards = push_button("Train and test", train, tip, "primary")
+        export = self.commands.button("export-features")
+        top = row(self._heading, export, onwards, grow=self._heading)
         self._tabs = FeatureTabs(self._view, self.tasks)
         self._view.doubleClicked.connect(
             lambda index: self._tabs.show_column(self._model.feature_at(index))

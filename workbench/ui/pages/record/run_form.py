@@ -48,9 +48,10 @@ class RunForm(QWidget):
         self.place = KeyComboBox("Cues")
         self.place.setToolTip("Where the participant sees the cues. Esc leaves full screen.")
         rows = {"Participant": self._participant, "Session": self._session}
-        fields = form({**rows, "Protocol": self._choice, "Cues": self.place})
-        edit = commands.button("edit-protocol")
-        fields.insertRow(3, column(self._summary, row(None, edit)))
+        fields = form({**rows, "Cues": self.place})
+        title = row(label("Protocol", wrap=False), None, commands.button("edit-protocol"))
+        # The list has a line to itself, since the protocols' titles are long.
+        fields.insertRow(2, column(title, self._choice, self._summary))
         self.setLayout(fields)
         last = recall("protocol", _DEFAULT)
         known = last == _FREE or last in list_documents("protocol") or Path(last).is_file()

@@ -55,7 +55,7 @@ class SweepDialog(QDialog):
     def _suggest(self) -> None:
         setting = self._settings[self._parameter.key]
         said = setting.unit.lower() in setting.help.lower().split()
-        unit = f" In {setting.unit}." if setting.unit and not said else ""
+        unit = f" The unit is {setting.unit}." if setting.unit and not said else ""
         unset = " Type none to unset it." if setting.optional else ""
         self._about.setText(setting.help + unit + unset)
         self._values.setPlaceholderText(f"such as {_EXAMPLES.get(setting.kind, '1, 2, 4')}")
