@@ -146,19 +146,22 @@ def test_a_sound_and_the_tone_reach_the_chosen_output(tmp_path, qt_name):
         with subprocess.Popen(command, env=sink.env, cwd=root, stdout=subprocess.PIPE) as process:
             try:
                 assert process.stdout.readline().strip() == b"stamped 1"
-                wait_for_pitches(sink, {660, 1500})
+                wait_for_pitches(sink, [660, 1500])
             finally:
                 process.kill()
+                print(process.stdout.read())
 
 
-def wait_for_pitches(sink, missing):
+def wait_for_pitches(sink, pitches):
+    """Wait for 0.1 s of each, counted in 10 ms frames, since an underrun shifts the phase."""
+    size, counts = RATE // 100, np.zeros(len(pitches))
+    waves = np.exp(2j * np.pi * np.outer(np.arange(size), pitches) / RATE)
+
     def all_heard():
         heard = sink.heard()[0]
-        for hertz in list(missing):
-            wave = np.exp(2j * np.pi * hertz * np.arange(len(heard)) / RATE)
-            if abs(heard @ wave) > 0.01 * RATE:
-                missing.remove(hertz)
-        return not missing
+        frames = heard[: len(heard) // size * size].reshape(-1, size)
+        counts[:] += (2 * abs(frames @ waves) / size > 0.1).sum(axis=0)
+        return counts.min() >= 10
 
     wait_until(all_heard, "the sound and the tone")
 
