@@ -4,6 +4,8 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 VENV=$ROOT/.venv
+# The public recordings. Tests that need them are skipped if the folder is absent.
+TEST_DATA=${EEG_WORKBENCH_TEST_DATA:-$ROOT/../shared/data}
 [ -z "${PIP_INDEX_URL:-}" ] || export UV_DEFAULT_INDEX=${UV_DEFAULT_INDEX:-$PIP_INDEX_URL}
 # Only the modules that get used are compiled, once, which halves the time that an install takes.
 unset PYTHONDONTWRITEBYTECODE
