@@ -54,6 +54,10 @@ def test_one_click_gives_a_simulated_study_and_a_trained_classifier(driver):
     assert driver.window.pages["Classify"].result.balanced_accuracy > 0.4
     driver.tab("Features")
     driver.sees("features (simulated data)")
+    page = driver.window.pages["Classify"]
+    first = page.result
+    driver.click("Train and test")
+    driver.wait(lambda: page.isVisible() and page.result and page.result is not first)
 
 
 def test_the_choice_of_data_reaches_the_result_and_a_single_class_is_explained(driver, tmp_path):
