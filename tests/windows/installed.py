@@ -9,8 +9,9 @@ import sys
 import winreg
 from pathlib import Path
 
-import workbench
+from threadpoolctl import threadpool_info
 
+import workbench
 PROGRAM = Path(sys.executable).parents[1]
 MENU = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs")
 KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\EEG Workbench"
@@ -43,3 +44,7 @@ ours = [module.name for module in pkgutil.walk_packages(workbench.__path__, "wor
 for name in (*ours, *LIBRARIES):
     importlib.import_module(name)
 print(f"{len(ours)} modules and {len(LIBRARIES)} libraries with DLLs load.")
+
+# By version, since it crashes only on some processors. NumPy and SciPy each bring a copy.
+blas = [pool["version"] for pool in threadpool_info() if pool["internal_api"] == "openblas"]
+assert len(blas) == 2 and not any(version.startswith("0.3.34") for version in blas), blas
