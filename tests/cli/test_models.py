@@ -36,3 +36,11 @@ def test_a_trained_model_is_described_and_predicts_a_file(run, tmp_path):
     assert "would replace" in run("predict", model, file, "-o", file, status=1)
     assert "is not a model" in run("train", study.path, *recipe, "-o", file, status=1)
     assert "is no model" in run("predict", file, model, status=1)
+
+
+def test_a_p_value_that_the_verdict_does_not_rest_on_says_what_it_tests(run, tmp_path):
+    study = make_study(tmp_path / "study", "ab" * 8, participants=3)
+    train = ("train", study.path, "--recipe", "band-power", "--no-checks", "-o")
+    printed = run(*train, tmp_path / "group", "--split", "participant")
+    assert "for a claim about new people)" in printed and "these 3 people only" in printed
+    assert "new people" not in run(*train, tmp_path / "own", "--split", "trial")

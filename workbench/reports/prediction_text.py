@@ -7,6 +7,7 @@ from typing import Any
 from workbench.analysis.cleaning.report import METHODS
 from workbench.core.settings import values_of
 from workbench.core.text import join_names, join_with, pluralise
+from workbench.learning.evaluation.significance import ALPHA
 from workbench.learning.inference.model import Model
 from workbench.learning.inference.prediction import EpochPrediction, RecordingPrediction
 from workbench.learning.recipe.classifiers import CLASSIFIERS
@@ -41,7 +42,11 @@ def model_text(model: Model) -> str:
     score = model.score_text()
     if validated.interval and validated.p_value is not None:
         low, high = validated.interval
-        score += f" (95% interval {low:{spec}} to {high:{spec}}; p = {validated.p_value:.2g})"
+        test = f"p = {validated.p_value:.2g}"
+        # Such a verdict rests on a second test, of these people alone.
+        if validated.p_value >= ALPHA and validated.verdict_level != "unsupported":
+            test += " for a claim about new people"
+        score += f" (95% interval {low:{spec}} to {high:{spec}}; {test})"
     lines = [
         f"Recipe: {model.recipe.title}; {CLASSIFIERS[model.recipe.classifier.name].title}",
         f"Predicts: {join_names(model.labels, 30)}",
