@@ -1,8 +1,6 @@
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-import pytest
 
 from tests.devices.fake_cyton import MICROVOLTS, FakeCyton, counter_signal
 from tests.devices.reading import wait_until
@@ -11,7 +9,6 @@ from workbench.core.recording import Gap
 from workbench.study.study import Study
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_cyton_is_stored_in_microvolts_with_its_dropped_packets_as_gaps(tmp_path):
     dropped = [*range(50, 53), *range(150, 450)]
     with FakeCyton(dropped) as board:
@@ -24,7 +21,6 @@ def test_a_cyton_is_stored_in_microvolts_with_its_dropped_packets_as_gaps(tmp_pa
     assert not recording.simulated
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_a_daisy_is_stored_without_stale_halves_and_a_stall_is_no_gap(tmp_path):
     # A Daisy's half, a board's half, three packets, and enough to wrap the counter.
     dropped = [20, 41, *range(60, 63), *range(250, 550)]

@@ -7,11 +7,12 @@ import select
 import tempfile
 import threading
 import time
-import tty
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+
+from tests.devices.terminal import open_raw_terminal
 
 MICROVOLTS = 4.5e6 / 24 / (2**23 - 1)
 FACTORS = (1, -2, 3, -4, 5, -6, 7, -8, 9, -10, 11, -12, 13, -14, 15, -16)
@@ -90,8 +91,7 @@ class FakeCyton:
         """Bring the port back under the same path, with the board idle."""
         self.unplug()
         with self._lock:
-            self._master, self._slave = os.openpty()
-            tty.setraw(self._slave)
+            self._master, self._slave = open_raw_terminal()
             os.set_blocking(self._master, False)
             Path(self.port).symlink_to(os.ttyname(self._slave))
 

@@ -6,9 +6,10 @@ import select
 import struct
 import threading
 import time
-import tty
 import uuid
 from contextlib import suppress
+
+from tests.devices.terminal import open_raw_terminal
 
 
 class FakeSerialDevice:
@@ -18,8 +19,7 @@ class FakeSerialDevice:
 
     def __init__(self, dropped=()):
         self._dropped = set(dropped)
-        self._master, self._slave = os.openpty()
-        tty.setraw(self._slave)
+        self._master, self._slave = open_raw_terminal()
         os.set_blocking(self._master, False)
         self.port = os.ttyname(self._slave)
         self._number, self._started, self._received, self._unsent = 0, None, b"", b""

@@ -10,6 +10,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from tests.devices.fake_cyton import MICROVOLTS, FakeCyton, counter_signal
 from tests.devices.reading import Reader, wait_until
 from workbench.acquisition.connection import DeviceConnection
 from workbench.cli.main import main
@@ -20,9 +21,6 @@ from workbench.devices.boards import BOARDS
 from workbench.devices.impedance import describe, impedance
 from workbench.devices.ports import latency_hint, lock_port
 from workbench.devices.registry import make_source
-
-pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
-from tests.devices.fake_cyton import MICROVOLTS, FakeCyton, counter_signal
 
 
 def source_of(board, name="cyton"):

@@ -6,14 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.devices.fake_serial import FakeGanglion, FakeKnight, FakeMuse
 from tests.devices.reading import Reader, wait_until
 from workbench.acquisition.session import Session
 from workbench.core.errors import WorkbenchError
 from workbench.devices import brainflow_board, knight
 from workbench.devices.registry import make_source
-
-pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
-from tests.devices.fake_serial import FakeGanglion, FakeKnight, FakeMuse
 
 
 def read(device, fake, samples):

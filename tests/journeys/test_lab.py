@@ -7,20 +7,18 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from tests.devices.fake_cyton import FakeCyton
 from tests.journeys.conftest import FOLDER
 from tests.ui.recording_steps import record_page, saved_recording
 from workbench.devices.simulated import CHANNELS, RATE, EegSimulator
 from workbench.dsp.filters import resample
 
-pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
 WORDS = ["yes", "no", "water"]
 _NEAREST = [CHANNELS.index(name) for name in ("AF3", "AF4", "FC5", "FC6", "P7", "P8", "O1", "O2")]
 
 
 @pytest.fixture
 def board():
-    from tests.devices.fake_cyton import FakeCyton
-
     with FakeCyton(impedances={2: 900e3}) as board:
         board.signal = resample(
             EegSimulator(1, 1).generate(round(RATE * 30), None)[_NEAREST], RATE, 250

@@ -264,9 +264,10 @@ def test_live_answers_follow_a_calibration(saved, tmp_path):
 
 def test_the_record_command_calibrates(saved, tmp_path, capsys):
     file = write_csv(tmp_path / "new.csv", person(0.15, "ab" * 8, 9)[0])
-    flags = f"record {tmp_path / 's'} --device replay --file {file} --speed 20 --model {saved[1]}"
-    assert main(flags.split()) != 0
+    flags = ["record", str(tmp_path / "s"), "--device", "replay", "--file", str(file)]
+    flags += ["--speed", "20", "--model", str(saved[1])]
+    assert main(flags) != 0
     assert "--calibrate" in capsys.readouterr().err
-    assert main([*flags.split(), "--calibrate", "16"]) == 0
+    assert main([*flags, "--calibrate", "16"]) == 0
     rows = read_tsv(next((tmp_path / "s").rglob("*_predictions.tsv")))
     assert {row["prediction"] for row in rows} >= {"a", "b"}

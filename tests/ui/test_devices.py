@@ -1,5 +1,6 @@
 import pytest
 
+from tests.devices.fake_cyton import FakeCyton
 from tests.devices.test_replay import write
 from tests.ui.recording_steps import connect
 from workbench.devices.lsl_streams import LslStream
@@ -35,9 +36,6 @@ def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_pa
 
 
 def test_a_cytons_channels_are_renamed_before_connecting_and_impedances_shown(driver):
-    pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
-    from tests.devices.fake_cyton import FakeCyton
-
     with FakeCyton(speed=5, impedances={0: 900e3}) as board:
         driver.menu("Record", "Choose a device")
         driver.choose("Device", "OpenBCI Cyton")

@@ -12,6 +12,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_info
 
 import workbench
+
 PROGRAM = Path(sys.executable).parents[1]
 MENU = Path(os.environ["APPDATA"], "Microsoft", "Windows", "Start Menu", "Programs")
 KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\EEG Workbench"
