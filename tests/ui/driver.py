@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLabel,
     QLineEdit,
+    QMenu,
     QMessageBox,
     QTabBar,
     QWidget,
@@ -21,6 +22,12 @@ TIMEOUT_MS = 90_000
 
 def plain(text):
     return text.replace("&", "").removesuffix("…")
+
+
+def submenu(menu, action):
+    """Not `action.menu()`, after which PySide 6.9 takes the menu for deleted."""
+    below = menu.findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly)
+    return next((child for child in below if child.title() == action.text()), None)
 
 
 class Driver:
@@ -53,7 +60,7 @@ class Driver:
         menu = self.window.menuBar()
         for name in path:
             (action,) = [a for a in menu.actions() if plain(a.text()) == plain(name)]
-            menu = action.menu()
+            menu = submenu(menu, action)
         return action
 
     def menu(self, *path):
@@ -65,7 +72,7 @@ class Driver:
             assert action.isEnabled(), f"{action.text()} is greyed out: {action.toolTip()}"
             QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
             self.clicks += 1
-            if menu := action.menu():
+            if menu := submenu(menu, action):
                 self.wait(menu.isVisible)
 
     def find(self, name, kind=QWidget, within=None):

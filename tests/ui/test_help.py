@@ -69,7 +69,8 @@ def test_f1_works_in_a_modal_dialog_and_the_help_menu_has_the_glossary(driver):
 
 def test_every_page_is_in_the_contents_and_every_link_and_picture_is_there():
     linked = {MANUAL / "README.md"}
-    for page in (*MANUAL.rglob("*.md"), MANUAL.parent / "README.md"):
+    # An installed program has the manual, but not the project's README.
+    for page in (*MANUAL.rglob("*.md"), *MANUAL.parent.glob("README.md")):
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
             path = (page.parent / (target or page.name)).resolve()
             assert path.is_file(), f"{page.name} links to {target}"
@@ -99,5 +100,6 @@ def test_an_unexpected_failure_is_shown_and_logged_while_the_recording_goes_on(
     before = session.status.elapsed
     driver.wait(lambda: session.status.elapsed > before + 1)
     assert "ZeroDivisionError" in driver.message()
-    log.handlers[0].close()
+    for handler in log.handlers:
+        handler.close()
     assert "1 / 0" in (private_home / "log" / "eeg-workbench.log").read_text()

@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 
 def test_a_new_study_opens_on_the_record_page_and_is_offered_next_time(open_window, tmp_path):
     driver = open_window()
@@ -21,6 +23,7 @@ def test_an_action_that_cannot_run_is_greyed_out_and_says_why(driver):
     assert "Open a study" in action.toolTip()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs glibc's localedef")
 def test_the_window_opens_without_the_heavy_libraries_and_keeps_numbers_in_the_c_locale(tmp_path):
     subprocess.run(
         ["localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8"], check=True
