@@ -78,10 +78,11 @@ def test_a_drivers_rows_become_microvolts_and_counted_losses(device, value, tmp_
     table = np.zeros((rows["num_rows"], len(counter)))
     table[rows["eeg_channels"]], table[rows["package_num_channel"]] = value, counter
     np.savetxt(tmp_path / "rows.tsv", table.T, "%.6f", "\t")
+    monkeypatch.chdir(tmp_path)  # on Windows, BrainFlow can't open every path
     shim = brainflow_board._shim_class()
 
     def playback(board_id, params):
-        params.master_board, params.file = board_id, str(tmp_path / "rows.tsv")
+        params.master_board, params.file = board_id, "rows.tsv"
         return shim(BoardIds.PLAYBACK_FILE_BOARD.value, params)
 
     monkeypatch.setattr(brainflow_board, "_shim_class", lambda: playback)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.brainflow_library import preload_brainflow
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.core.settings import values_of
@@ -34,6 +35,7 @@ def _driver() -> Any:
             warnings.filterwarnings("ignore", "pkg_resources is deprecated")
             from brainflow import board_shim
 
+            preload_brainflow()
             board_shim.BoardShim.disable_board_logger()
     except (ImportError, OSError) as error:
         raise WorkbenchError(driver_load_failure(error)) from error

@@ -11,6 +11,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from workbench.core.brainflow_library import preload_brainflow
 from workbench.devices.boards import Board
 from workbench.devices.ports import port_in_use_error
 
@@ -20,6 +21,10 @@ _NO_SERVICE = "The Bluetooth service does not answer. Run: sudo systemctl start 
 _MACOS_PERMISSION = (
     "On macOS, also allow Bluetooth for the program that starts EEG Workbench, such as Terminal, "
     "under System Settings > Privacy & Security > Bluetooth."
+)
+_FOLDER_NAME = (
+    "Its driver can't be loaded, because of the letters in the name of the program's folder. "
+    "Install EEG Workbench in another folder: see Installing, in the manual."
 )
 _ADAPTERS = Path("/sys/class/bluetooth")
 _DEBIAN_PACKAGES = {
@@ -95,6 +100,8 @@ def connection_failure(board: Board, code: str, port: str) -> str:
         return "It is connected already. Disconnect it first."
     if code == "UNSUPPORTED_BOARD_ERROR":
         return "BrainFlow has no driver for it on this system. Try its maker's LSL program."
+    if code == "GENERAL_ERROR" and not preload_brainflow():
+        return _FOLDER_NAME
     if board.bluetooth:
         return _bluetooth_failure(board, code)
     if code == "UNABLE_TO_OPEN_PORT_ERROR" and port:

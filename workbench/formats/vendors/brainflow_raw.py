@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from brainflow import BoardIds, BoardShim, BrainFlowError
 
+from workbench.core.brainflow_library import preload_brainflow
 from workbench.core.errors import ReadOptionError
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
@@ -80,6 +81,7 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
 @cache
 def _boards() -> list[_Board]:
     boards = []
+    preload_brainflow()
     for board in BoardIds:
         # Some ids stand for a way to connect, and some boards have no EEG.
         with suppress(BrainFlowError, KeyError):
