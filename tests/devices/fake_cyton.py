@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.devices.terminal import open_raw_terminal
+from tests.devices.terminal import open_raw_terminal, skip_without_terminal
 
 MICROVOLTS = 4.5e6 / 24 / (2**23 - 1)
 FACTORS = (1, -2, 3, -4, 5, -6, 7, -8, 9, -10, 11, -12, 13, -14, 15, -16)
@@ -37,6 +37,7 @@ class FakeCyton:
     """
 
     def __init__(self, dropped=(), *, daisy=False, on=True, mute=False, speed=1, impedances=None):
+        skip_without_terminal()
         self.daisy, self.on, self.mute = daisy, on, mute
         self.impedances, self.signal = dict(impedances or {}), None
         self.number, self.commands, self.driven = 0, [], set()

@@ -3,9 +3,16 @@ import os
 import pytest
 
 
+def skip_without_terminal():
+    if os.name != "posix":
+        pytest.skip("needs a pseudo-terminal")
+
+
 def open_raw_terminal():
-    """Return both ends of a pseudo-terminal, or skip the test where there are none."""
-    tty = pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
+    """Return both ends of a pseudo-terminal."""
+    skip_without_terminal()
+    import tty
+
     master, slave = os.openpty()
     tty.setraw(slave)
     return master, slave

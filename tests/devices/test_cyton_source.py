@@ -56,6 +56,7 @@ def test_a_busy_port_and_a_plain_file_are_told_apart(tmp_path):
         lock_port(str(tmp_path / "file"))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs unshare")
 def test_a_forbidden_port_names_the_group():
     # Root may open anything, but not from a user namespace of its own.
     plain_user = ["unshare", "-U"] if os.geteuid() == 0 else []

@@ -1,6 +1,8 @@
 import shutil
+import sys
 
 import numpy as np
+import pytest
 from PySide6.QtWidgets import QLineEdit
 
 from tests.studies import store
@@ -15,6 +17,7 @@ from workbench.study.lock_files import RecordingLock, unfinished_recordings
 from workbench.study.study import Study
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="open files cannot be deleted there")
 def test_a_run_is_paused_annotated_and_moved_when_its_folder_vanishes(driver, tmp_path):
     connect(driver)
     connection = record_page(driver).connection
