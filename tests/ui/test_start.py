@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pytest
 from PySide6.QtWidgets import QAbstractButton
 
 from tests.ui.driver import Driver
@@ -24,6 +25,20 @@ def test_the_welcome_screen_imports_no_page_and_no_plotting():
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "workbench.ui.shell.welcome" in modules
     assert not {"pyqtgraph", "workbench.ui.pages", "scipy"} & set(modules)
+
+
+FIRST_STEP = """
+import sys, threading
+from workbench.ui.shell.application import MainWindow, start_qt
+application = start_qt()
+next(MainWindow(lazy=True)._steps)
+print("matplotlib.ft2font" in sys.modules, threading.active_count())
+"""
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only its loader can deadlock with the GIL")
+def test_matplotlibs_font_library_is_loaded_before_any_thread_starts():
+    assert subprocess.check_output([sys.executable, "-c", FIRST_STEP]).split() == [b"True", b"1"]
 
 
 def test_the_pages_follow_by_themselves(open_window):

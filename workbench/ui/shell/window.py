@@ -1,5 +1,6 @@
 """The main window. It only assembles the pages."""
 
+import sys
 from collections.abc import Generator, Iterator
 from functools import partial
 from pathlib import Path
@@ -66,6 +67,12 @@ class MainWindow(QMainWindow):
 
     def _assemble(self) -> Generator[None, None, None]:
         """Build the pages and menus, yielding wherever the window may see to its events."""
+        if sys.platform == "win32":
+            # This DLL takes the GIL while it holds the loader lock, so loading it on a task's
+            # thread can freeze the window. No task has started yet.
+            import matplotlib.ft2font  # noqa: F401
+
+            yield
         from workbench.ui.shell.study_tree import StudyTree
 
         workspace = self.workspace
