@@ -1,4 +1,4 @@
-"""Time and memory of feature extraction for 4 and for 40 participants, and on one core and all."""
+"""Time and memory of feature extraction for 4 to 160 participants, on one core and on all."""
 
 import os
 import subprocess
@@ -37,7 +37,7 @@ def measure(words, home, jobs, cache_megabytes=0):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch)
-        for people in (4, 40):
+        for people in (4, 40, 160):
             words = features(make_demo_study(home / str(people), participants=people).path, home)
             print(f"{people} participants, one core:", measure(words, home, 1), flush=True)
             print(f"{people} participants, all cores:", measure(words, home, 0, 1000), flush=True)
