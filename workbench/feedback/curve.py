@@ -98,7 +98,7 @@ class Curve:
         if summary.change is None:
             return "no feedback on clean signal"
         return (
-            f"{summary.change:+.1f} {self.change_unit} from the baseline, "
+            f"{summary.change:+z.1f} {self.change_unit} from the baseline, "
             f"{summary.rewarded:.0%} rewarded, {summary.clean:.0%} clean"
         )
 
