@@ -141,11 +141,8 @@ def test_a_generated_test_keeps_feedback_clear_of_the_span_that_the_model_reads(
 def test_the_command_tests_a_model_with_its_training_protocol(tmp_path, capsys):
     study, trained = simulated_model(tmp_path / "study")
     save_model(trained, tmp_path / "m.eegmodel")
-    flags = "--test --speed 40 --effect 2 --seed 1"
-    assert (
-        main(["record", str(study.path), "--model", str(tmp_path / "m.eegmodel"), *flags.split()])
-        == 0
-    )
+    words = ["record", str(study.path), "--model", str(tmp_path / "m.eegmodel"), "--test"]
+    assert main([*words, "--speed", "40", "--effect", "2", "--seed", "1"]) == 0
     assert "chance 50%): better than chance" in capsys.readouterr().out
     stored = study.recordings()[-1]
     assert stored.details["protocol"]["labels"][0]["text"] == "←"
