@@ -8,6 +8,7 @@ from tests.acquisition.headsets import Headset
 from workbench.acquisition.headset_test.report import open_report, save_report, to_document
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.devices.simulated import CHANNELS
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "headset-test-1.json"
@@ -129,7 +130,7 @@ def test_the_diagnostics_file_holds_no_names(tmp_path):
     error = WorkbenchError("The stream 'Participant Seven' is gone.")
     report = Headset(channels=("Seven-1", *CHANNELS[1:]), silent_from=40, error=error).report()
     assert report.device_error == str(error)
-    save_report(report, tmp_path / "test.json")
+    save_report(report, OutputFile(tmp_path / "test.json"))
     text = (tmp_path / "test.json").read_text("utf-8")
     assert "Seven" not in text and len(text) < 8000
     assert json.loads(text)["settings"] == {"gain": 24}

@@ -13,6 +13,7 @@ from workbench.acquisition.protocol import (
 from workbench.acquisition.session import RunPlan, Session
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.devices.registry import make_source
 from workbench.study.study import Study
 
@@ -53,7 +54,7 @@ def test_a_protocol_moves_with_its_files_and_a_missing_one_is_named(tmp_path):
     (tmp_path / "a" / "cues").mkdir(parents=True)
     (tmp_path / "a/cues/ñ.png").write_bytes(b"picture")
     protocol = Protocol((Label("x", media=(str(tmp_path / "a/cues/ñ.png"),)),), (TASK,), seed=0)
-    save_protocol(protocol, tmp_path / "a/mine.toml")
+    save_protocol(protocol, OutputFile(tmp_path / "a/mine.toml"))
     moved = (tmp_path / "a").rename(tmp_path / "b")
     loaded = load_protocol(moved / "mine.toml")
     assert (loaded.media, loaded.seed) == ([str(moved / "cues/ñ.png")], 0)
@@ -66,7 +67,7 @@ def test_a_built_in_protocol_is_never_overwritten(tmp_path, monkeypatch):
     protocol = replace(load_protocol("emotions"), blocks=1)
     monkeypatch.setattr("workbench.acquisition.protocol.RESOURCES", tmp_path)
     with pytest.raises(WorkbenchError, match="built-in"):
-        save_protocol(protocol, tmp_path / built_in("protocol")["emotions"].name)
+        save_protocol(protocol, OutputFile(tmp_path / built_in("protocol")["emotions"].name))
 
 
 def test_each_stored_trial_names_the_file_that_it_presented(tmp_path):

@@ -15,6 +15,7 @@ from workbench.acquisition.protocol import (
 from workbench.acquisition.session import RunPlan
 from workbench.acquisition.wording import Wording
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.settings import values_of
 from workbench.study.study import Study
 
@@ -23,7 +24,7 @@ SPANISH = load_protocol("imagined-words-spanish-delayed")
 
 def test_the_spanish_protocol_rewords_everything_and_keeps_it_when_saved(tmp_path):
     assert SPANISH.wording.changes().keys() == values_of(Wording()).keys()
-    save_protocol(SPANISH, tmp_path / "copy.toml")
+    save_protocol(SPANISH, OutputFile(tmp_path / "copy.toml"))
     assert load_protocol(tmp_path / "copy.toml") == SPANISH
     rated = replace(SPANISH, ratings=("valence",)).schedule(0)
     assert {step.text for step in rated if step.kind == "rating"} == {"¿Cómo se sintió?"}

@@ -15,8 +15,9 @@ import numpy as np
 from PySide6.QtCore import QEventLoop
 from PySide6.QtWidgets import QLineEdit
 
+from workbench.core.folders import is_study
 from workbench.core.recording import Event
-from workbench.study.study import Study, is_study
+from workbench.study.study import Study
 
 PEOPLE, RUNS, RATE = 109, 14, 160
 

@@ -6,7 +6,8 @@ import pytest
 from tests.sound.null_sink import wait_until
 from workbench.core import files
 from workbench.core.errors import WorkbenchError, explain
-from workbench.core.files import FileLockedError, atomic_write, remove, spreadsheet_text, write_text
+from workbench.core.files import FileLockedError, atomic_write, remove, write_text
+from workbench.core.outputs import spreadsheet_text
 
 
 def test_a_failed_write_keeps_the_old_file_and_leaves_nothing_else(tmp_path):

@@ -11,6 +11,7 @@ from tests.learning.live_scenes import sine_model
 from tests.studies import RATE, signal, store, trials
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.feedback.curve import read_curve, stored_curves
 from workbench.learning.inference.model_file import save_model
 from workbench.study.study import Study
@@ -54,7 +55,7 @@ def test_more_alpha_is_rewarded_except_during_a_blink_and_a_sham_ignores_it(tmp_
 
 
 def test_a_models_label_is_fed_back(tmp_path):
-    save_model(sine_model(tmp_path / "trials")[1], path := tmp_path / "sines.eegmodel")
+    save_model(sine_model(tmp_path / "trials")[1], OutputFile(path := tmp_path / "sines.eegmodel"))
     data = signal(trials("a" * 7 + "b" * 4), effect=22)
     curve = replayed(tmp_path, data, model=path, label="b", blink=200)
     assert curve.baseline < 10

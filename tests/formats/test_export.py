@@ -15,6 +15,7 @@ import workbench
 from tests.studies import make_study, write_csv
 from workbench.cli.main import main
 from workbench.core.errors import CancelledError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event, Gap, Recording
 from workbench.formats.export.registry import export
 
@@ -39,7 +40,7 @@ def recording(samples=1000, rate=250.0):
 )
 def test_edf_and_bdf_read_back_in_edflib(tmp_path, ending, step, samples, rate):
     given, path = recording(samples, rate), tmp_path / f"out{ending}"
-    notes = export(given, path)
+    notes = export(given, OutputFile(path))
     with pyedflib.EdfReader(str(path)) as file:
         assert file.getSignalLabels() == ["C3", "C4"]
         assert file.getSampleFrequency(0) == pytest.approx(rate, rel=1e-6)
@@ -62,7 +63,7 @@ def test_edf_and_bdf_read_back_in_edflib(tmp_path, ending, step, samples, rate):
 @example(173.61, 4097, ".bdf")
 def test_edflib_accepts_any_rate_and_length(tmp_path_factory, rate, samples, ending):
     given, path = recording(samples, rate), tmp_path_factory.mktemp("edf") / f"out{ending}"
-    export(given, path)
+    export(given, OutputFile(path))
     with pyedflib.EdfReader(str(path)) as file:
         assert file.getSampleFrequency(0) == pytest.approx(rate, rel=1e-5)
         np.testing.assert_allclose(file.readSignal(0)[:samples], given.data[0], atol=0.01, rtol=0)
@@ -73,12 +74,12 @@ def test_edf_says_what_it_could_not_keep(tmp_path):
     data = recording().data.copy()
     data[0, 5], data[1, 5] = np.nan, 187_500
     odd = replace(recording(), data=data, channels=["C3", "электрод"], bad_channels=[])
-    notes = " ".join(export(odd, tmp_path / "out.edf"))
+    notes = " ".join(export(odd, OutputFile(tmp_path / "out.edf")))
     assert all(part in notes for part in ("ratings", "became 0", "over 0.5 µV", "EEG #2"))
 
 
 def test_fif_reads_back_in_mne(tmp_path):
-    export(recording(), tmp_path / "out.FIF")
+    export(recording(), OutputFile(tmp_path / "out.FIF"))
     raw = mne.io.read_raw_fif(
         (tmp_path / "out.FIF").rename(tmp_path / "x_raw.fif"), verbose="error"
     )
@@ -90,7 +91,7 @@ def test_fif_reads_back_in_mne(tmp_path):
 
 
 def test_csv_keeps_values_events_and_gaps_and_holds_no_formula(tmp_path):
-    export(recording(), tmp_path / "out.csv")
+    export(recording(), OutputFile(tmp_path / "out.csv"))
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.DictReader(file))
     assert np.array_equal(np.float32([row["C4"] for row in rows]), recording().data[1])
@@ -107,7 +108,7 @@ def test_csv_keeps_values_events_and_gaps_and_holds_no_formula(tmp_path):
 def test_a_stimulus_is_exported_and_comes_back_with_its_trial(tmp_path, ending):
     events = [Event(0.5, 1, "calm", stimulus="lac d'été.png"), Event(2, 1, "tense")]
     path = tmp_path / f"out{ending}"
-    export(replace(recording(), events=events, gaps=[]), path)
+    export(replace(recording(), events=events, gaps=[]), OutputFile(path))
     texts = mne.io.read_raw(path, verbose="error").annotations.description
     assert sorted(texts) == ["Stimulus file: lac d'été.png", "calm", "tense"]
     assert workbench.read(path).events == events
@@ -115,7 +116,7 @@ def test_a_stimulus_is_exported_and_comes_back_with_its_trial(tmp_path, ending):
 
 def test_csv_has_the_stimulus_in_its_trials_rows_and_reads_back_without_markers(tmp_path):
     events = [Event(0.5, 1, "calm", stimulus="été.png"), Event(2, 1, "tense")]
-    export(replace(recording(), events=events), tmp_path / "out.csv")
+    export(replace(recording(), events=events), OutputFile(tmp_path / "out.csv"))
     assert (tmp_path / "out.csv").read_bytes().startswith(codecs.BOM_UTF8)
     with (tmp_path / "out.csv").open(encoding="utf-8-sig", newline="") as file:
         pairs = {(row["label"], row["trial stimulus"]) for row in csv.DictReader(file)}
@@ -130,7 +131,7 @@ def test_a_cancelled_export_leaves_the_old_file(tmp_path):
 
     (tmp_path / "out.edf").write_text("old")
     with pytest.raises(CancelledError):
-        export(recording(), tmp_path / "out.edf", cancel)
+        export(recording(), OutputFile(tmp_path / "out.edf"), cancel)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 

@@ -9,6 +9,7 @@ from workbench.acquisition.session import Session
 from workbench.analysis.cleaning.runs import clean_recordings, overrule
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event
 from workbench.devices.registry import make_source
 from workbench.learning.dataset.epochs import Selection, plan_epochs
@@ -30,7 +31,9 @@ def on_cleaned(recipe):
 def trained(tmp_path_factory):
     study = blinking_study(folder := tmp_path_factory.mktemp("blinks"))
     clean_recordings(study, study.recordings())
-    save_model(train_model(study, on_cleaned(quick_recipe()), Selection()), folder / "m")
+    save_model(
+        train_model(study, on_cleaned(quick_recipe()), Selection()), OutputFile(folder / "m")
+    )
     return study, load_model(folder / "m")
 
 

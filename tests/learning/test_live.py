@@ -9,6 +9,7 @@ from tests.learning.live_scenes import sent_and_received, simulated_model, sine_
 from tests.studies import RATE, signal, store, trials
 from workbench.acquisition.session import RunPlan, Session
 from workbench.cli.main import main
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Gap
 from workbench.devices.registry import make_source
 from workbench.formats.bids import read_tsv
@@ -90,7 +91,7 @@ def test_a_bad_signal_is_answered_only_when_asked_and_then_marked(model, tmp_pat
     data = signal(trials("abab"))
     data[1] = 0
     file = store(Study.create(tmp_path / "in"), data).path
-    save_model(model, tmp_path / "m.eegmodel")
+    save_model(model, OutputFile(tmp_path / "m.eegmodel"))
     flags = f"--device replay --speed 20 --answer-anyway --model={tmp_path / 'm.eegmodel'}"
     assert main(["record", str(tmp_path / "out"), f"--file={file}", *flags.split(" ", 5)]) == 0
     (saved,) = tmp_path.rglob("*_predictions.tsv")
@@ -140,7 +141,7 @@ def test_a_generated_test_keeps_feedback_clear_of_the_span_that_the_model_reads(
 
 def test_the_command_tests_a_model_with_its_training_protocol(tmp_path, capsys):
     study, trained = simulated_model(tmp_path / "study")
-    save_model(trained, tmp_path / "m.eegmodel")
+    save_model(trained, OutputFile(tmp_path / "m.eegmodel"))
     words = ["record", str(study.path), "--model", str(tmp_path / "m.eegmodel"), "--test"]
     assert main([*words, "--speed", "40", "--effect", "2", "--seed", "1"]) == 0
     assert "chance 50%): better than chance" in capsys.readouterr().out
@@ -153,7 +154,7 @@ def test_the_command_tests_a_model_with_its_training_protocol(tmp_path, capsys):
 
 
 def test_the_command_refuses_a_device_without_the_models_channels(model, tmp_path, capsys):
-    save_model(model, path := tmp_path / "m.eegmodel")
+    save_model(model, OutputFile(path := tmp_path / "m.eegmodel"))
     assert main(["record", str(tmp_path / "s"), "--model", str(path), "--off", "T7"]) != 0
     assert "lacks: T7" in capsys.readouterr().err
 

@@ -13,6 +13,7 @@ from tests.learning.planted import hurried
 from tests.studies import CHANNELS, RATE, quick_recipe, signal, store, trials
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event, Gap, Recording
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
@@ -65,7 +66,7 @@ def model(train):
 
 @pytest.fixture
 def path(model, tmp_path):
-    save_model(model, tmp_path / "m.eegmodel")
+    save_model(model, OutputFile(tmp_path / "m.eegmodel"))
     return tmp_path / "m.eegmodel"
 
 
@@ -100,7 +101,7 @@ def edit(path, **changes):
 
 
 def assert_survives(model, path):
-    save_model(model, path)
+    save_model(model, OutputFile(path))
     loaded = load_model(path)
     assert (loaded.notes, loaded.recipe, loaded.validated) == ([], model.recipe, model.validated)
     before, after = (

@@ -9,6 +9,7 @@ from tests.learning.test_live import replayed
 from tests.studies import RATE, make_study, signal, store, trials, write_csv
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event
 from workbench.dsp.filters import band_pass
 from workbench.features.covariances import oas_covariances, unpack
@@ -216,7 +217,7 @@ def saved(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("EEG_WORKBENCH_JOBS", "1")
         model = train_model(study, hurried(AUTO, 0.6), Selection(), "participant")
-    save_model(model, path := folder / "m.eegmodel")
+    save_model(model, OutputFile(path := folder / "m.eegmodel"))
     return model, path
 
 

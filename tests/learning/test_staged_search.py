@@ -12,6 +12,7 @@ from tests.learning.planted import accuracy, hurried, planted, rows_for, trained
 from tests.learning.test_live import replayed
 from tests.studies import RATE, quick_recipe, signal, store, trials
 from workbench.cli.main import main
+from workbench.core.outputs import OutputFile
 from workbench.dsp.filters import band_pass
 from workbench.dsp.preprocessing import cut_window
 from workbench.features.covariances import unpack
@@ -136,7 +137,10 @@ def test_each_persons_search_borrows_and_reports_as_it_goes(cohort):
 
 def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(cohort, tmp_path, capsys):
     recipe = load_recipe("riemann").with_classifier("lda")
-    save_model(train_model(cohort, recipe, Selection(), "participant"), tmp_path / "all.eegmodel")
+    save_model(
+        train_model(cohort, recipe, Selection(), "participant"),
+        OutputFile(tmp_path / "all.eegmodel"),
+    )
     words = ["adapt", tmp_path / "all.eegmodel", cohort.path, "-o", tmp_path / "own.eegmodel"]
     assert main([*map(str, words), "--no-checks"]) != 0
     assert "Choose a participant" in capsys.readouterr().err

@@ -15,6 +15,7 @@ from tests.studies import (
     trials,
 )
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
@@ -68,7 +69,7 @@ def test_a_window_with_missing_values_is_left_out_and_counted(tmp_path):
 
 def test_the_csv_holds_exact_values_and_no_formula(tmp_path):
     table = build_table(make_study(tmp_path, ["=1+1", "é, b"]), quick_recipe(), ALL)
-    table.save_csv(tmp_path / "out.csv")
+    table.save_csv(OutputFile(tmp_path / "out.csv"))
     with (tmp_path / "out.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert [(row["label"], row["onset"]) for row in rows] == [("'=1+1", "0.0"), ("é, b", "2.0")]

@@ -13,6 +13,7 @@ from matplotlib.image import imread
 from tests.learning.test_labelling import rated_study
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.cli.main import main
+from workbench.core.outputs import OutputFile
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.saved_results import evaluate_and_save, open_result
 from workbench.reports import pdf_fonts
@@ -89,7 +90,7 @@ def test_a_study_gives_its_newest_result_checked_and_with_all_of_its_data(run, s
 def test_a_result_whose_study_changed_or_is_gone_is_reported_as_such(saved, tmp_path, run):
     add_trials(study := Study(tmp_path / "study"), "abab")
     out = tmp_path / "report.html"
-    assert "recordings have changed" in save_report(saved, out, study)[1]
+    assert "recordings have changed" in save_report(saved, OutputFile(out), study)[1]
     assert "The held-out data comprised 4 trials" in text_of(out)
     run("report", shutil.copy(saved.path, tmp_path), "-o", out)
     assert "The checks have not been run. They need the study" in text_of(out)
@@ -100,7 +101,12 @@ def test_user_text_is_not_parsed_as_markup(tmp_path, name):
     study = Study.create(tmp_path / "study")
     add_trials(study, ODD * 2, participant="<b>{% x %}", channels=("<i>", "$x$", "O1"))
     recipe = replace(quick_recipe(), title="</title><img src=x>")
-    save_report(evaluate_and_save(study, recipe, Selection()), out := tmp_path / name, study, False)
+    save_report(
+        evaluate_and_save(study, recipe, Selection()),
+        OutputFile(out := tmp_path / name),
+        study,
+        False,
+    )
     text = text_of(out)
     for expected in (*ODD, "1: <b>{% x %}", "<i>, $x$, O1", recipe.title):
         assert expected in text

@@ -11,6 +11,7 @@ from tests.sound.readers import OscListener, read_midi
 from tests.studies import RATE, make_study, write_csv
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.learning.inference.model_file import save_model
 from workbench.sound.feeds import StoredFeed
 from workbench.sound.osc_output import OscOutput, OscSignal, parse_target
@@ -65,7 +66,7 @@ def test_a_target_is_this_computer_unless_another_is_named():
 
 def test_record_sends_the_signal_and_the_predictions(tmp_path):
     study, model = sine_model(tmp_path / "study")
-    save_model(model, path := tmp_path / "sines.eegmodel")
+    save_model(model, OutputFile(path := tmp_path / "sines.eegmodel"))
     command = ["record", tmp_path / "live", "--device", "replay", "--model", path, "--speed", 8]
     command += ["--file", study.recordings()[0].path, "--osc"]
     with OscListener() as listener:

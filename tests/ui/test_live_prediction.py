@@ -2,6 +2,7 @@ import pytest
 
 from tests.learning.live_scenes import simulated_model
 from tests.ui.recording_steps import connect, record_page
+from workbench.core.outputs import OutputFile
 from workbench.formats.bids import read_tsv
 from workbench.learning.inference.model_file import save_model
 
@@ -9,7 +10,7 @@ from workbench.learning.inference.model_file import save_model
 @pytest.fixture
 def live(driver, tmp_path):
     study, model = simulated_model(tmp_path / "study")
-    save_model(model, tmp_path / "hands.eegmodel")
+    save_model(model, OutputFile(tmp_path / "hands.eegmodel"))
     driver.open_study(study.path)
     driver.tab("Classify")
     driver.tab("Live")

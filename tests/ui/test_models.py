@@ -3,6 +3,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog
 
 from tests.studies import make_study, signal, store, trials
+from workbench.core.outputs import OutputFile
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.inference.model import train_model
 from workbench.learning.inference.model_file import load_model, save_model
@@ -32,7 +33,10 @@ def test_a_saved_model_predicts_the_recording_in_view(driver, tmp_path):
 
 def test_an_opened_model_is_adapted_to_the_person_in_view(driver, tmp_path):
     others = make_study(tmp_path / "others", "ab" * 8)
-    save_model(train_model(others, Recipe.of("tangent_space", "lda"), Selection()), tmp_path / "m")
+    save_model(
+        train_model(others, Recipe.of("tangent_space", "lda"), Selection()),
+        OutputFile(tmp_path / "m"),
+    )
     events = trials("abba" * 2)
     store(Study.create(tmp_path / "study"), signal(events, seed=5), events, participant="new")
     driver.open_study(tmp_path / "study")

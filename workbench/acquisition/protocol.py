@@ -14,7 +14,7 @@ from workbench.acquisition.stimuli import Draw, check_media, cycle_files, relati
 from workbench.acquisition.wording import Wording
 from workbench.core.documents import RESOURCES, check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.settings import setting, values_of, with_values
 from workbench.core.text import format_duration, pluralise
 
@@ -298,11 +298,12 @@ def _map_media(protocol: Protocol, change: Callable[[str], str]) -> Protocol:
     return replace(protocol, labels=tuple(labels))
 
 
-def save_protocol(protocol: Protocol, path: Path) -> None:
+def save_protocol(protocol: Protocol, output: OutputFile) -> None:
     """Write a protocol, with the paths of its media relative to the file."""
+    path = output.path
     if path.resolve().is_relative_to(RESOURCES):
         raise WorkbenchError("The built-in protocols can't be changed. Save it in another folder.")
-    write_text(path, to_toml(_map_media(protocol, lambda file: relative_path(file, path.parent))))
+    output.write(to_toml(_map_media(protocol, lambda file: relative_path(file, path.parent))))
 
 
 def load_protocol(name_or_path: str | Path, check: bool = True) -> Protocol:

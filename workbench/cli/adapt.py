@@ -5,6 +5,7 @@ from pathlib import Path
 
 from workbench.cli import train
 from workbench.cli.common import progress_bar
+from workbench.cli.outputs import output_file
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.inference.adaptation import adapt_model
 from workbench.learning.inference.model_file import load_model
@@ -19,9 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    train.check_output(args.output)
+    output = output_file(args, args.output)
     model, study = load_model(args.model), Study(args.study)
     selection = Selection((args.participant,) if args.participant else ())
     with progress_bar() as progress:
         adapted = adapt_model(model, study, selection, None, progress, not args.no_checks)
-    train.save_and_describe(adapted, args)
+    train.save_and_describe(adapted, output, args.json)

@@ -19,6 +19,7 @@ from workbench.cli.common import (
     warn,
 )
 from workbench.cli.mark import select_recordings
+from workbench.cli.outputs import output_file, output_folder
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, sub_progress
 from workbench.core.recording import Recording
@@ -89,7 +90,9 @@ def run_averages(
     reference = AVERAGE if args.reference == "average" else args.reference
     subset = Subset((*args.labels, *args.label), args.channels or (), reference)
     study = Study(args.source) if args.source.is_dir() else None
-    _check_flags(args, study)
+    if not study and (args.participant or args.recording is not None or args.add_to_report):
+        raise WorkbenchError("--participant, --recording and --add-to-report need a study.")
+    outputs = _Outputs(args, name)
     with progress_bar() as progress:
         sources, scope, notes = _sources(args, study, sub_progress(progress, 0, 0.1))
         averages = compute(sources, settings, subset, sub_progress(progress, 0.1, 0.6))
@@ -106,7 +109,9 @@ def run_averages(
             view = replace(
                 view, test=cluster_test(averages, contrast, sub_progress(progress, 0.6, 1))
             )
-    written = _write(args, view, study, name)
+    written = outputs.write(view)
+    if study and args.add_to_report:
+        written.append(str(add_to_report(view, study)))
     warn([*notes, *averages.notes])
     if args.json:
         print_json(average_document(view))
@@ -114,19 +119,6 @@ def run_averages(
     lines = [view.title, view.counts(), averages.method, view.finding()]
     lines.append(f"Wrote {join_names(written)}." if written else "Add --plots FOLDER to see them.")
     print("\n".join(filter(None, lines)))
-
-
-def _check_flags(args: argparse.Namespace, study: Study | None) -> None:
-    if not study and (args.participant or args.recording is not None or args.add_to_report):
-        raise WorkbenchError("--participant, --recording and --add-to-report need a study.")
-    if args.plots and args.plots.is_file():
-        raise WorkbenchError(f"{args.plots} is a file. Give a folder for the plots.")
-    if args.csv and args.csv.resolve() == args.source.resolve():
-        raise WorkbenchError("--csv would overwrite the recording. Give another name.")
-    if args.report:
-        from workbench.reports.report import check_destination
-
-        check_destination(args.report)
 
 
 def _sources(
@@ -153,23 +145,33 @@ def _sources(
     return require_cleaned(recordings) if args.cleaned else recordings, scope, []
 
 
-def _write(
-    args: argparse.Namespace, view: AverageView, study: Study | None, name: str
-) -> list[str]:
-    written = []
-    if args.plots:
-        args.plots.mkdir(parents=True, exist_ok=True)
-        for file, figure in {name: average_figure, f"{name}-channels": channels_figure}.items():
-            for ending in ("png", "svg"):
-                save_drawing(partial(figure, view), args.plots / f"{file}.{ending}", FIGURE_SIZE)
-        save_average_csv(view, args.plots / f"{name}.csv")
-        written.append(f"the figures and the table to {args.plots}")
-    if args.csv:
-        save_average_csv(view, args.csv)
-        written.append(str(args.csv))
-    if args.report:
-        save_average_report(view, args.report)
-        written.append(str(args.report))
-    if study and args.add_to_report:
-        written.append(str(add_to_report(view, study)))
-    return written
+class _Outputs:
+    """The files that the flags ask for. `name` begins those in the folder of plots."""
+
+    def __init__(self, args: argparse.Namespace, name: str) -> None:
+        figures = {name: average_figure, f"{name}-channels": channels_figure}
+        self._figures = {f"{n}.{end}": f for n, f in figures.items() for end in ("png", "svg")}
+        self._table = f"{name}.csv"
+        self._plots = args.plots and output_folder(args, args.plots, [*self._figures, self._table])
+        self._csv = args.csv and output_file(args, args.csv)
+        self._report = args.report and output_file(args, args.report)
+        if self._report:
+            from workbench.reports.report import check_report_suffix
+
+            check_report_suffix(self._report)
+
+    def write(self, view: AverageView) -> list[str]:
+        """Write them, and say what was written."""
+        written = []
+        if self._plots:
+            for name, figure in self._figures.items():
+                save_drawing(partial(figure, view), self._plots.file(name), FIGURE_SIZE)
+            save_average_csv(view, self._plots.file(self._table))
+            written.append(f"the figures and the table to {self._plots.path}")
+        if self._csv:
+            save_average_csv(view, self._csv)
+            written.append(str(self._csv.path))
+        if self._report:
+            save_average_report(view, self._report)
+            written.append(str(self._report.path))
+        return written

@@ -10,7 +10,9 @@ from workbench.analysis.cleaning.runs import clean_recordings, overrule
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.cli.common import parse_names, print_json, progress_bar
 from workbench.cli.mark import select_recordings
+from workbench.cli.outputs import output_folder
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFolder
 from workbench.core.progress import Progress
 from workbench.core.settings import settings_of, with_values
 from workbench.core.text import pluralise
@@ -69,6 +71,8 @@ def run(args: argparse.Namespace) -> None:
     edits = args.remove or args.keep or args.bad_stretch or args.good_stretch
     if sum(map(bool, (given, edits, args.list or args.undo or args.discard))) > 1:
         raise WorkbenchError("Give settings, overrule, list or undo: one of these at a time.")
+    names = (name for stored in recordings for name in _plot_names(stored))
+    plots = args.plots and output_folder(args, args.plots, names)
     lines = []
     with progress_bar() as progress:
         if args.undo or args.discard:
@@ -82,9 +86,9 @@ def run(args: argparse.Namespace) -> None:
             clean_recordings(study, recordings, settings, progress)
         found = {number: read_report(stored) for number, stored in numbered.items()}
         reports = list(filter(None, found.values()))
-        for done, report in enumerate(reports if args.plots else []):
+        for done, report in enumerate(reports if plots else []):
             progress(done / len(reports), f"Plotting {report.recording.title}")
-            _save_plots(report, args.plots)
+            _save_plots(report, plots)
     if args.json:
         print_json({"recordings": [report.to_json() for report in reports]})
         return
@@ -134,19 +138,25 @@ def _details(report: CleaningReport) -> list[str]:
     return lines
 
 
-def _save_plots(report: CleaningReport, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+def _plot_names(stored: StoredRecording) -> list[str]:
+    """List the names that `_save_plots` may write. There is at most a component a channel."""
+    endings = [f"{kind}.{ending}" for kind in ("traces", "components") for ending in ("png", "csv")]
+    endings += [f"component-{number + 1}.png" for number in range(len(stored.channels))]
+    return [f"{stored.name}_{ending}" for ending in endings]
+
+
+def _save_plots(report: CleaningReport, folder: OutputFolder) -> None:
     name = report.recording.name
     if report.recording.samples:
         traces = views.before_after(report, 0)
         drawing = partial(figures.before_after_figure, traces)
-        save_drawing(drawing, folder / f"{name}_traces.png", (1000, 560))
-        traces.save_csv(folder / f"{name}_traces.csv")
+        save_drawing(drawing, folder.file(f"{name}_traces.png"), (1000, 560))
+        traces.save_csv(folder.file(f"{name}_traces.csv"))
     if components := report.components:
         drawing = partial(figures.components_figure, components)
-        save_drawing(drawing, folder / f"{name}_components.png", (1000, 760))
-        views.save_components_csv(report, folder / f"{name}_components.csv")
+        save_drawing(drawing, folder.file(f"{name}_components.png"), (1000, 760))
+        views.save_components_csv(report, folder.file(f"{name}_components.csv"))
         activity = views.component_activity(report, 0)
         for number in components.removed:
             drawing = partial(figures.component_figure, components, activity, number)
-            save_drawing(drawing, folder / f"{name}_component-{number + 1}.png", (800, 520))
+            save_drawing(drawing, folder.file(f"{name}_component-{number + 1}.png"), (800, 520))

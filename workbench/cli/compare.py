@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
-from workbench.cli.results import add_outputs, check_outputs, show_comparison
+from workbench.cli.results import add_outputs, comparison_outputs, show_comparison
 from workbench.core.documents import built_in
 from workbench.learning.evaluation.comparing.designs import (
     DEFAULT_RECIPES,
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
         splits=tuple(args.split) or design.splits,
         changes=windows | dict(choices.setting_overrides(args)),
     )
-    check_outputs(args)
+    outputs = comparison_outputs(args)
     with progress_bar() as progress:
         saved = run_comparison(study, design, choices.selection(args), progress, not args.no_checks)
-    show_comparison(saved, args)
+    show_comparison(saved, outputs, args.json)

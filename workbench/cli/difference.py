@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.cli.common import parse_names, print_json, progress_bar, warn
-from workbench.core.errors import WorkbenchError
+from workbench.cli.outputs import output_file
 from workbench.core.settings import values_of
 from workbench.sound.blind_test import TrialExcerpt
 from workbench.sound.difference import Proposal, propose
@@ -29,16 +29,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--channels", type=parse_names, default=(), metavar="A,B", help="choose only among these")
     add("--seed", type=int, default=0, help="decides which trials the choice is made on")
     add("--save-preset", metavar="NAME", help="save the sound under a name, or in a .toml")
-    add("--overwrite", action="store_true", help="replace that preset")
     add("--play", action="store_true", help="play the other trials, the two labels in turn")
     add("--output-device", default="", metavar="NAME", help="the system's output by default")
     add("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> None:
-    target = preset_path(args.save_preset) if args.save_preset else None
-    if target and target.exists() and not args.overwrite:
-        raise WorkbenchError(f"{target} already exists. Choose another name, or add --overwrite.")
+    target = args.save_preset and output_file(args, preset_path(args.save_preset))
     with progress_bar() as progress:
         sources = Study(args.study).recordings()
         proposal = propose(sources, args.labels, args.channels, args.seed, progress)
@@ -47,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
     else:
         print(proposal.describe(), flush=True)
     if target:
-        warn([f"Saved the preset as {save_preset(proposal.preset, target)}."])
+        save_preset(proposal.preset, target)
+        warn([f"Saved the preset as {target.path}."])
     if args.play:
         _play(proposal, args.output_device)
 

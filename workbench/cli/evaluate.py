@@ -5,9 +5,10 @@ from pathlib import Path
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
-from workbench.cli.results import add_follow_ups, follow_up, show
+from workbench.cli.outputs import output_file
+from workbench.cli.results import add_follow_ups, follow_up, plots_folder, show
 from workbench.learning.evaluation.saved_results import check_and_save, evaluate_and_save
-from workbench.reports.report import check_destination, save_figures, save_report
+from workbench.reports.report import check_report_suffix, save_figures, save_report
 from workbench.reports.summary import as_text
 from workbench.study.study import Study
 
@@ -26,8 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.report:
-        check_destination(args.report)
+    plots, report = plots_folder(args), args.report and output_file(args, args.report)
+    if report:
+        check_report_suffix(report)
     study, recipe = Study(args.study), choices.chosen_recipe(args)
     with progress_bar() as progress:
         saved = evaluate_and_save(study, recipe, choices.selection(args), args.split, progress)
@@ -38,8 +40,8 @@ def run(args: argparse.Namespace) -> None:
             saved = check_and_save(study, saved, progress, args.every_split)
     saved = follow_up(study, saved, args)
     show(saved, args.json, score_shown=True)
-    if args.plots:
-        save_figures(saved.result, args.plots, study)
-    if args.report:
+    if plots:
+        save_figures(saved.result, plots, study)
+    if report:
         with progress_bar() as progress:
-            save_report(saved, args.report, study, checks=False, progress=progress)
+            save_report(saved, report, study, checks=False, progress=progress)

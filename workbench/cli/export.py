@@ -4,8 +4,9 @@ import argparse
 from pathlib import Path
 
 from workbench.cli.common import add_read_flags, progress_bar, read_signal, warn
-from workbench.formats.export.registry import EXPORTS, check_suffix
-from workbench.study.exporting import export_recording, export_study
+from workbench.cli.outputs import output_file
+from workbench.formats.export.registry import EXPORTS, check_suffix, export
+from workbench.study.exporting import export_study
 from workbench.study.study import Study
 
 
@@ -22,10 +23,12 @@ def run(args: argparse.Namespace) -> None:
     check_suffix(args.output)
     with progress_bar() as progress:
         if args.source.is_dir():
-            notes = export_study(Study(args.source), args.output, progress, args.cleaned)
+            choices = {"cleaned": args.cleaned, "overwrite": args.overwrite}
+            notes = export_study(Study(args.source), args.output, progress, **choices)
             written = args.output.with_stem(f"{args.output.stem}_*")
         else:
-            recording, written = read_signal(args.source, args, progress), args.output
-            notes = recording.warnings + export_recording(recording, args.source, written, progress)
+            output, written = output_file(args, args.output), args.output
+            recording = read_signal(args.source, args, progress)
+            notes = recording.warnings + export(recording, output, progress)
     warn(notes)
     print(f"Wrote {written}.")

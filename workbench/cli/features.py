@@ -5,7 +5,9 @@ from pathlib import Path
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar, warn
+from workbench.cli.outputs import output_file, output_folder
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFolder
 from workbench.core.text import pluralise
 from workbench.learning.dataset.epochs import with_marker_span
 from workbench.learning.dataset.exploration import CAUTION, explore
@@ -13,8 +15,10 @@ from workbench.learning.dataset.table import FeatureTable, build_table
 from workbench.learning.evaluation.dry_run import count_transformer_inputs
 from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing
-from workbench.reports.feature_figures import figures
+from workbench.reports.feature_figures import FIGURE_NAMES, figures
 from workbench.study.study import Study
+
+_RANKING = "ranking.csv"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,16 +34,19 @@ def run(args: argparse.Namespace) -> None:
     recipe = with_marker_span(recipe, study.recordings())
     if not (args.output or args.plots):
         raise WorkbenchError("Say what to write: -o OUT.csv, --plots FOLDER, or both.")
+    output = args.output and output_file(args, args.output)
+    names = [_RANKING, *(f"{name}.png" for name in FIGURE_NAMES)]
+    plots = args.plots and output_folder(args, args.plots, names)
     with progress_bar() as progress:
         table = build_table(study, recipe, choices.selection(args), progress)
-    if args.output:
-        table.save_csv(args.output)
+    if output:
+        table.save_csv(output)
         size = (
             f"{pluralise(len(table.metadata), 'row')} of {pluralise(len(table.names), 'feature')}"
         )
         print(f"Wrote {size} to {args.output}.")
-    if args.plots:
-        _write_plots(table, args.plots)
+    if plots:
+        _write_plots(table, plots)
     n_inputs, note = count_transformer_inputs(recipe, table.columns)
     warn(table.notes)
     if n_inputs:
@@ -48,13 +55,12 @@ def run(args: argparse.Namespace) -> None:
         warn([CAUTION])
 
 
-def _write_plots(table: FeatureTable, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+def _write_plots(table: FeatureTable, folder: OutputFolder) -> None:
     with progress_bar() as progress:
         exploration = explore(table, progress)
     colour_labels(table.metadata.label.tolist())
     drawings = figures(exploration)
     for name, drawing in drawings.items():
-        save_drawing(drawing, folder / f"{name}.png", (900, 520))
-    exploration.save_ranking(folder / "ranking.csv")
-    print(f"Wrote {pluralise(len(drawings), 'plot')} and ranking.csv to {folder}.")
+        save_drawing(drawing, folder.file(f"{name}.png"), (900, 520))
+    exploration.save_ranking(folder.file(_RANKING))
+    print(f"Wrote {pluralise(len(drawings), 'plot')} and {_RANKING} to {folder.path}.")

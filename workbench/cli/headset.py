@@ -20,7 +20,7 @@ from workbench.acquisition.headset_test.report import (
 )
 from workbench.cli.common import print_json, progress_bar, warn
 from workbench.cli.device_flags import add_device_arguments, chosen_source
-from workbench.core.errors import WorkbenchError
+from workbench.cli.outputs import output_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,17 +34,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     if args.show:
-        report, path = open_report(args.show), args.show
+        report, path, output = open_report(args.show), args.show, None
     else:
         path = args.output or _unused_path()
-        if path.is_dir() or not path.parent.is_dir():
-            raise WorkbenchError(f"{path} can't be written. Name a file in a folder that exists.")
+        output = output_file(args, path)
         report = _test(args)
         if report.device_error:
             warn([report.device_error])
     try:
-        if not args.show:
-            save_report(report, path)
+        if output:
+            save_report(report, output)
     finally:
         # Print the findings even if saving fails: the test took a minute.
         if not args.json:

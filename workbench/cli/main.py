@@ -13,6 +13,7 @@ from typing import NoReturn
 from workbench.cli.wildcards import expand_wildcards
 from workbench.core.errors import CancelledError, ReadOptionError, WorkbenchError, explain
 from workbench.core.keep_awake import KeepAwake
+from workbench.core.outputs import OutputExistsError
 from workbench.core.version import VERSION
 
 # Name: (module with `add_arguments` and `run`, help). Only the chosen module is imported.
@@ -89,6 +90,8 @@ def error_message(error: BaseException) -> str:
         separator = " | " if any("," in choice for choice in error.choices) else ", "
         among = f" (one of: {separator.join(error.choices)})" if error.choices else ""
         return f"{explain(error)} Pass --{error.option.replace('_', '-')}{among}."
+    if isinstance(error, OutputExistsError):
+        return f"{explain(error)} Give another name, or pass --overwrite."
     return explain(error)
 
 
@@ -107,10 +110,13 @@ def _warn(text: str) -> None:
 
 
 def _run_command(name: str, words: list[str]) -> None:
+    from workbench.cli.outputs import add_overwrite
+
     module_name, summary = COMMANDS[name]
     module = importlib.import_module(f"workbench.cli.{module_name}")
     parser = _Parser(prog=f"eeg-workbench {name}", description=summary.capitalize() + ".")
     module.add_arguments(parser)
+    add_overwrite(parser)
     args = parser.parse_intermixed_args(expand_wildcards(words, parser))
     if getattr(args, "cluster", None) is None:
         module.run(args)

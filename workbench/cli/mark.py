@@ -7,10 +7,11 @@ from typing import Any
 
 from workbench.cli.common import parse_names, print_json, progress_bar, warn
 from workbench.core.errors import WorkbenchError
+from workbench.core.folders import is_study
 from workbench.core.text import pluralise
 from workbench.study import artefacts, marks
 from workbench.study.stored import StoredRecording, is_stored, open_stored
-from workbench.study.study import Study, is_study
+from workbench.study.study import Study
 
 _TRIAL_EDITS = ("add", "move", "relabel", "reject", "accept", "delete")
 

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from workbench.cli.common import add_read_flags, print_json, progress_bar, read_options
-from workbench.core.errors import WorkbenchError
+from workbench.cli.outputs import output_file
 from workbench.core.progress import sub_progress
 from workbench.learning.inference.model_file import load_model
 from workbench.learning.inference.offline import predict
@@ -30,9 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    output, paths, count = args.output, [*args.files, *args.calibrate], len(args.files)
-    if output and output.exists() and any(map(output.samefile, (args.model, *paths))):
-        raise WorkbenchError(f"The predictions would replace {output.name}. Give another name.")
+    output = args.output and output_file(args, args.output)
+    paths, count = [*args.files, *args.calibrate], len(args.files)
     model = load_model(args.model)
     with progress_bar() as progress:
         recordings, share = [], 0.3 / len(paths)

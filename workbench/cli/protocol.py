@@ -17,6 +17,7 @@ from workbench.acquisition.protocol import (
 )
 from workbench.acquisition.stimuli import check_media
 from workbench.cli.common import print_json, warn
+from workbench.cli.outputs import output_file
 from workbench.core.documents import built_in, custom_folder, list_documents
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import format_duration
@@ -38,9 +39,7 @@ def run(args: argparse.Namespace) -> None:
         return
     protocol = load_protocol(args.protocol, check=False)
     if args.output:
-        if args.output.exists():
-            raise WorkbenchError(f"{args.output} exists already. Give another name.")
-        save_protocol(protocol, args.output)
+        save_protocol(protocol, output_file(args, args.output))
         if args.json:
             print_json({"output": str(args.output)})
         else:

@@ -9,6 +9,7 @@ import tomli_w
 
 from workbench.cli import choices
 from workbench.cli.common import print_json, warn
+from workbench.cli.outputs import output_file
 from workbench.core.documents import built_in, custom_folder
 from workbench.core.errors import WorkbenchError
 from workbench.learning.evaluation.dry_run import dry_run
@@ -38,8 +39,7 @@ def run(args: argparse.Namespace) -> None:
     if args.split:
         recipe = recipe.with_values("split", {"name": args.split})
     check_recipe(recipe)
-    if args.output and args.output.exists():
-        raise WorkbenchError(f"{args.output} exists already. Give another name.")
+    output = args.output and output_file(args, args.output)
     document: dict[str, Any] = {"name": recipe.name, "recipe": recipe.to_document()}
     lines = [] if args.output else [tomli_w.dumps(recipe.to_document()).rstrip()]
     if args.study:
@@ -50,8 +50,8 @@ def run(args: argparse.Namespace) -> None:
         document["forecast"] = asdict(expected)
         # Print it as a comment, so that the output is still valid TOML.
         lines.append(expected.summary() if args.output else f"\n# {expected.summary()}")
-    if args.output:
-        save_recipe(recipe, args.output)
+    if output:
+        save_recipe(recipe, output)
         document["output"] = str(args.output)
         lines.append(f"Wrote {args.output}")
     if args.json:

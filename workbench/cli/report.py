@@ -4,11 +4,12 @@ import argparse
 from pathlib import Path
 
 from workbench.cli.common import progress_bar, warn
+from workbench.cli.outputs import output_file
 from workbench.core.errors import WorkbenchError
 from workbench.learning.evaluation.comparing.saved_comparisons import holds_comparison
 from workbench.learning.evaluation.freshness import OUT_OF_DATE
 from workbench.learning.evaluation.saved_results import open_result, stored_paths
-from workbench.reports.report import check_destination, save_report, study_of
+from workbench.reports.report import check_report_suffix, save_report, study_of
 from workbench.study.study import Study
 
 
@@ -22,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_destination(args.output)
+    output = output_file(args, args.output)
+    check_report_suffix(output)
     path = _newest(Study(args.path)) if args.path.is_dir() else args.path
     if holds_comparison(path):
         raise WorkbenchError(
@@ -34,7 +36,7 @@ def run(args: argparse.Namespace) -> None:
     if study and saved.is_out_of_date(study.recordings()):
         warn([OUT_OF_DATE])
     with progress_bar() as progress:
-        _, reason = save_report(saved, args.output, study, not args.no_checks, progress)
+        _, reason = save_report(saved, output, study, not args.no_checks, progress)
     if reason:
         warn([f"The checks have not been run. {reason}"])
     print(f"Wrote {args.output}, the report of {path.name}.")

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from workbench.cli.common import print_json, progress_bar, warn
+from workbench.cli.outputs import output_file, output_folder
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile, OutputFolder
 from workbench.learning.evaluation.comparing.saved_comparisons import (
     KINDS,
     SavedComparison,
@@ -29,7 +31,7 @@ from workbench.reports import comparison_figures, comparison_text
 from workbench.reports.drawing import save_drawing
 from workbench.reports.explanation import explanation_text
 from workbench.reports.learning_curve import curve_text
-from workbench.reports.report import save_figures, study_of
+from workbench.reports.report import figure_file_names, save_figures, study_of
 from workbench.reports.summary import as_text, headline, method_line, verdict_text
 from workbench.study.study import Study
 
@@ -83,13 +85,17 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
-def check_outputs(args: argparse.Namespace) -> None:
-    """Validate the output paths before the computation starts."""
+def comparison_outputs(args: argparse.Namespace) -> list[OutputFile]:
+    """Claim the files of `add_outputs`."""
     for path in args.output:
         if path.suffix.lower() not in (".png", ".svg", ".csv"):
             raise WorkbenchError(f"Can't save as '{path.name}'. End it in .png, .svg or .csv.")
-        if not path.parent.is_dir():
-            raise WorkbenchError(f"The folder {path.parent} does not exist.")
+    return [output_file(args, path) for path in dict.fromkeys(args.output)]
+
+
+def plots_folder(args: argparse.Namespace) -> OutputFolder | None:
+    """Claim the folder of `--plots`, if there is one."""
+    return output_folder(args, args.plots, figure_file_names()) if args.plots else None
 
 
 def run(args: argparse.Namespace) -> None:
@@ -102,21 +108,20 @@ def run(args: argparse.Namespace) -> None:
     if asks_more and (comparison or args.path.is_dir()):
         raise WorkbenchError("--explain and --learning-curve are for one result. Give its file.")
     if comparison:
-        check_outputs(args)
-        compared = open_comparison(args.path)
-        show_comparison(compared, args, _is_stale(compared, args.path))
+        outputs, compared = comparison_outputs(args), open_comparison(args.path)
+        show_comparison(compared, outputs, args.json, _is_stale(compared, args.path))
     elif args.output:
         raise WorkbenchError("-o saves a comparison or a sweep. Give the file of one.")
     elif args.path.is_dir():
         _list(Study(args.path), args.json)
     else:
-        saved, study = open_result(args.path), study_of(args.path)
+        plots, saved, study = plots_folder(args), open_result(args.path), study_of(args.path)
         if asks_more:
             if study is None:
                 raise WorkbenchError("This needs the recordings, and the file is not in a study.")
             saved = follow_up(study, saved, args)
-        if args.plots:
-            save_figures(saved.result, args.plots, study)
+        if plots:
+            save_figures(saved.result, plots, study)
         show(saved, args.json, stale=_is_stale(saved, args.path))
 
 
@@ -142,19 +147,21 @@ def show(saved: SavedResult, as_json: bool, score_shown: bool = False, stale: bo
     print(*parts, f"To reproduce it: {saved.command}", sep="\n\n")
 
 
-def show_comparison(saved: SavedComparison, args: argparse.Namespace, stale: bool = False) -> None:
-    """Print a comparison or a sweep, and save the files of `add_outputs`."""
+def show_comparison(
+    saved: SavedComparison, outputs: list[OutputFile], as_json: bool, stale: bool = False
+) -> None:
+    """Print a comparison or a sweep, and save its table and its plot."""
     comparison = saved.comparison
     drawing = (
         comparison_figures.plot_sweep if comparison.parameter else comparison_figures.plot_means
     )
     height = 440 if comparison.parameter else max(300, 100 + 22 * len(comparison.scored))
-    for path in args.output:
-        if path.suffix.lower() == ".csv":
-            comparison_text.save_csv(comparison, path)
+    for output in outputs:
+        if output.suffix == ".csv":
+            comparison_text.save_csv(comparison, output)
         else:
-            save_drawing(partial(drawing, comparison), path, (800, height))
-    if args.json:
+            save_drawing(partial(drawing, comparison), output, (800, height))
+    if as_json:
         print_json(_comparison_document(saved, stale))
     else:
         if stale:

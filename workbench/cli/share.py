@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from workbench.cli.common import parse_names, print_json, progress_bar, warn
+from workbench.cli.outputs import output_file
 from workbench.core.text import pluralise
 from workbench.study.sharing import share_study
 from workbench.study.study import Study
@@ -21,8 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    output = output_file(args, args.output)
     with progress_bar() as progress:
-        shared = share_study(Study(args.study), args.output, args.columns, progress)
+        shared = share_study(Study(args.study), output, args.columns, progress)
     if args.json:
         print_json({"path": str(args.output), **asdict(shared)})
         return

@@ -18,7 +18,9 @@ from workbench.cli.common import (
     warn,
 )
 from workbench.cli.osc_console import add_osc_argument, open_osc
+from workbench.cli.outputs import output_file
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array, Event, Recording, find_channels
 from workbench.core.settings import with_values
 from workbench.core.text import format_duration, join_names, pluralise
@@ -64,7 +66,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     destination.add_argument("--play", action="store_true", help="play it instead")
     add("--format", choices=["wav", "flac", "mid"], default="wav", help="of a study's files")
-    add("--overwrite", action="store_true", help="replace a study's sounds, or a preset")
     add("--output-device", default="", metavar="NAME", help="the system's output by default")
     add_osc_argument(parser, "band powers and tones, with --play,")
     add("--cleaned", action="store_true", help="use the cleaned signal; see the command clean")
@@ -81,18 +82,19 @@ def run(args: argparse.Namespace) -> None:
         raise WorkbenchError("--span takes a start and a later end, in seconds.")
     if args.osc is not None and not args.play:
         raise WorkbenchError("--osc goes with --play. Use that in place of -o.")
-    target = preset_path(args.save_preset) if args.save_preset else None
-    if target and target.exists() and not args.overwrite:
-        raise WorkbenchError(f"{target} already exists. Choose another name, or add --overwrite.")
+    target = args.save_preset and output_file(args, preset_path(args.save_preset))
+    each_trial = args.file.is_dir() and args.trial is None
+    output = None if args.play or each_trial else output_file(args, args.output)
     if target:
-        print(f"Saved the preset as {save_preset(preset, target)}.")
-    if args.play:
-        _play(_segments(args), preset, args)
-    elif args.file.is_dir() and args.trial is None:
-        _save_study(args, preset)
-    else:
+        save_preset(preset, target)
+        print(f"Saved the preset as {target.path}.")
+    if output:
         (segment,) = _segments(args)
-        _save(segment, preset, args.output)
+        _save(segment, preset, output)
+    elif args.play:
+        _play(_segments(args), preset, args)
+    else:
+        _save_study(args, preset)
 
 
 def _nth(trials: Sequence[T], number: int) -> T:
@@ -136,14 +138,11 @@ def _segment(recording: Recording, trial: Event | None, args: argparse.Namespace
     return _SoundSegment(data, recording.sample_rate, rows, channels, description)
 
 
-def _save(segment: _SoundSegment, preset: Preset, path: Path) -> None:
+def _save(segment: _SoundSegment, preset: Preset, output: OutputFile) -> None:
     eeg = segment.data, segment.rate, segment.channels
-    replaced = ", replacing the file that was there" if path.is_file() else ""
     with progress_bar() as progress:
-        seconds = save_sound(path, *eeg, preset, progress, rows=segment.rows, overwrite=True)
-    print(
-        f"Wrote {format_duration(seconds)} of sound from {segment.description} to {path}{replaced}."
-    )
+        seconds = save_sound(output, *eeg, preset, progress, rows=segment.rows)
+    print(f"Wrote {format_duration(seconds)} of sound from {segment.description} to {output.path}.")
 
 
 def _save_study(args: argparse.Namespace, preset: Preset) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from workbench.analysis.spectra import channel_spectra, label_spectra
 from workbench.cli.common import add_read_flags, progress_bar, read_signal, warn
+from workbench.cli.outputs import output_folder
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import find_channels
 from workbench.core.text import join_names
@@ -31,6 +32,9 @@ def run(args: argparse.Namespace) -> None:
     sources: list[AnyRecording]
     drawings: dict[str, Drawing] = {}
     reference = AVERAGE if args.reference == "average" else args.reference
+    has_spectrogram = args.channel and not args.source.is_dir()
+    names = ["labels.png", "bands.png", *(["spectrogram.png"] if has_spectrogram else [])]
+    plots = output_folder(args, args.plots, names)
     with progress_bar() as progress:
         if args.source.is_dir():
             study = Study(args.source)
@@ -41,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
         else:
             recording = read_signal(args.source, args, progress)
             sources, notes = [recording], recording.warnings
-            if args.channel:
+            if has_spectrogram:
                 spectrogram = channel_spectra(recording, args.channel, None, reference, progress)
                 drawings["spectrogram.png"] = partial(figures.channel_figure, spectrogram)
         known = list(dict.fromkeys(name for source in sources for name in source.channels))
@@ -52,8 +56,7 @@ def run(args: argparse.Namespace) -> None:
     colour_labels(spectra.labels)
     drawings["labels.png"] = partial(figures.label_figure, spectra, args.channel)
     drawings["bands.png"] = partial(figures.band_figure, spectra, "")
-    args.plots.mkdir(parents=True, exist_ok=True)
     for name, drawing in drawings.items():
-        save_drawing(drawing, args.plots / name, (900, 520))
+        save_drawing(drawing, plots.file(name), (900, 520))
     warn([*notes, *spectra.notes])
     print(f"Wrote {join_names(list(drawings))} to {args.plots}.")

@@ -4,7 +4,7 @@ import argparse
 
 from workbench.cli import choices
 from workbench.cli.common import progress_bar
-from workbench.cli.results import add_outputs, check_outputs, show_comparison
+from workbench.cli.results import add_outputs, comparison_outputs, show_comparison
 from workbench.learning.evaluation.comparing.saved_comparisons import run_sweep
 from workbench.learning.evaluation.comparing.sweep import Sweep
 from workbench.study.study import Study
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     study = Study(args.study)
     sweep = Sweep(choices.chosen_recipe(args), args.parameter, args.values, args.split)
-    check_outputs(args)
+    outputs = comparison_outputs(args)
     with progress_bar() as progress:
         saved = run_sweep(study, sweep, choices.selection(args), progress, not args.no_checks)
-    show_comparison(saved, args)
+    show_comparison(saved, outputs, args.json)

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from workbench.cli import choices
 from workbench.cli.common import print_json, progress_bar
-from workbench.core.errors import WorkbenchError
+from workbench.cli.outputs import output_file
+from workbench.core.outputs import OutputFile
 from workbench.learning.inference.model import Model, train_model
-from workbench.learning.inference.model_file import ENDING, is_model, save_model
+from workbench.learning.inference.model_file import ENDING, save_model
 from workbench.reports.prediction_text import model_json, model_text
 from workbench.study.study import Study
 
@@ -28,25 +29,17 @@ def add_output(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     study, recipe = Study(args.study), choices.chosen_recipe(args)
-    check_output(args.output)
+    output = output_file(args, args.output)
     with progress_bar() as progress:
         selection, checks = choices.selection(args), not args.no_checks
         model = train_model(study, recipe, selection, args.split, progress, checks=checks)
-    save_and_describe(model, args)
+    save_and_describe(model, output, args.json)
 
 
-def check_output(path: Path) -> None:
-    """Refuse a path before the training, which can take minutes."""
-    if not path.parent.is_dir():
-        raise WorkbenchError(f"The folder {path.parent} does not exist.")
-    if path.is_dir() or (path.exists() and path.stat().st_size and not is_model(path)):
-        raise WorkbenchError(f"{path} exists and is not a model. Give another name.")
-
-
-def save_and_describe(model: Model, args: argparse.Namespace) -> None:
+def save_and_describe(model: Model, output: OutputFile, as_json: bool) -> None:
     """Write the model, and print what it is."""
-    save_model(model, args.output)
-    if args.json:
-        print_json({"path": str(args.output), **model_json(model)})
+    save_model(model, output)
+    if as_json:
+        print_json({"path": str(output.path), **model_json(model)})
     else:
-        print(f"{model_text(model)}\nSaved {args.output}")
+        print(f"{model_text(model)}\nSaved {output.path}")

@@ -5,16 +5,19 @@ import glob
 import os
 from pathlib import Path
 
+OUTPUTS = ("output", "report", "csv", "plots", "save_preset")
+"""The arguments that name what a command writes. Any other that names a file is an input."""
+
 
 def expand_wildcards(words: list[str], parser: argparse.ArgumentParser) -> list[str]:
     """Replace each pattern with the files that it matches, or keep it if there are none.
 
-    The value of `--output` is always kept, and that of a flag that takes no path, like `--pattern`.
+    The value of an output's flag is always kept, and that of a flag that takes no path.
     """
     literal_flags = {
         flag
         for action in parser._actions
-        if action.nargs != 0 and (action.type is not Path or action.dest == "output")
+        if action.nargs != 0 and (action.type is not Path or action.dest in OUTPUTS)
         for flag in action.option_strings
     }
     expanded = []

@@ -32,6 +32,12 @@ def custom_folder(kind: str) -> Path:
     return user_folder("data") / f"{kind}s"
 
 
+def custom_path(kind: str, name: str) -> Path:
+    """Return where to save the user's own file with this name, and make its folder."""
+    custom_folder(kind).mkdir(exist_ok=True)
+    return custom_folder(kind) / f"{name}.toml"
+
+
 def list_documents(kind: str) -> dict[str, Path]:
     """List the built-in files, then the user's own. On a clash of names the built-in one wins."""
     found = dict(sorted(built_in(kind).items()))

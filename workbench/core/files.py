@@ -7,8 +7,11 @@ sync clients hold a file for a moment, and a spreadsheet for as long as it shows
 import atexit
 import errno
 import os
+import platform
+import re
 import time
 import uuid
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +20,12 @@ from typing import TypeVar
 from workbench.core.errors import WorkbenchError
 
 PARTIAL_PREFIX = ".partial-"
+# A temporary file's name says which computer and process write it, if it isn't from an old release.
+_PARTIAL_NAME = re.compile(
+    r"\.partial-(?:(?P<host>[0-9a-f]{4})-(?P<process>[0-9]{1,9})-)?[0-9a-f]{8}(?:\.[^.]*)?"
+)
+_HOST = f"{zlib.crc32(platform.node().encode(errors='replace')) & 0xFFFF:04x}"
+_ABANDONED_SECONDS = 24 * 3600
 LOCK_WAIT_SECONDS = 2.0
 _RETRY_SECONDS = 0.05
 # Windows reports a lock as a lack of permission, and a network share on Linux or macOS as "busy".
@@ -70,7 +79,8 @@ def atomic_write(path: Path, durable: bool = True, *, wait: bool = True) -> Iter
         raise WorkbenchError(f"The folder {path.parent} does not exist.")
     if path.is_dir():
         raise WorkbenchError(f"{path} is a folder. Give the name of a file.")
-    partial = path.with_name(f"{PARTIAL_PREFIX}{uuid.uuid4().hex[:8]}{path.suffix.lower()}")
+    token = f"{_HOST}-{os.getpid()}-{uuid.uuid4().hex[:8]}"
+    partial = path.with_name(f"{PARTIAL_PREFIX}{token}{path.suffix.lower()}")
     try:
         yield partial
         if durable:
@@ -123,7 +133,22 @@ def _delete_discarded() -> None:
             _undeleted.discard(path)
 
 
-def spreadsheet_text(text: str) -> str:
-    """Guard a CSV cell that a spreadsheet would run as a formula, with a leading apostrophe."""
-    risky = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return f"'{text}" if risky else text
+def discard_abandoned(folder: Path, recursive: bool = False) -> None:
+    """Delete the temporary files that a killed program left in a folder."""
+    for parent, folders, names in os.walk(folder):
+        for name in names:
+            if match := _PARTIAL_NAME.fullmatch(name):
+                with suppress(OSError):
+                    if _is_abandoned(Path(parent, name), match["host"], match["process"]):
+                        Path(parent, name).unlink()
+        if not recursive:
+            folders.clear()
+
+
+def _is_abandoned(partial: Path, host: str | None, process: str | None) -> bool:
+    import psutil
+
+    if process is None or (host == _HOST and not psutil.pid_exists(int(process))):
+        return True
+    # Another computer may be writing it, or the process number may be in use again.
+    return time.time() - partial.stat().st_mtime > _ABANDONED_SECONDS

@@ -1,10 +1,21 @@
-"""The user's folders for settings, cache, log and data."""
+"""The user's folders for settings, cache, log and data, and the layout of a study's folder."""
 
 import os
 from pathlib import Path
 from typing import Literal
 
 import platformdirs
+
+DERIVATIVES = Path("derivatives", "eeg-workbench")
+INDEX = DERIVATIVES / "study.json"
+MODELS = DERIVATIVES / "models"
+_BIDS_FILES = {
+    "readme",
+    "dataset_description.json",
+    "events.json",
+    "participants.json",
+    "participants.tsv",
+}
 
 
 def user_folder(kind: Literal["config", "cache", "log", "data"]) -> Path:
@@ -15,3 +26,23 @@ def user_folder(kind: Literal["config", "cache", "log", "data"]) -> Path:
         folder = getattr(platformdirs, f"user_{kind}_path")("eeg-workbench", appauthor=False)
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def is_study(path: Path) -> bool:
+    """Tell whether `path` is a study folder."""
+    return (path / INDEX).is_file()
+
+
+def study_folder_of(path: Path) -> Path | None:
+    """Return the study that a file lies in, if any."""
+    return next(filter(is_study, path.resolve().parents), None)
+
+
+def is_study_data(path: Path) -> bool:
+    """Tell whether a study keeps this file. Its models, and the user's own files, don't count."""
+    if not (study := study_folder_of(path)):
+        return False
+    inside = Path(path.resolve().relative_to(study).as_posix().casefold())
+    if inside.is_relative_to(DERIVATIVES):
+        return not inside.is_relative_to(MODELS)
+    return str(inside) in _BIDS_FILES or inside.match("sub-*/ses-*/eeg/*")

@@ -16,6 +16,9 @@ _LABEL_SUFFIXES = (*ARRAY_SUFFIXES, ".txt", ".csv", ".tsv")
 _SIDECAR = re.compile(
     r"label\.mat|(readme|licen[cs]e|sha256sums).*|sub-.*\.tsv(\.gz)?|.*_intervalMarker\.csv", re.I
 )
+# A header's samples, markers and channel positions, in BrainVision, EEGLAB, Curry and others.
+_COMPANION_SUFFIXES = {".eeg", ".vmrk", ".vhdr", ".fdt", ".dat", ".lay", ".head", ".json", ".info"}
+_COMPANION_SUFFIXES |= {".dap", ".dpa", ".dpo", ".rs3", ".cef", ".ceo", ".evt", ".pnt", ".21e"}
 _MIN_SAMPLES = 500
 
 
@@ -87,3 +90,20 @@ def is_sidecar(file: PurePath, others: Collection[PurePath]) -> bool:
     if file.suffix.lower() == ".dat":
         return any(file.with_suffix(suffix) in others for suffix in (".vhdr", ".lay"))
     return bool(_SIDECAR.fullmatch(file.name)) or is_label_file(file, others)
+
+
+def files_of(recording: Path) -> list[Path]:
+    """List a recording's file, and those beside it that may be read with it."""
+    archive = next((path for path in recording.parents if path.is_file()), None)
+    if archive or not recording.is_file():
+        return [archive or recording]
+    # BIDS puts `_events.tsv` in the place of `_eeg.edf`.
+    prefix = recording.stem.removesuffix("eeg")
+
+    def belongs(file: Path) -> bool:
+        if file.name.startswith(f"{recording.stem}."):
+            return file.suffix.lower() in _COMPANION_SUFFIXES or is_labels_of(file, recording)
+        is_table = file.name.startswith(prefix) and bool(_SIDECAR.fullmatch(file.name))
+        return is_table or is_label_file(file, [recording])
+
+    return [recording, *filter(belongs, recording.parent.iterdir())]

@@ -4,6 +4,7 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.reports.added_figures import add_figure
 from workbench.reports.average_figures import average_figure
@@ -20,14 +21,14 @@ def add_to_report(view: AverageView, study: Study, progress: Progress = no_progr
     return add_figure(study, f"{view.title}, {view.channel}{pair}", view.caption(), _png(view))
 
 
-def save_average_report(view: AverageView, path: Path) -> None:
+def save_average_report(view: AverageView, output: OutputFile) -> None:
     """Write the figure and its caption as HTML or PDF."""
     # These load scikit-learn's side of the program, which averages don't otherwise need.
     from workbench.reports.contents import Contents, ImageBlock
     from workbench.reports.report import write_report
 
     figure = ImageBlock(_png(view), view.caption())
-    write_report(Contents(view.title, str(date.today()), {"The effect": [figure]}), path)
+    write_report(Contents(view.title, str(date.today()), {"The effect": [figure]}), output)
 
 
 def _png(view: AverageView) -> bytes:

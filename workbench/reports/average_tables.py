@@ -1,13 +1,12 @@
 """Averages as JSON and as CSV."""
 
-import csv
 import itertools
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from workbench.core.files import atomic_write, spreadsheet_text
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.reports.average_view import AverageView
 
@@ -48,8 +47,14 @@ def average_document(view: AverageView) -> dict[str, Any]:
     return document
 
 
-def save_average_csv(view: AverageView, path: Path, progress: Progress = no_progress) -> None:
+def save_average_csv(
+    view: AverageView, output: OutputFile, progress: Progress = no_progress
+) -> None:
     """Write a row for each label, channel, frequency and time. The difference comes last."""
+    output.write_csv(_rows(view, progress))
+
+
+def _rows(view: AverageView, progress: Progress) -> Iterator[list[object]]:
     averages, contrast, erp = view.averages, view.contrast, view.averages.is_erp
     axes = {"time_s": averages.times}
     if not erp:
@@ -58,21 +63,19 @@ def save_average_csv(view: AverageView, path: Path, progress: Progress = no_prog
     values = ["mean_uv", "ci_low_uv", "ci_high_uv"] if erp else ["change_percent"]
     tested = bool(view.test and not view.test.why_not)
     significant = view.significant.reshape(len(averages.channels), -1).astype(int).tolist()
-    with atomic_write(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["label", "n_trials", "channel", *axes, *values, "in_cluster"])
-        for label, average in [*averages.labels.items(), *([("", None)] if contrast else [])]:
-            for row, channel in enumerate(averages.channels):
-                progress(row / len(averages.channels), "Writing the table")
-                marks: list[Any] = [""] * len(points)
-                if average:
-                    start = [spreadsheet_text(label), average.n]
-                    mean, margin = average.mean[row], average.margin(row) if erp else 0
-                elif contrast:
-                    start = [spreadsheet_text(" minus ".join(contrast.labels)), ""]
-                    mean, margin = contrast.difference[row], contrast.margin[row]
-                    marks = significant[row] if tested else marks
-                columns = [mean, mean - margin, mean + margin] if erp else [mean.ravel()]
-                for point, numbers, mark in zip(points, np.transpose(columns), marks, strict=True):
-                    cells = ["" if np.isnan(number) else f"{number:.6g}" for number in numbers]
-                    writer.writerow([*start, spreadsheet_text(channel), *point, *cells, mark])
+    yield ["label", "n_trials", "channel", *axes, *values, "in_cluster"]
+    for label, average in [*averages.labels.items(), *([("", None)] if contrast else [])]:
+        for row, channel in enumerate(averages.channels):
+            progress(row / len(averages.channels), "Writing the table")
+            marks: list[Any] = [""] * len(points)
+            if average:
+                start = [label, average.n]
+                mean, margin = average.mean[row], average.margin(row) if erp else 0
+            elif contrast:
+                start = [" minus ".join(contrast.labels), ""]
+                mean, margin = contrast.difference[row], contrast.margin[row]
+                marks = significant[row] if tested else marks
+            columns = [mean, mean - margin, mean + margin] if erp else [mean.ravel()]
+            for point, numbers, mark in zip(points, np.transpose(columns), marks, strict=True):
+                cells = ["" if np.isnan(number) else float(f"{number:.6g}") for number in numbers]
+                yield [*start, channel, *point, *cells, mark]

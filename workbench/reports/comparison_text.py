@@ -1,10 +1,6 @@
 """A comparison or a sweep as text and tables, for the terminal and the window."""
 
-import csv
-import io
-from pathlib import Path
-
-from workbench.core.files import spreadsheet_text, write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.text import join_names, pluralise
 from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
 from workbench.learning.evaluation.splits import SPLITS
@@ -148,15 +144,15 @@ def as_text(comparison: Comparison) -> str:
     return "\n".join(text).rstrip()
 
 
-def save_csv(comparison: Comparison, path: Path) -> None:
+def save_csv(comparison: Comparison, output: OutputFile) -> None:
     """Write a row for each cell, with a column for each participant."""
-    text, people = io.StringIO(), comparison.participants
-    writer, header = csv.writer(text), [comparison.parameter or "title", *_CSV_COLUMNS[1:]]
-    writer.writerow(map(spreadsheet_text, [*header, *(f"participant {name}" for name in people)]))
-    for cell in comparison.cells:
-        row = [*(getattr(cell, key) for key in _CSV_COLUMNS), *map(cell.participants.get, people)]
-        writer.writerow(spreadsheet_text(item) if isinstance(item, str) else item for item in row)
-    write_text(path, text.getvalue())
+    people = comparison.participants
+    header = [comparison.parameter or "title", *_CSV_COLUMNS[1:]]
+    rows = [
+        [*(getattr(cell, key) for key in _CSV_COLUMNS), *map(cell.participants.get, people)]
+        for cell in comparison.cells
+    ]
+    output.write_csv([[*header, *(f"participant {name}" for name in people)], *rows])
 
 
 def _classifier(cell: Cell) -> str:

@@ -12,10 +12,10 @@ from workbench.learning.evaluation.verdict import verdict
 from workbench.reports.added_figures import added_figures
 from workbench.reports.data_summary import DataSummary, facts, label_table
 from workbench.reports.drawing import render
-from workbench.reports.explanation import CAPTIONS, explanation_sentence
-from workbench.reports.learning_curve import CURVE, CURVE_CAPTION, curve_answer
+from workbench.reports.explanation import explanation_sentence
+from workbench.reports.learning_curve import curve_answer
 from workbench.reports.methods import methods
-from workbench.reports.score_figures import figures_of, follow_up_figures
+from workbench.reports.score_figures import FIGURE_CAPTIONS, figures_of, follow_up_figures
 from workbench.reports.summary import (
     METRICS,
     check_outcome,
@@ -29,15 +29,6 @@ from workbench.reports.summary import (
 from workbench.study.study import Study
 
 FIGURE_SIZE = (720, 380)
-_CAPTIONS = {
-    "Confusion matrix": "How the held-out examples of each label were classified.",
-    "ROC curves": "Each label against the others. Two labels share one curve.",
-    "Predicted ratings": "Each held-out prediction against the rating that was given.",
-    "Folds and participants": "The score of each fold and of each participant.",
-    "Chosen electrodes": "The three electrodes and the frequency that the folds chose.",
-    CURVE: CURVE_CAPTION,
-    **CAPTIONS,
-}
 _HELD_OUT_ONLY = (
     "The study is missing, or has changed since this result. These counts cover only the held-out "
     "data, which is saved with the result."
@@ -185,7 +176,7 @@ def _figures(result: Result) -> list[Block]:
     return [
         ImageBlock(
             render(drawing, FIGURE_SIZE, scale=2.5),
-            f"Figure {number}. {title}. {_CAPTIONS.get(title, '')}".strip(),
+            f"Figure {number}. {title}. {FIGURE_CAPTIONS[title]}",
         )
         for number, (title, drawing) in enumerate(drawings.items(), start=1)
     ]

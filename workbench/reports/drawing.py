@@ -6,11 +6,10 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.reports.colours import LIGHT, Colours
 
 if TYPE_CHECKING:
@@ -84,10 +83,11 @@ def render(
         return picture.getvalue()
 
 
-def save_drawing(drawing: Drawing, path: Path, size: tuple[int, int] = (720, 440)) -> None:
+def save_drawing(drawing: Drawing, output: OutputFile, size: tuple[int, int] = (720, 440)) -> None:
     """Save on white, as PNG or SVG by the path's ending."""
-    kind = path.suffix.lower().removeprefix(".")
+    kind = output.suffix.removeprefix(".")
     if kind not in ("png", "svg"):
-        raise WorkbenchError(f"Can't save a plot as '{path.name}'. End the name in .png or .svg.")
-    with atomic_write(path) as partial:
-        partial.write_bytes(render(drawing, size, kind))
+        raise WorkbenchError(
+            f"Can't save a plot as '{output.path.name}'. End the name in .png or .svg."
+        )
+    output.write(render(drawing, size, kind))

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 _MAX_DOTS, _MAX_BARS = 4000, 20
 
+FIGURE_NAMES = ("distribution", "scatter", "ranking", "variance")
+
 
 def figures(exploration: Exploration) -> dict[str, Drawing]:
     """Return the Features page's default plots, by name."""

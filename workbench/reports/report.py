@@ -7,7 +7,8 @@ from pathlib import Path
 
 from workbench.core.documents import RESOURCES
 from workbench.core.errors import CancelledError, WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.folders import study_folder_of
+from workbench.core.outputs import OutputFile, OutputFolder
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.saved_results import SavedResult, check_and_save, open_result
@@ -15,29 +16,28 @@ from workbench.reports.colours import LIGHT, colour_labels, label_colour
 from workbench.reports.contents import Contents, contents_of
 from workbench.reports.data_summary import summarise
 from workbench.reports.drawing import save_drawing
-from workbench.reports.result_tables import save_table, tables_of
-from workbench.reports.score_figures import figures_of, follow_up_figures
-from workbench.study.study import Study, is_study
+from workbench.reports.result_tables import tables_of
+from workbench.reports.score_figures import FIGURE_CAPTIONS, figures_of, follow_up_figures
+from workbench.study.study import Study
 
 
-def check_destination(path: Path) -> None:
-    """Validate the report's path before the computation starts."""
-    if path.suffix.lower() not in (".html", ".htm", ".pdf"):
-        raise WorkbenchError(f"Can't save a report as '{path.name}'. End it in .html or .pdf.")
-    if not path.parent.is_dir():
-        raise WorkbenchError(f"The folder {path.parent} does not exist.")
-    if path.is_dir():
-        raise WorkbenchError(f"{path} is a folder. Give the name of a file.")
+def check_report_suffix(output: OutputFile) -> None:
+    """Refuse a name that is no report's, before the computation starts."""
+    if output.suffix not in (".html", ".htm", ".pdf"):
+        raise WorkbenchError(
+            f"Can't save a report as '{output.path.name}'. End it in .html or .pdf."
+        )
 
 
 def study_of(path: Path) -> Study | None:
     """Return the study that contains a result's file, if any."""
-    return next((Study(folder) for folder in path.resolve().parents if is_study(folder)), None)
+    folder = study_folder_of(path)
+    return Study(folder) if folder else None
 
 
 def save_report(
     saved: SavedResult,
-    path: Path,
+    output: OutputFile,
     study: Study | None,
     checks: bool = True,
     progress: Progress = no_progress,
@@ -46,7 +46,7 @@ def save_report(
 
     Returns the result as reported, and why the checks couldn't be run, if they couldn't.
     """
-    check_destination(path)
+    check_report_suffix(output)
     skip_reason = ""
     if checks and not saved.result.checks:
         saved, skip_reason = _check(saved, study, sub_progress(progress, 0, 0.8))
@@ -55,22 +55,21 @@ def save_report(
     progress(0.4, "Drawing the figures")
     _assign_colours(saved.result, study)
     contents = contents_of(saved, data, skip_reason, study)
-    write_report(contents, path, sub_progress(progress, 0.7, 1))
+    write_report(contents, output, sub_progress(progress, 0.7, 1))
     return saved, skip_reason
 
 
-def write_report(contents: Contents, path: Path, progress: Progress = no_progress) -> None:
-    """Write HTML or PDF, by the path's ending."""
+def write_report(contents: Contents, output: OutputFile, progress: Progress = no_progress) -> None:
+    """Write HTML or PDF, by the file's ending."""
     progress(0, "Writing the report")
-    if path.suffix.lower() == ".pdf":
+    if output.suffix == ".pdf":
         from workbench.reports.pdf import as_pdf
 
         content = as_pdf(contents)
     else:
         content = as_html(contents).encode("utf-8", "replace")
     progress(1, "Writing the report")
-    with atomic_write(path) as partial:
-        partial.write_bytes(content)
+    output.write(content)
 
 
 def as_html(contents: Contents) -> str:
@@ -85,17 +84,19 @@ def as_html(contents: Contents) -> str:
     return template.render(report=contents, colours=LIGHT)
 
 
-def save_figures(result: Result, folder: Path, study: Study | None) -> None:
+def figure_file_names() -> list[str]:
+    """List the names that `save_figures` may write."""
+    return [_file_name(title, end) for title in FIGURE_CAPTIONS for end in ("png", "svg", "csv")]
+
+
+def save_figures(result: Result, folder: OutputFolder, study: Study | None) -> None:
     """Write each of a result's figures into a folder, as PNG and as SVG, and its tables as CSV."""
-    if folder.is_file():
-        raise WorkbenchError(f"{folder} is a file. Give a folder for the plots.")
-    folder.mkdir(parents=True, exist_ok=True)
     _assign_colours(result, study)
     for title, drawing in (figures_of(result) | follow_up_figures(result)).items():
         for ending in ("png", "svg"):
-            save_drawing(drawing, folder / _file_name(title, ending))
+            save_drawing(drawing, folder.file(_file_name(title, ending)))
     for title, rows in tables_of(result).items():
-        save_table(rows, folder / _file_name(title, "csv"))
+        folder.file(_file_name(title, "csv")).write_csv(rows)
 
 
 def _file_name(title: str, ending: str) -> str:

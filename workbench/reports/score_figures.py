@@ -10,14 +10,24 @@ from workbench.learning.evaluation.metrics import roc_curve
 from workbench.learning.evaluation.result import Result
 from workbench.reports.colours import Colours, label_colour
 from workbench.reports.drawing import Drawing
-from workbench.reports.explanation import explanation_figures
+from workbench.reports.explanation import CAPTIONS, explanation_figures
 from workbench.reports.head_figure import plot_topomap
-from workbench.reports.learning_curve import CURVE, plot_curve
+from workbench.reports.learning_curve import CURVE, CURVE_CAPTION, plot_curve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_BARS = 20
+FIGURE_CAPTIONS = {
+    "Confusion matrix": "How the held-out examples of each label were classified.",
+    "ROC curves": "Each label against the others. Two labels share one curve.",
+    "Predicted ratings": "Each held-out prediction against the rating that was given.",
+    "Folds and participants": "The score of each fold and of each participant.",
+    "Chosen electrodes": "The three electrodes and the frequency that the folds chose.",
+    CURVE: CURVE_CAPTION,
+    **CAPTIONS,
+}
+"""Every figure that a result can have, by title."""
 
 
 def figures_of(result: Result) -> dict[str, Drawing]:

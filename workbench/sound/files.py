@@ -1,12 +1,11 @@
 """Audio and MIDI files."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array
 from workbench.sound.feeds import StoredFeed
@@ -22,7 +21,7 @@ _MAX_WAV_BYTES = (1 << 32) - 1024
 
 
 def save_sound(
-    path: Path | str,
+    output: OutputFile,
     data: ArrayLike,
     sample_rate: float,
     channels: Sequence[str],
@@ -30,41 +29,37 @@ def save_sound(
     progress: Progress = no_progress,
     *,
     rows: Sequence[int] | None = None,
-    overwrite: bool = False,
 ) -> float:
     """Write the sound of `(channels, samples)` in µV as it is made, and return its seconds.
 
     One channel gives a mono file. The gain is the same for every file, so a weaker rhythm is
     quieter. `rows` is as for a `Track`. A name that ends in `.mid` gets notes in place of audio.
     """
-    path = Path(path)
-    if path.is_file() and not overwrite:
-        raise WorkbenchError(f"{path} already exists. Choose another name.")
-    if path.suffix.lower() in MIDI_ENDINGS:
-        return save_midi(path, StoredFeed(data, sample_rate, rows), preset, progress)
+    if output.suffix in MIDI_ENDINGS:
+        return save_midi(output, StoredFeed(data, sample_rate, rows), preset, progress)
     track = export_track(data, sample_rate, channels, preset, rows)
     rate, n_outputs = preset.audio_rate, min(len(channels), 2)
-    if path.suffix.lower() == ".wav" and track.length * rate * n_outputs * 2 > _MAX_WAV_BYTES:
+    if output.suffix == ".wav" and track.length * rate * n_outputs * 2 > _MAX_WAV_BYTES:
         raise WorkbenchError("This sound is too long for a WAV file. Save it as .flac.")
 
     def blocks() -> Iterator[Array]:
         while len(block := track.read(rate)):
-            progress(track.position / track.duration, f"Writing {path.name}")
+            progress(track.position / track.duration, f"Writing {output.path.name}")
             yield block[:, :n_outputs] * (FILE_LEVEL / CEILING)
 
-    _write(path, blocks(), rate, n_outputs)
+    _write(output, blocks(), rate, n_outputs)
     return track.length
 
 
-def _write(path: Path, blocks: Iterable[Array], rate: int, n_outputs: int) -> None:
+def _write(output: OutputFile, blocks: Iterable[Array], rate: int, n_outputs: int) -> None:
     import soundfile
 
-    kind = AUDIO_FORMATS.get(path.suffix.lower())
+    path, kind = output.path, AUDIO_FORMATS.get(output.suffix)
     if kind is None:
         raise WorkbenchError(
             f"Can't save audio as '{path.name}'. End the name in .wav or .flac, or in .mid."
         )
-    with atomic_write(path) as partial:
+    with output.writing() as partial:
         # libsndfile says only "System error" where Python names the cause.
         partial.touch()
         try:

@@ -1,10 +1,8 @@
 """The tones as notes, for instruments that make their own sound."""
 
-from pathlib import Path
-
 import numpy as np
 
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array
 from workbench.sound.feeds import Feed
@@ -36,7 +34,9 @@ class ToneReader:
         return levels
 
 
-def save_midi(path: Path, feed: Feed, preset: Preset, progress: Progress = no_progress) -> float:
+def save_midi(
+    output: OutputFile, feed: Feed, preset: Preset, progress: Progress = no_progress
+) -> float:
     """Write each tone as its nearest note, held while it lasts. Return the file's seconds."""
     import mido
 
@@ -44,7 +44,7 @@ def save_midi(path: Path, feed: Feed, preset: Preset, progress: Progress = no_pr
     keys = np.clip(np.rint(69 + 12 * np.log2(reader.pitches / 440)), 0, 127).astype(int)
     levels = np.zeros((128, len(times)), np.float32)
     for start in range(0, len(times), _BATCH_STEPS):
-        progress(start / len(times), f"Writing {path.name}")
+        progress(start / len(times), f"Writing {output.path.name}")
         batch = slice(start, start + _BATCH_STEPS)
         np.maximum.at(levels[:, batch], keys, reader.loudness(times[batch]).T)
     edges = np.diff(levels > _MIN_RATIO * levels.max(axis=0), prepend=False, append=False)
@@ -59,7 +59,7 @@ def save_midi(path: Path, feed: Feed, preset: Preset, progress: Progress = no_pr
         tick += wait
     seconds = len(times) * step
     track.append(mido.MetaMessage("end_of_track", time=round(seconds * _TICKS_PER_SECOND) - tick))
-    with atomic_write(path) as partial:
+    with output.writing() as partial:
         mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(partial)
     return seconds
 

@@ -11,13 +11,13 @@ import tomli_w
 from workbench.core.documents import (
     built_in,
     check_format,
-    custom_folder,
+    custom_path,
     list_documents,
     locate,
     read_toml,
 )
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array
 from workbench.core.settings import setting, values_of, with_values
 from workbench.sound.tones import ToneSettings
@@ -190,22 +190,18 @@ def title_of(name: str) -> str:
     return name
 
 
-def preset_path(name: str | Path) -> Path:
-    """Return where `save_preset` would write. Text that ends in `.toml` is a path."""
-    if isinstance(name, Path) or name.lower().endswith(".toml"):
+def preset_path(name: str) -> Path:
+    """Return where a preset of one's own is kept. Text that ends in `.toml` is a path."""
+    if name.lower().endswith(".toml"):
         return Path(name)
     name = name.strip()
     if not re.fullmatch(r"\w[\w ()+,.'-]{0,59}", name):
         raise WorkbenchError(f"'{name}' can't name a preset. Use up to 60 letters and digits.")
     if name.casefold() in built_in(_KIND):
         raise WorkbenchError(f"'{name}' is a built-in preset. Choose another name.")
-    return custom_folder(_KIND) / f"{name}.toml"
+    return custom_path(_KIND, name)
 
 
-def save_preset(preset: Preset, name: str | Path) -> Path:
-    """Store a preset among the user's own or at a path, in place of any that is there."""
-    path = preset_path(name)
-    if path.parent == custom_folder(_KIND):
-        path.parent.mkdir(parents=True, exist_ok=True)
-    write_text(path, tomli_w.dumps({"format": FORMAT, **values_of(preset)}))
-    return path
+def save_preset(preset: Preset, output: OutputFile) -> None:
+    """Write a preset's file."""
+    output.write(tomli_w.dumps({"format": FORMAT, **values_of(preset)}))

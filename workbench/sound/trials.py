@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFolder
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Array, Event, find_channels
 from workbench.core.text import pluralise
@@ -77,40 +78,31 @@ def save_trials(
     """
     if ending not in (*AUDIO_FORMATS, *MIDI_ENDINGS):
         raise WorkbenchError(f"Can't save audio as '{ending}'. Choose .wav or .flac, or .mid.")
-    if folder.exists() and not folder.is_dir():
-        raise WorkbenchError(f"{folder} is a file. Give a folder for the trials' sounds.")
     trials = list_trials(recordings)
     if not trials:
         raise WorkbenchError("There are no trials to save. Record or label some first.")
     kept = [
-        (trial, folder / f"{trial.name}{ending}", _rows(trial.recording, channels))
+        (trial, f"{trial.name}{ending}", _rows(trial.recording, channels))
         for trial in trials
         if _samples(trial, span).shape[1] >= window_length(preset, trial.recording.sample_rate)
     ]
     if not kept:
         raise WorkbenchError("Every trial is shorter than the analysis window. Shorten the window.")
-    existing = [path for _, path, _ in kept if path.exists()]
-    if existing and not overwrite:
-        raise WorkbenchError(
-            f"{folder} already holds {len(existing)} of these sounds, such as {existing[0].name}. "
-            "Choose another folder."
-        )
-    folder.mkdir(parents=True, exist_ok=True)
-    for done, (trial, path, rows) in enumerate(kept):
+    output = OutputFolder(folder, (name for _, name, _ in kept), overwrite)
+    for done, (trial, name, rows) in enumerate(kept):
         stored = trial.recording
         save_sound(
-            path,
+            output.file(name),
             _samples(trial, span),
             stored.sample_rate,
             [stored.channels[row] for row in rows],
             preset,
             sub_progress(progress, done / len(kept), (done + 1) / len(kept)),
             rows=rows,
-            overwrite=overwrite,
         )
     short = len(trials) - len(kept)
     warning = f"Left out {pluralise(short, 'trial')} shorter than the analysis window."
-    return SavedTrials([path for _, path, _ in kept], [warning] if short else [])
+    return SavedTrials([folder / name for _, name, _ in kept], [warning] if short else [])
 
 
 def _samples(trial: StudyTrial, span: Sequence[float] | None) -> Array:

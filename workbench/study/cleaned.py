@@ -20,13 +20,14 @@ import numpy as np
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_write, discard, read_bytes, remove, write_text
+from workbench.core.folders import is_study
 from workbench.core.recording import Array, Event, Recording
 from workbench.core.text import join_names
 from workbench.core.version import VERSION
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
 from workbench.formats.export.annotations import BAD_STRETCH
 from workbench.study.stored import StoredRecording, is_stored, open_stored
-from workbench.study.study import Study, is_study
+from workbench.study.study import Study
 
 FORMAT = 1
 VERSIONS_KEPT = 3

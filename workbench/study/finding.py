@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.core.errors import CancelledError, ReadOptionError, WorkbenchError
+from workbench.core.folders import is_study
 from workbench.core.progress import Progress, no_progress
 from workbench.formats.archive import recordings_in_zip
 from workbench.formats.datasets.bids_folder import recordings_in
@@ -15,7 +16,7 @@ from workbench.formats.registry import SUFFIXES
 from workbench.formats.sidecars import is_label_file, is_sidecar, is_visible
 from workbench.formats.signatures import is_mff_folder
 from workbench.study.importing import read_file
-from workbench.study.study import is_study, natural_key
+from workbench.study.study import natural_key
 
 _NO_COLUMN = "\N{REPLACEMENT CHARACTER}"
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes
+from workbench.core.folders import INDEX
 from workbench.formats import bids
 from workbench.study.stored import NOTES
 from workbench.study.study import (
     ID_COLUMNS,
-    INDEX,
     PARTICIPANTS,
     Study,
     assign_identifier,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError, explain
-from workbench.core.files import PARTIAL_PREFIX, discard, retry_if_locked
+from workbench.core.files import discard_abandoned, retry_if_locked
 from workbench.core.text import format_duration, pluralise
 from workbench.formats.brainvision_writer import SAMPLE_BYTES
 from workbench.study.journal import read_journal
@@ -26,19 +26,21 @@ def recover(study: Study, *, wait: bool = True) -> list[str]:
     """
     with suppress(OSError, WorkbenchError):
         study.complete_participants()
+    if wait:
+        discard_abandoned(study.path, recursive=True)
     if not unfinished_recordings(study.path):
         return []
     lines = []
     try:
         with study.locked():
             for header in unfinished_recordings(study.path):
-                lines += _recover(study, header, wait)
+                lines += _recover(header, wait)
     except (OSError, WorkbenchError) as error:
         lines.append(f"The study could not be checked for cut-off recordings. {explain(error)}")
     return lines
 
 
-def _recover(study: Study, header: Path, wait: bool) -> list[str]:
+def _recover(header: Path, wait: bool) -> list[str]:
     lock, finished, status = RecordingLock(header), False, None
     if not lock.acquire():
         return []
@@ -55,7 +57,6 @@ def _recover(study: Study, header: Path, wait: bool) -> list[str]:
                 lock.free_space()
                 lines = [_finish(header)]
                 lock.write_status("closed")
-            _remove_partial_files(study, header)
         finished = True
     except (OSError, WorkbenchError) as error:
         if status == "closed":
@@ -68,15 +69,6 @@ def _recover(study: Study, header: Path, wait: bool) -> list[str]:
     finally:
         lock.release(finished=finished)
     return lines
-
-
-def _remove_partial_files(study: Study, header: Path) -> None:
-    """Delete temporary files, unless they may belong to another recording in the same folder."""
-    if [path for path in unfinished_recordings(study.path) if path.parent == header.parent] == [
-        header
-    ]:
-        for partial in header.parent.glob(f"{PARTIAL_PREFIX}*"):
-            discard(partial)
 
 
 def _apply_journal(header: Path, wait: bool) -> list[str]:

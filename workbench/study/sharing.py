@@ -15,7 +15,8 @@ from itertools import groupby
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.folders import INDEX
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.text import join_names
 from workbench.formats import bids
@@ -25,7 +26,6 @@ from workbench.study.participants import ParticipantTable, Roster, describe_colu
 from workbench.study.stored import NOTES, StoredRecording
 from workbench.study.study import (
     FORMAT,
-    INDEX,
     PARTICIPANTS,
     Study,
     header_path,
@@ -73,10 +73,14 @@ def harmless_columns(table: ParticipantTable) -> list[str]:
 
 
 def share_study(
-    study: Study, path: Path, columns: Sequence[str] | None = None, progress: Progress = no_progress
+    study: Study,
+    output: OutputFile,
+    columns: Sequence[str] | None = None,
+    progress: Progress = no_progress,
 ) -> SharedStudy:
     """Write the zip, with these columns of the participants table or else the harmless ones."""
-    if path.suffix.lower() != ".zip":
+    path = output.path
+    if output.suffix != ".zip":
         raise WorkbenchError(f"A study is shared as a zip. End the name '{path.name}' in .zip.")
     if path.resolve().is_relative_to(study.path.resolve()):
         raise WorkbenchError("Save the zip outside the study, which has to stay a BIDS folder.")
@@ -95,7 +99,7 @@ def share_study(
     copies = dict(disguise.copies())
     texts = _study_files(list(copies.values()), table, columns, disguise)
     with (
-        atomic_write(path) as partial,
+        output.writing() as partial,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         for name, text in texts.items():

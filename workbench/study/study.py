@@ -15,6 +15,7 @@ from typing import Any, Self
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.files import FileLockedError, read_bytes, remove, write_text
+from workbench.core.folders import DERIVATIVES, INDEX, is_study
 from workbench.core.version import VERSION
 from workbench.formats import bids
 from workbench.study.stored import StoredRecording, open_stored
@@ -22,9 +23,7 @@ from workbench.study.transaction import UNDO_LOG, roll_back
 from workbench.study.writer import RecordingWriter
 
 FORMAT = 1
-_DERIVATIVES = Path("derivatives", "eeg-workbench")
-INDEX = _DERIVATIVES / "study.json"
-_LOCK = _DERIVATIVES / ".lock"
+_LOCK = DERIVATIVES / ".lock"
 PARTICIPANTS = "participants.tsv"
 ID_COLUMNS = ("participant_id", "name")
 _README = """\
@@ -65,7 +64,7 @@ class Study:
     @property
     def derivatives(self) -> Path:
         """The folder for all that is computed from the recordings."""
-        return self.path / _DERIVATIVES
+        return self.path / DERIVATIVES
 
     def recordings(self) -> list[StoredRecording]:
         """List the recordings by participant, session and run."""
@@ -215,11 +214,6 @@ def runs_in(folder: Path) -> set[int]:
     return set(map(int, re.findall(r"_run-(\d+)_", names)))
 
 
-def is_study(path: Path) -> bool:
-    """Tell whether `path` is a study folder."""
-    return (path / INDEX).is_file()
-
-
 @contextmanager
 def provisional_study(path: str | Path) -> Iterator[Study]:
     """Open or make a study. One that was made here is removed again if nothing is stored in it."""
@@ -228,7 +222,7 @@ def provisional_study(path: str | Path) -> Iterator[Study]:
         yield Study(path)
         return
     files = [path / name for name in (*initial_files(path.name), PARTICIPANTS, _LOCK)]
-    folders = [path / _DERIVATIVES, *(path / _DERIVATIVES).parents]
+    folders = [path / DERIVATIVES, *(path / DERIVATIVES).parents]
     # The folder may hold the user's own things, so only what is new is ever removed.
     files, folders = ([p for p in paths if not p.exists()] for paths in (files, folders))
     existing = set(path.glob("sub-*"))
@@ -266,13 +260,13 @@ def _locked(path: Path, new: bool = False) -> Iterator[None]:
     """Keep other instances out while folder names and run numbers are assigned."""
     from filelock import FileLock, Timeout
 
-    if new and (path / "dataset_description.json").exists() and not (path / _DERIVATIVES).exists():
+    if new and (path / "dataset_description.json").exists() and not (path / DERIVATIVES).exists():
         raise WorkbenchError(
             f"{path} is another program's BIDS folder. Import it into a new study instead."
         )
     if not new and not is_study(path):
         raise WorkbenchError(f"The study folder {path} is gone. Choose another folder.")
-    (path / _DERIVATIVES).mkdir(parents=True, exist_ok=True)
+    (path / DERIVATIVES).mkdir(parents=True, exist_ok=True)
     try:
         with FileLock(path / _LOCK, timeout=20):
             roll_back(path)
@@ -292,7 +286,7 @@ def initial_files(name: str) -> dict[str | Path, str]:
         "dataset_description.json": about | {"DatasetType": "raw"},
         "participants.json": {"name": {"Description": "The name or code given to the program."}},
         "events.json": bids.describe_event_columns(),
-        _DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
+        DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
         INDEX: {"format": FORMAT},
     }
     texts = {file: json.dumps(content, indent=2) + "\n" for file, content in documents.items()}

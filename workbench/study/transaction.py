@@ -22,10 +22,11 @@ from workbench.core.files import (
     retry_if_locked,
     write_text,
 )
+from workbench.core.folders import DERIVATIVES
 from workbench.core.progress import Progress, no_progress
 
 FORMAT = 1
-UNDO_LOG = Path("derivatives", "eeg-workbench", ".undo-log.json")
+UNDO_LOG = DERIVATIVES / ".undo-log.json"
 _LITTER = (".DS_Store", "._", "Thumbs.db", "desktop.ini", PARTIAL_PREFIX)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from workbench.acquisition.headset_test.checks import TITLES, HeadsetCheck
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import read_bytes, write_text
+from workbench.core.files import read_bytes
+from workbench.core.outputs import OutputFile
 from workbench.core.text import join_names
 from workbench.core.version import VERSION
 
@@ -85,9 +86,9 @@ def _rounded(value: Any) -> Any:
     return value
 
 
-def save_report(report: HeadsetReport, path: Path) -> None:
+def save_report(report: HeadsetReport, output: OutputFile) -> None:
     """Write the diagnostics file."""
-    write_text(path, json.dumps(to_document(report), indent=1, ensure_ascii=False) + "\n")
+    output.write(json.dumps(to_document(report), indent=1, ensure_ascii=False) + "\n")
 
 
 def open_report(path: Path) -> HeadsetReport:

@@ -1,9 +1,7 @@
 """The numbers behind the plots of a cleaning: before and after, and a component's activity."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -11,7 +9,7 @@ from workbench.analysis.cleaning.cleaner import EEG_BAND, ICA_BAND, training_sig
 from workbench.analysis.cleaning.ica import LABELS
 from workbench.analysis.cleaning.report import CleaningReport
 from workbench.analysis.cleaning.stretches import Stretches
-from workbench.core.files import atomic_write, spreadsheet_text
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array, find_channels
 from workbench.dsp.spectra import spectrum
 from workbench.study.cleaned import prefer_cleaned
@@ -32,12 +30,11 @@ class BeforeAfter:
     after: Array
     bad_stretches: Stretches
 
-    def save_csv(self, path: Path) -> None:
+    def save_csv(self, output: OutputFile) -> None:
         """Write a row for each sample."""
         names = [f"{name} {when}" for when in ("before", "after") for name in self.channels]
-        _write_csv(
-            path, ["time", *names], np.vstack([self.times, self.before, self.after]).T.tolist()
-        )
+        rows = np.vstack([self.times, self.before, self.after]).T.tolist()
+        output.write_csv([["time", *names], *rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +78,7 @@ def component_activity(report: CleaningReport, start: float) -> ComponentActivit
     return ComponentActivity(times, sources, frequencies[shown], density[:, shown])
 
 
-def save_components_csv(report: CleaningReport, path: Path) -> None:
+def save_components_csv(report: CleaningReport, output: OutputFile) -> None:
     """Write a row for each component: its fate, ICLabel's probabilities, and its map in µV."""
     components = report.components
     assert components
@@ -91,7 +88,7 @@ def save_components_csv(report: CleaningReport, path: Path) -> None:
         for number, values in enumerate(numbers.tolist())
     ]
     header = ["component", "label", "removed", "variance", *LABELS, *components.channels]
-    _write_csv(path, header, rows)
+    output.write_csv([header, *rows])
 
 
 def _excerpt(stored: StoredRecording, start: float) -> tuple[Array, Array]:
@@ -100,8 +97,3 @@ def _excerpt(stored: StoredRecording, start: float) -> tuple[Array, Array]:
     first = max(0, min(round(start * rate), stored.samples - size))
     segment = display_segment(stored, first, first + size, EEG_BAND)
     return segment.start + np.arange(segment.data.shape[1]) / segment.sample_rate, segment.data
-
-
-def _write_csv(path: Path, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    with atomic_write(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file).writerows([list(map(spreadsheet_text, header)), *rows])

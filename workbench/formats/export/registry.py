@@ -4,7 +4,7 @@ from importlib import import_module
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Recording
 
@@ -23,13 +23,13 @@ def check_suffix(path: Path) -> None:
         raise WorkbenchError(f"Can't export '{path.name}'. End the name in {', '.join(EXPORTS)}.")
 
 
-def export(recording: Recording, path: Path, progress: Progress = no_progress) -> list[str]:
+def export(recording: Recording, output: OutputFile, progress: Progress = no_progress) -> list[str]:
     """Write the file whole or not at all. Returns notes on what the format couldn't keep."""
-    check_suffix(path)
+    check_suffix(output.path)
     if not recording.data.size:
         raise WorkbenchError("The recording has no samples to export.")
-    writer = import_module(f"workbench.formats.export.{EXPORTS[path.suffix.lower()][1]}")
-    with atomic_write(path) as partial:
+    writer = import_module(f"workbench.formats.export.{EXPORTS[output.suffix][1]}")
+    with output.writing() as partial:
         notes: list[str] = writer.write(recording, partial, progress)
-        progress(1, f"Writing {path.name}")
+        progress(1, f"Writing {output.path.name}")
     return notes

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from workbench.core.files import spreadsheet_text
+from workbench.core.outputs import spreadsheet_text
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 

@@ -3,14 +3,12 @@
 Nothing is held out here, so none of it is a score, and none of it reaches a classifier.
 """
 
-import csv
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from workbench.core.files import atomic_write, spreadsheet_text
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Array, Indices
 from workbench.learning.dataset.table import FeatureTable
@@ -45,14 +43,11 @@ class Exploration:
         source = "rating" if _rated(self.table) else "label"
         return f"Share of rank variance explained by the {source}"
 
-    def save_ranking(self, path: Path) -> None:
+    def save_ranking(self, output: OutputFile) -> None:
         """Write every column, the strongest first, as CSV."""
-        names = self.table.columns.names
-        with atomic_write(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(["rank", "feature", "explained"])
-            for rank, column in enumerate(self.order, start=1):
-                writer.writerow([rank, spreadsheet_text(names[column]), self.strength[column]])
+        names, ranked = self.table.columns.names, enumerate(self.order, start=1)
+        rows = [[rank, names[column], self.strength[column]] for rank, column in ranked]
+        output.write_csv([["rank", "feature", "explained"], *rows])
 
 
 def explore(table: FeatureTable, progress: Progress = no_progress) -> Exploration:

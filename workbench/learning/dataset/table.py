@@ -1,14 +1,13 @@
 """The feature table: one row a window. Nothing here learns from the data."""
 
-import csv
 import hashlib
 from dataclasses import dataclass, replace
-from pathlib import Path
+from itertools import chain
 
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write, spreadsheet_text
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array, Indices, find_channels
 from workbench.core.text import join_names, pluralise
@@ -51,15 +50,12 @@ class FeatureTable:
         """The channels and the rate."""
         return self.columns.channel_info
 
-    def save_csv(self, path: Path) -> None:
+    def save_csv(self, output: OutputFile) -> None:
         """Write the table, each row led by where it came from."""
         origin = self.metadata.to_document()
-        with atomic_write(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-            writer = csv.writer(file)
-            writer.writerow(map(spreadsheet_text, [*origin, *self.names]))
-            for values, *cells in zip(self.values, *origin.values(), strict=True):
-                lead = [spreadsheet_text(c) if isinstance(c, str) else c for c in cells]
-                writer.writerow([*lead, *values.tolist()])
+        rows = zip(self.values, *origin.values(), strict=True)
+        body = ([*cells, *values.tolist()] for values, *cells in rows)
+        output.write_csv(chain([[*origin, *self.names]], body))
 
 
 def build_table(

@@ -15,6 +15,7 @@ import numpy as np
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.columns import ChannelInfo
@@ -74,6 +75,8 @@ def new_path(study: Study, kind: str, name: str) -> Path:
     stem = f"{datetime.now():%Y-%m-%d_%H%M%S}_{re.sub(r'[^A-Za-z0-9-]', '', name)[:40]}"
     for number in itertools.count(1):
         path = folder / (f"{stem}_{number}.json" if number > 1 else f"{stem}.json")
+        if path.with_suffix(".toml").exists():
+            continue
         try:
             path.touch(exist_ok=False)
         except FileExistsError:
@@ -102,7 +105,7 @@ def save_result(study: Study, result: Result, state: dict[str, Any] | None = Non
     try:
         path = new_path(study, "results", result.recipe.name)
         if flags is None:
-            save_recipe(result.recipe, path.with_suffix(".toml"))
+            save_recipe(result.recipe, OutputFile(path.with_suffix(".toml")))
             flags = ["--recipe", str(path.with_suffix(".toml"))]
         saved = SavedResult(
             result,

@@ -16,7 +16,7 @@ import numpy as np
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array
 from workbench.core.settings import values_of, with_values
 from workbench.learning.compute.versions import versions
@@ -49,7 +49,7 @@ def is_model(path: Path) -> bool:
         return False
 
 
-def save_model(model: Model, path: Path) -> None:
+def save_model(model: Model, output: OutputFile) -> None:
     """Write a model's file."""
     about = {
         "format": FORMAT,
@@ -71,7 +71,7 @@ def save_model(model: Model, path: Path) -> None:
         "probe": _probe(model.pipeline, model.values).tolist(),
     }
     with (
-        atomic_write(path) as partial,
+        output.writing() as partial,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         archive.writestr(_ABOUT, json.dumps(about, indent=1))

@@ -1,15 +1,13 @@
 """A saved model's answers for a whole recording."""
 
-import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from workbench.core.files import atomic_write, spreadsheet_text
+from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array, Event
 from workbench.learning.evaluation.metrics import balanced_accuracy
 from workbench.learning.inference.model import Model
@@ -122,22 +120,20 @@ def overall_score(predictions: Sequence[RecordingPrediction]) -> dict[str, Any] 
 
 
 def save_csv(
-    predictions: Sequence[RecordingPrediction], path: Path, files: Sequence[str] = ()
+    predictions: Sequence[RecordingPrediction], output: OutputFile, files: Sequence[str] = ()
 ) -> None:
     """Write one row a window. With `files`, a first column says which file it is from."""
     model = predictions[0].model
     labels = [] if model.regression else model.labels
     heading = ["onset", "duration", "true", "predicted", *(f"p_{label}" for label in labels)]
-    with atomic_write(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(["file", *heading] if files else heading)
-        for number, prediction in enumerate(predictions):
-            for answer in prediction.windows:
-                shares = answer.probabilities.tolist() if answer.given else [None] * len(labels)
-                cells = [*files[number : number + 1], answer.onset, answer.duration]
-                cells += [prediction.truth(answer), prediction.choice(answer.probabilities)]
-                cells += shares[: len(labels)]
-                writer.writerow(spreadsheet_text(c) if isinstance(c, str) else c for c in cells)
+    rows: list[Sequence[object]] = [["file", *heading] if files else heading]
+    for number, prediction in enumerate(predictions):
+        for answer in prediction.windows:
+            shares = answer.probabilities.tolist() if answer.given else [None] * len(labels)
+            where = [*files[number : number + 1], answer.onset, answer.duration]
+            said = [prediction.truth(answer), prediction.choice(answer.probabilities)]
+            rows.append([*where, *said, *shares[: len(labels)]])
+    output.write_csv(rows)
 
 
 def _mean(answers: list[EpochPrediction]) -> Array:

@@ -9,7 +9,7 @@ import tomli_w
 
 from workbench.core.documents import check_format, locate, read_toml
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.registry import choose
 from workbench.core.settings import setting, settings_of, values_of, with_values
 from workbench.dsp.preprocessing import Preprocessing
@@ -234,9 +234,9 @@ def load_recipe(name: str | Path) -> Recipe:
         raise WorkbenchError(f"{path.name}: {error}") from None
 
 
-def save_recipe(recipe: Recipe, path: Path) -> None:
+def save_recipe(recipe: Recipe, output: OutputFile) -> None:
     """Write a recipe's file."""
-    write_text(path, tomli_w.dumps(recipe.to_document()))
+    output.write(tomli_w.dumps(recipe.to_document()))
 
 
 def recipe_from_document(document: Mapping[str, Any], name: str) -> Recipe:

@@ -1,7 +1,6 @@
 """A Matplotlib figure as a widget, rendered off the GUI thread."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -17,6 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.reports.colours import Colours
 from workbench.reports.drawing import PIXELS_PER_INCH, Drawing, render, save_drawing
@@ -61,9 +61,9 @@ class FigureView(QWidget):
         if drawing := self._drawing:
             size = (self.width(), self.height())
 
-            def save(path: Path) -> None:
+            def save(output: OutputFile) -> None:
                 self._tasks.run(
-                    "Saving the plot", lambda progress: save_drawing(drawing, path, size)
+                    "Saving the plot", lambda progress: save_drawing(drawing, output, size)
                 )
 
             messages.ask_save(self.window(), "Save plot", self.accessibleName(), KINDS, save)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from weakref import WeakKeyDictionary
 
 import pyqtgraph as pg
@@ -13,7 +12,7 @@ from PySide6.QtWidgets import QGraphicsView, QMenu, QWidget
 from shiboken6 import isValid
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import atomic_write
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.ui.plotting.svg_lines import bake_transforms
 from workbench.ui.services.tasks import Tasks
@@ -70,17 +69,15 @@ def _ask_to_save(plot: QWidget, name: str) -> None:
     # Both are taken now, since a live plot moves on while the file is being named.
     picture, drawing, tasks = _as_image(plot), _as_svg(plot, name), _tasks_of(plot)
 
-    def write(path: Path, progress: Progress) -> None:
-        if path.suffix.lower() not in (".png", ".svg"):
+    def write(output: OutputFile, progress: Progress) -> None:
+        if output.suffix not in (".png", ".svg"):
             raise WorkbenchError(
-                f"Can't save a plot as '{path.name}'. End the name in .png or .svg."
+                f"Can't save a plot as '{output.path.name}'. End the name in .png or .svg."
             )
-        with atomic_write(path) as file:
-            svg = path.suffix.lower() == ".svg"
-            file.write_bytes(bake_transforms(drawing) if svg else _png(picture))
+        output.write(bake_transforms(drawing) if output.suffix == ".svg" else _png(picture))
 
-    def save(path: Path) -> None:
-        tasks.run("Saving the plot", partial(write, path))
+    def save(output: OutputFile) -> None:
+        tasks.run("Saving the plot", partial(write, output))
 
     messages.ask_save(plot.window(), "Save plot", name, KINDS, save)
 

@@ -181,6 +181,7 @@ class Workspace(QObject):
     def show(self, opened: OpenRecording | None) -> None:
         """Make `opened` the recording in view."""
         self.current = opened
+        self.window.setProperty(messages.FILE_IN_VIEW, str(opened.path) if opened else "")
         self.current_changed.emit()
 
     def set_session(self, session: Session | None) -> None:

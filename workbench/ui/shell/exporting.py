@@ -1,12 +1,14 @@
 """The File menu's exports."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from workbench.formats.export.registry import EXPORTS
+from workbench.core.outputs import OutputExistsError, OutputFile
+from workbench.core.recording import Recording
+from workbench.formats.export.registry import EXPORTS, export
 from workbench.study.cleaned import load_annotated
-from workbench.study.exporting import export_recording, export_study
+from workbench.study.exporting import export_study
+from workbench.study.study import Study
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 
@@ -20,15 +22,16 @@ def add_exports(workspace: Workspace) -> None:
         if current := workspace.current:
             recording = load_annotated(current.cleaned) if current.cleaned else current.recording
             name = current.path.stem.removesuffix("_eeg") + ("_cleaned" if current.cleaned else "")
-            work = partial(export_recording, recording, current.path)
-            _ask(workspace, "Export the recording", name, work)
+            start = partial(_export_recording, workspace, recording)
+            messages.ask_save(workspace.window, "Export the recording", name, _KINDS, start)
 
     def export_all() -> None:
         if study := workspace.study:
             title = "Export every recording (its name is added to this one)"
             cleaned = workspace.show_cleaned and bool(workspace.derivatives)
             name = study.path.name + ("_cleaned" if cleaned else "")
-            _ask(workspace, title, name, partial(export_study, study, cleaned=cleaned))
+            start = partial(_export_study, workspace, study, cleaned)
+            messages.ask_name(workspace.window, title, name, _KINDS, start)
 
     def why_empty() -> str | None:
         return None if workspace.recordings else "Open a study that has recordings."
@@ -42,14 +45,30 @@ def add_exports(workspace: Workspace) -> None:
     add("export-study", "File", "Export e&very recording…", export_all, hint, why_not=why_empty)
 
 
-def _ask(workspace: Workspace, title: str, name: str, work: Callable[..., list[str]]) -> None:
-    def done(path: Path, notes: list[str]) -> None:
-        workspace.say(f"Exported to {path.parent}")
-        if notes:
-            more = "\n".join(notes) if len(notes) > 4 else ""
-            messages.tell(workspace.window, "\n\n".join(["Exported.", *notes[:4]]), more)
+def _export_recording(workspace: Workspace, recording: Recording, output: OutputFile) -> None:
+    def done(notes: list[str]) -> None:
+        _report(workspace, output.path, recording.warnings + notes)
 
-    def start(path: Path) -> None:
-        workspace.tasks.run("Exporting", partial(work, path), partial(done, path))
+    workspace.tasks.run("Exporting", partial(export, recording, output), done)
 
-    messages.ask_save(workspace.window, title, name, _KINDS, start)
+
+def _export_study(
+    workspace: Workspace, study: Study, cleaned: bool, template: Path, overwrite: bool = False
+) -> None:
+    def failed(error: Exception) -> None:
+        if isinstance(error, OutputExistsError):
+            again = partial(_export_study, workspace, study, cleaned, template, overwrite=True)
+            question = f"{error} Replace it, and any other file of this export?"
+            messages.ask(workspace.window, question, {"Replace": again})
+        else:
+            workspace.fail(error)
+
+    work = partial(export_study, study, template, cleaned=cleaned, overwrite=overwrite)
+    workspace.tasks.run("Exporting", work, partial(_report, workspace, template), on_error=failed)
+
+
+def _report(workspace: Workspace, path: Path, notes: list[str]) -> None:
+    workspace.say(f"Exported to {path.parent}")
+    if notes:
+        more = "\n".join(notes) if len(notes) > 4 else ""
+        messages.tell(workspace.window, "\n\n".join(["Exported.", *notes[:4]]), more)

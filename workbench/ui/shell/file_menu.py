@@ -9,7 +9,8 @@ from PySide6.QtGui import QDesktopServices, QKeySequence
 
 from workbench.acquisition.demo import make_demo_study
 from workbench.core.errors import WorkbenchError
-from workbench.study.study import Study, is_study
+from workbench.core.folders import is_study
+from workbench.study.study import Study
 from workbench.ui.dialogs.importing.opening import FileOpener
 from workbench.ui.plotting.plot_saving import choose_plot, visible_plots
 from workbench.ui.services.workspace import Workspace
@@ -95,7 +96,7 @@ class FileMenu(QObject):
 
     def _ask_new(self) -> None:
         then = partial(self.open_study, new=True)
-        messages.ask_save(self._window, "Name the new study's folder", "My study", "", then)
+        messages.ask_name(self._window, "Name the new study's folder", "My study", "", then)
 
     def _ask_open(self) -> None:
         messages.ask_folder(self._window, "Open a study", self.open_study)

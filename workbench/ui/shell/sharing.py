@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
 
+from workbench.core.outputs import OutputFile
 from workbench.core.text import pluralise
 from workbench.study.participants import ParticipantTable, Roster
 from workbench.study.sharing import SharedStudy, harmless_columns, share_study
@@ -79,10 +79,10 @@ def _ask(workspace: Workspace) -> None:
     )
 
 
-def _share(workspace: Workspace, study: Study, columns: list[str], path: Path) -> None:
+def _share(workspace: Workspace, study: Study, columns: list[str], output: OutputFile) -> None:
     def report(shared: SharedStudy) -> None:
         lines = [
-            f"Wrote {path.name}, with {pluralise(shared.n_recordings, 'recording')}.",
+            f"Wrote {output.path.name}, with {pluralise(shared.n_recordings, 'recording')}.",
             *shared.notes,
             "The details say who has which pseudonym. That key is stored nowhere, so copy it now "
             "if you will need it.",
@@ -90,4 +90,4 @@ def _share(workspace: Workspace, study: Study, columns: list[str], path: Path) -
         key = "\n".join(f"{code}\t{name}" for name, code in shared.pseudonyms.items())
         messages.tell(workspace.window, "\n\n".join(lines), key)
 
-    workspace.tasks.run("Sharing the study", partial(share_study, study, path, columns), report)
+    workspace.tasks.run("Sharing the study", partial(share_study, study, output, columns), report)

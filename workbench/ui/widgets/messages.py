@@ -2,7 +2,8 @@
 
 import logging
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -18,9 +19,13 @@ from PySide6.QtWidgets import (
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.folders import user_folder
+from workbench.core.outputs import OutputExistsError, OutputFile
+from workbench.formats.sidecars import files_of
 from workbench.ui.widgets.preferences import documents_folder, recall, remember
 
 TITLE = "EEG Workbench"
+FILE_IN_VIEW = "file_in_view"
+"""The main window's property that holds the path of the recording in view."""
 _log = logging.getLogger(__name__)
 
 
@@ -110,11 +115,48 @@ def ask_folder(parent: QWidget, title: str, then: Callable[[Path], object]) -> N
     _choose(parent, title, "", QFileDialog.FileMode.Directory, lambda paths: then(paths[0]))
 
 
-def ask_save(
+def ask_name(
     parent: QWidget, title: str, name: str, kinds: str, then: Callable[[Path], object]
 ) -> None:
-    """Ask where to save, proposing `name`. A name typed without an ending gets the filter's."""
+    """Ask for a new path, proposing `name`. A name typed without an ending gets the filter's."""
     _choose(parent, title, kinds, QFileDialog.FileMode.AnyFile, lambda paths: then(paths[0]), name)
+
+
+def ask_save(
+    parent: QWidget,
+    title: str,
+    name: str,
+    kinds: str,
+    then: Callable[[OutputFile], object],
+    inputs: Sequence[Path] = (),
+) -> None:
+    """Ask where to save, and whether to replace a file that is there."""
+    ask_name(parent, title, name, kinds, lambda path: claim(parent, path, then, inputs))
+
+
+def claim(
+    parent: QWidget,
+    path: Path,
+    then: Callable[[OutputFile], object],
+    inputs: Sequence[Path] = (),
+    overwrite: bool = False,
+) -> None:
+    """Call `then` if `path` may be written. The file in view counts among the `inputs`."""
+    try:
+        output = OutputFile(path, overwrite, [*inputs, *_files_in_view(parent)])
+    except OutputExistsError as error:
+        replace = partial(claim, parent, path, then, inputs, overwrite=True)
+        ask(parent, f"{error} Replace it?", {"Replace": replace})
+    except (WorkbenchError, OSError) as error:
+        show_error(parent, error)
+    else:
+        then(output)
+
+
+def _files_in_view(widget: QWidget) -> list[Path]:
+    while parent := widget.parentWidget():
+        widget = parent
+    return files_of(Path(path)) if (path := widget.property(FILE_IN_VIEW)) else []
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, text: str) -> QMessageBox:
@@ -145,6 +187,8 @@ def _choose(
 
     if mode == QFileDialog.FileMode.AnyFile:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        # `claim` asks instead: some systems' dialogs ask before they add the ending.
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
         dialog.selectFile("".join("-" if letter in '\\/:*?"<>|' else letter for letter in name))
         follow_filter(kinds.partition(";;")[0])
         dialog.filterSelected.connect(follow_filter)

@@ -10,8 +10,7 @@ import platformdirs
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
-from workbench.core.folders import user_folder
-from workbench.study.study import is_study
+from workbench.core.folders import is_study, user_folder
 
 T = TypeVar("T")
 

@@ -10,6 +10,7 @@ from typing import Any
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import write_text
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.epochs import Selection
@@ -69,7 +70,7 @@ def run_comparison(
     for key, recipe in (unsaved or {}).items():
         reserved = new_path(study, "comparisons", recipe.name)
         files[key] = str(reserved.with_suffix(".toml").resolve())
-        save_recipe(recipe, Path(files[key]))
+        save_recipe(recipe, OutputFile(Path(files[key])))
         reserved.unlink()
     design = replace(design, recipes=tuple(files.get(name, name) for name in design.recipes))
     flags, recordings = design.flags(), study.recordings()
@@ -91,7 +92,7 @@ def run_sweep(
     def flags(path: Path | None) -> list[str]:
         own = recipe_flags(request.recipe)
         if own is None and path:
-            save_recipe(request.recipe, path.with_suffix(".toml"))
+            save_recipe(request.recipe, OutputFile(path.with_suffix(".toml")))
             own = ["--recipe", str(path.with_suffix(".toml"))]
         return (own or ["--recipe", "FILE"]) + request.flags()
 

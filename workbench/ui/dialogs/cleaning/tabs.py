@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
@@ -10,6 +9,7 @@ from PySide6.QtWidgets import QSizePolicy, QTreeWidget, QTreeWidgetItem, QWidget
 from workbench.analysis.cleaning import views
 from workbench.analysis.cleaning.ica import Components
 from workbench.analysis.cleaning.report import CleaningReport
+from workbench.core.outputs import OutputFile
 from workbench.reports import cleaning_figures as figures
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.tasks import Tasks
@@ -28,9 +28,11 @@ from workbench.ui.widgets.fields import Number
 _NO_COMPONENTS = "Only ICA has components. It needs nine or more channels with standard names."
 
 
-def _ask_for_csv(parent: QWidget, tasks: Tasks, name: str, save: Callable[[Path], None]) -> None:
-    def start(path: Path) -> None:
-        tasks.run("Saving the table", lambda progress: save(path))
+def _ask_for_csv(
+    parent: QWidget, tasks: Tasks, name: str, save: Callable[[OutputFile], None]
+) -> None:
+    def start(output: OutputFile) -> None:
+        tasks.run("Saving the table", lambda progress: save(output))
 
     messages.ask_save(parent.window(), "Save as CSV", name, "CSV (*.csv)", start)
 

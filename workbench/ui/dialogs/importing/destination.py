@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.study.study import is_study
+from workbench.core.folders import is_study
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import KeyComboBox, label, push_button, row
@@ -51,7 +51,7 @@ class Destination(QWidget):
 
     def _ask(self) -> None:
         # Not the proposed name, which is that of the files' own folder and would select it.
-        messages.ask_save(self, "Name the new study's folder", "New study", "", self._use)
+        messages.ask_name(self, "Name the new study's folder", "New study", "", self._use)
 
     def _use(self, folder: Path) -> None:
         self._new = folder

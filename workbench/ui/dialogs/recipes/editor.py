@@ -8,8 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QDialog, QLineEdit
 
-from workbench.core.documents import built_in, custom_folder
+from workbench.core.documents import built_in, custom_path
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.learning.evaluation.dry_run import DryRun, dry_run
 from workbench.learning.recipe.library import name_for
@@ -159,23 +160,18 @@ class RecipeEditor(QDialog):
     def _save(self) -> None:
         if not (recipe := self._recipe_to_save()):
             return
-        path = custom_folder("recipe") / f"{recipe.name}.toml"
-        write = partial(self._write, recipe, path)
-        if path.exists() and recipe.name != self._plan.recipe.name:
-            question = f"You have a recipe called “{recipe.title}” already. Replace it?"
-            messages.ask(self, question, {"Replace": write})
-        else:
-            write()
+        path, write = custom_path("recipe", recipe.name), partial(self._write, recipe)
+        messages.claim(self, path, write, overwrite=recipe.name == self._plan.recipe.name)
 
     def _save_as(self) -> None:
         if recipe := self._recipe_to_save():
             name, write = f"{recipe.name}.toml", partial(self._write, recipe)
             messages.ask_save(self, "Save the recipe", name, _KINDS, write)
 
-    def _write(self, recipe: Recipe, path: Path) -> None:
+    def _write(self, recipe: Recipe, output: OutputFile) -> None:
+        path = output.path
         try:
-            path.parent.mkdir(exist_ok=True)
-            save_recipe(recipe, path)
+            save_recipe(recipe, output)
         except (OSError, WorkbenchError) as error:
             messages.show_error(self, error)
             return

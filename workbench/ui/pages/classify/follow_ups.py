@@ -1,10 +1,10 @@
 """The tabs that are filled on request: what the model used, and the learning curve."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.core.outputs import OutputFile
 from workbench.learning.evaluation.result import Result
 from workbench.reports.drawing import Drawing
 from workbench.reports.explanation import (
@@ -15,7 +15,7 @@ from workbench.reports.explanation import (
     explanation_sentence,
 )
 from workbench.reports.learning_curve import CURVE, CURVE_CAPTION, curve_answer, plot_curve
-from workbench.reports.result_tables import save_table, tables_of
+from workbench.reports.result_tables import tables_of
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
@@ -78,8 +78,8 @@ class FollowUpView(QWidget):
         assert self._result
         rows = tables_of(self._result)[self.title]
 
-        def save(path: Path) -> None:
-            self._workspace.tasks.run("Saving the table", lambda progress: save_table(rows, path))
+        def save(output: OutputFile) -> None:
+            self._workspace.tasks.run("Saving the table", lambda progress: output.write_csv(rows))
 
         messages.ask_save(self.window(), "Save the table", self.title, "CSV table (*.csv)", save)
 

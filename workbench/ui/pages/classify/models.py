@@ -8,6 +8,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from workbench.core.folders import MODELS
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
 from workbench.learning.dataset.epochs import Selection
@@ -38,19 +40,24 @@ _ADAPT = (
 
 
 def _train_and_save(
-    study: Study, result: Result, selection: Selection, checks: bool, path: Path, progress: Progress
+    study: Study,
+    result: Result,
+    selection: Selection,
+    checks: bool,
+    output: OutputFile,
+    progress: Progress,
 ) -> None:
     model = train_model(
         study, result.recipe, selection, result.split, progress, result, checks=checks
     )
-    save_model(model, path)
+    save_model(model, output)
 
 
 def _adapt_and_save(
-    source: Path, study: Study, person: str, checks: bool, path: Path, progress: Progress
+    source: Path, study: Study, person: str, checks: bool, output: OutputFile, progress: Progress
 ) -> None:
     model = adapt_model(load_model(source), study, Selection((person,)), None, progress, checks)
-    save_model(model, path)
+    save_model(model, output)
 
 
 def _predict_with_session(
@@ -122,12 +129,13 @@ class Models(QObject):
         assert study and opened and opened.stored and source
         person = opened.stored.participant
 
-        def adapt(path: Path) -> None:
-            work = partial(_adapt_and_save, source, study, person, recall("check", True), path)
-            self._run_saving("Adapting the model", work, path)
+        def adapt(output: OutputFile) -> None:
+            work = partial(_adapt_and_save, source, study, person, recall("check", True), output)
+            self._run_saving("Adapting the model", work, output.path)
 
         name, window = f"{source.stem}_{person}{ENDING}", self._workspace.window
-        ask = partial(messages.ask_save, window, "Save the adapted model", name, _KINDS, adapt)
+        title = "Save the adapted model"
+        ask = partial(messages.ask_save, window, title, name, _KINDS, adapt, [source])
         answers = {"Adapt and save…": partial(self._from_study_folder, ask, make=True)}
         messages.ask(window, _ADAPT.format(person=person, model=source.stem), answers)
 
@@ -135,7 +143,7 @@ class Models(QObject):
         """Open a file dialog in the study's models folder, without remembering that folder."""
         usual, study = recall("folder", str(documents_folder())), self._workspace.study
         if study:
-            folder = study.derivatives / "models"
+            folder = study.path / MODELS
             with suppress(OSError):
                 if make:
                     folder.mkdir(exist_ok=True)
@@ -174,9 +182,9 @@ class Models(QObject):
         ask = partial(messages.ask_save, window, "Save the model", name + ENDING, _KINDS, save)
         self._from_study_folder(ask, make=True)
 
-    def _save(self, study: Study, result: Result, selection: Selection, path: Path) -> None:
-        work = partial(_train_and_save, study, result, selection, recall("check", True), path)
-        self._run_saving("Saving the model", work, path)
+    def _save(self, study: Study, result: Result, selection: Selection, output: OutputFile) -> None:
+        work = partial(_train_and_save, study, result, selection, recall("check", True), output)
+        self._run_saving("Saving the model", work, output.path)
 
     def _run_saving(self, title: str, work: Callable[[Progress], None], path: Path) -> None:
         self._tasks.run(

@@ -1,12 +1,12 @@
 """What a model says of the recording in view."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QDialog, QHeaderView, QPushButton, QTableView
 
+from workbench.core.outputs import OutputFile
 from workbench.learning.inference.prediction import RecordingPrediction, save_csv
 from workbench.reports.prediction_figure import plot_predictions
 from workbench.reports.prediction_text import headline, prediction_table, score_line
@@ -75,10 +75,10 @@ class PredictionDialog(QDialog):
         name = f"{self._title} predictions.csv"
         messages.ask_save(self, "Export the predictions", name, "Table (*.csv)", self._export)
 
-    def _export(self, path: Path) -> None:
+    def _export(self, output: OutputFile) -> None:
         prediction, workspace = self._prediction, self._workspace
         workspace.tasks.run(
             "Exporting the predictions",
-            lambda progress: save_csv([prediction], path),
-            lambda _: workspace.say(f"Saved {path}"),
+            lambda progress: save_csv([prediction], output),
+            lambda _: workspace.say(f"Saved {output.path}"),
         )

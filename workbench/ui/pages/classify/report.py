@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
+from workbench.core.outputs import OutputFile
 from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.reports.report import save_report
 from workbench.ui.services.workspace import Workspace
@@ -29,9 +30,11 @@ def add_report_action(
                 workspace.window, "Export the report", name, _KINDS, partial(save, saved)
             )
 
-    def save(saved: SavedResult, path: Path) -> None:
-        work = partial(save_report, saved, path, workspace.study)
-        workspace.tasks.run("Writing the report", work, partial(done, saved, path), process=True)
+    def save(saved: SavedResult, output: OutputFile) -> None:
+        work = partial(save_report, saved, output, workspace.study)
+        workspace.tasks.run(
+            "Writing the report", work, partial(done, saved, output.path), process=True
+        )
 
     def done(requested: SavedResult, path: Path, outcome: tuple[SavedResult, str]) -> None:
         saved, unchecked = outcome

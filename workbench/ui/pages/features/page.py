@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QTableView
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.core.text import pluralise
 from workbench.learning.dataset.exploration import CAUTION, Exploration, explore
 from workbench.learning.dataset.table import FeatureTable, build_table
@@ -148,12 +148,12 @@ class FeaturesPage(Page):
         name = f"{self._plan.recipe.name}-ranking.csv"
         self._ask_where("ranking", name, self.exploration.save_ranking)
 
-    def _ask_where(self, what: str, name: str, save: Callable[[Path], None]) -> None:
-        def export(path: Path) -> None:
+    def _ask_where(self, what: str, name: str, save: Callable[[OutputFile], None]) -> None:
+        def export(output: OutputFile) -> None:
             self.tasks.run(
                 f"Saving the {what}",
-                lambda progress: save(path),
-                lambda _: self.workspace.say(f"Saved {path}"),
+                lambda progress: save(output),
+                lambda _: self.workspace.say(f"Saved {output.path}"),
             )
 
         messages.ask_save(self, f"Export the {what}", name, "CSV table (*.csv)", export)

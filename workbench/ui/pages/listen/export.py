@@ -5,6 +5,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from workbench.core.outputs import OutputFile
 from workbench.core.text import format_duration, pluralise
 from workbench.sound.files import AUDIO_FORMATS, save_sound
 from workbench.sound.presets import Preset
@@ -20,13 +21,14 @@ _MIDI = "MIDI notes (*.mid)"
 def ask_to_save(workspace: Workspace, passage: Passage, preset: Preset, midi: bool) -> None:
     """Ask for a file, and write the passage's sound or its notes to it."""
 
-    def save(path: Path) -> None:
+    def save(output: OutputFile) -> None:
         what = passage.data, passage.rate, passage.channels, preset
         workspace.tasks.run(
             "Saving the sound",
-            # The file dialog has asked about replacing.
-            partial(save_sound, path, *what, rows=passage.rows, overwrite=True),
-            lambda seconds: workspace.say(f"Saved {format_duration(seconds)} of sound as {path}"),
+            partial(save_sound, output, *what, rows=passage.rows),
+            lambda seconds: workspace.say(
+                f"Saved {format_duration(seconds)} of sound as {output.path}"
+            ),
         )
 
     current = workspace.current

@@ -1,9 +1,12 @@
 """Choosing a preset, changing any of its settings, and saving it under a name."""
 
+from functools import partial
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.sound.presets import (
     DEFAULT,
     Preset,
@@ -114,19 +117,15 @@ class PresetEditor(QWidget):
 
     def _save_unless_taken(self, name: str) -> None:
         try:
-            taken = preset_path(name).exists() and name != self._name
-        except WorkbenchError as error:
+            path = preset_path(name)
+        except (WorkbenchError, OSError) as error:
             self._workspace.fail(error)
             return
-        if taken:
-            question = f"There is a preset called {name} already."
-            messages.ask(self.window(), question, {"Replace it": lambda: self._save(name)})
-        else:
-            self._save(name)
+        messages.claim(self.window(), path, partial(self._save, name), overwrite=name == self._name)
 
-    def _save(self, name: str) -> None:
+    def _save(self, name: str, output: OutputFile) -> None:
         try:
-            save_preset(self.preset, name)
+            save_preset(self.preset, output)
         except (WorkbenchError, OSError) as error:
             self._workspace.fail(error)
             return

@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QApplication, QFrame
 
+from workbench.core.folders import is_study
 from workbench.core.text import format_duration
-from workbench.study.study import is_study
 from workbench.ui.pages.record.connection import Connection
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages

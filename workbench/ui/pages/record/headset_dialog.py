@@ -1,7 +1,6 @@
 """Record > Test my headset."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QPushButton
@@ -17,6 +16,7 @@ from workbench.acquisition.headset_test.report import (
 )
 from workbench.acquisition.session import Session
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.ui.pages.record.connection import call_device
 from workbench.ui.pages.record.cues.tone import Tone, warm_up
@@ -135,11 +135,11 @@ class HeadsetDialog(QDialog):
     def _ask_where(self) -> None:
         messages.ask_save(self, "Save diagnostics", FILE_NAME, "Diagnostics (*.json)", self._save)
 
-    def _save(self, path: Path) -> None:
+    def _save(self, output: OutputFile) -> None:
         assert self._report is not None
         try:
-            save_report(self._report, path)
+            save_report(self._report, output)
         except (OSError, WorkbenchError) as error:
             messages.show_error(self, error)
         else:
-            self._note.setText(f"Saved {path.name}. Attach it to your bug report.")
+            self._note.setText(f"Saved {output.path.name}. Attach it to your bug report.")

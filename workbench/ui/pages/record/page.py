@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QHBoxLayout
 from workbench.acquisition.protocol import Protocol
 from workbench.acquisition.session import RunPlan
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.folders import is_study
 from workbench.core.text import format_duration, join_names, pluralise
 from workbench.devices.replay import ReplaySource
 from workbench.devices.source import Source
-from workbench.study.study import Study, is_study, natural_key
+from workbench.study.study import Study, natural_key
 from workbench.ui.pages.record.alarm import Alarm
 from workbench.ui.pages.record.connection import Connection
 from workbench.ui.pages.record.controls import RunControls

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QPushButton
 
+from workbench.core.outputs import OutputFile
 from workbench.reports.added_figures import AddedFigure, added_figures
 from workbench.reports.average_report import add_to_report
 from workbench.reports.average_tables import save_average_csv
@@ -25,9 +25,11 @@ def add_saving_actions(workspace: Workspace, menu: QMenu, shown: Shown) -> None:
             name, save = view.title.replace(":", ",").replace(".", "-"), partial(save_table, view)
             messages.ask_save(workspace.window, "Save the table", name, "CSV table (*.csv)", save)
 
-    def save_table(view: AverageView, path: Path) -> None:
-        work = partial(save_average_csv, view, path)
-        workspace.tasks.run("Writing the table", work, lambda _: workspace.say(f"Saved {path}"))
+    def save_table(view: AverageView, output: OutputFile) -> None:
+        work = partial(save_average_csv, view, output)
+        workspace.tasks.run(
+            "Writing the table", work, lambda _: workspace.say(f"Saved {output.path}")
+        )
 
     def add() -> None:
         if (view := shown()) and workspace.study:

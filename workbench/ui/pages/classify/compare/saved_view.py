@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.outputs import OutputFile
 from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.learning.evaluation.comparing.saved_comparisons import (
     SavedComparison,
@@ -218,7 +219,7 @@ class SavedComparisonView(QWidget):
         if self.saved:
             write = partial(words.save_csv, self.saved.comparison)
 
-            def save(path: Path) -> None:
-                self.workspace.tasks.run("Saving the table", lambda progress: write(path))
+            def save(output: OutputFile) -> None:
+                self.workspace.tasks.run("Saving the table", lambda progress: write(output))
 
             messages.ask_save(self.window(), "Export table", self.noun, "CSV table (*.csv)", save)

@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QDialog, QLabel, QLineEdit, QTabWidget
 
 from workbench.acquisition.design_warnings import design_warnings
 from workbench.acquisition.protocol import Protocol, describe, load_protocol, save_protocol
-from workbench.core.documents import built_in, custom_folder
+from workbench.core.documents import built_in, custom_path
 from workbench.core.errors import WorkbenchError
+from workbench.core.outputs import OutputFile
 from workbench.core.settings import with_values
 from workbench.ui.pages.record.cues.check import MediaCheck
 from workbench.ui.pages.record.protocols.labels import LabelsTab
@@ -136,22 +137,16 @@ class ProtocolEditor(QDialog):
     def _save(self) -> None:
         if not (protocol := self._validate()):
             return
-        path = self._in_place() or custom_folder("protocol") / f"{protocol.name}.toml"
-        write = partial(self._write, protocol, path)
-        if path != self._path and path.exists():
-            question = f"You have a protocol called “{protocol.title}” already. Replace it?"
-            messages.ask(self, question, {"Replace": write})
-        else:
-            write()
+        path = self._in_place() or custom_path("protocol", protocol.name)
+        messages.claim(self, path, partial(self._write, protocol), overwrite=path == self._path)
 
-    def _write(self, protocol: Protocol, path: Path) -> None:
+    def _write(self, protocol: Protocol, output: OutputFile) -> None:
         try:
-            path.parent.mkdir(exist_ok=True)
-            save_protocol(protocol, path)
+            save_protocol(protocol, output)
         except (OSError, WorkbenchError) as error:
             messages.show_error(self, error)
             return
-        self.saved.emit(path)
+        self.saved.emit(output.path)
         self.accept()
 
     def reject(self) -> None:
