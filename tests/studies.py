@@ -4,6 +4,8 @@ import numpy as np
 
 from workbench.core.recording import Event
 from workbench.learning.recipe.recipe import load_recipe
+from workbench.study.managing import store_marks
+from workbench.study.marks import Change
 from workbench.study.study import Study
 
 RATE = 128
@@ -85,3 +87,9 @@ def files_in(folder):
     """The content of every file but the lock, to show that nothing has changed."""
     paths = (path for path in folder.rglob("*") if path.is_file() and path.name != ".lock")
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
+
+
+def save_marks(before, after):
+    """Store a recording's edited trials or bad channels."""
+    study = Study(before.path.parents[3])
+    return store_marks(study, [Change(before, after)], "Edited the marks.")

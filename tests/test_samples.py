@@ -1,8 +1,10 @@
 """Files as each format wrote them. They are never regenerated: every release must open them."""
 
 import json
+import re
 import shutil
 import tomllib
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from workbench.learning.evaluation.comparing.saved_comparisons import open_compa
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.evaluation.saved_results import open_result
 from workbench.learning.evaluation.saved_results import result_to_document as result_document
+from workbench.learning.inference import parameters
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
 
@@ -132,3 +135,24 @@ def test_a_format_2_model_gives_the_answers_that_its_release_gave(name):
     expected = json.loads((FORMAT_2 / "answers.json").read_bytes())[name]
     answers = [trial["probabilities"]["a"] for trial in found["trials"]]
     np.testing.assert_allclose(answers, expected, atol=1e-5)
+
+
+FORMAT_3 = SAMPLES.with_name("format-3")
+ANSWERS_3 = json.loads((FORMAT_3 / "answers.json").read_bytes())
+
+
+@pytest.mark.parametrize("name", ANSWERS_3)
+def test_a_format_3_model_gives_the_answers_that_its_release_gave(name):
+    events = trials("abba")
+    recording = Recording(signal(events, effect=2, seed=9), RATE, list(CHANNELS), events)
+    found = workbench.load_model(FORMAT_3 / f"{name}.eegmodel").predict(recording)
+    answers = [trial["probabilities"]["a"] for trial in found["trials"]]
+    np.testing.assert_allclose(answers, ANSWERS_3[name], atol=1e-5)
+
+
+def test_the_format_3_models_hold_every_kind_of_step():
+    kinds = set()
+    for path in FORMAT_3.glob("*.eegmodel"):
+        with zipfile.ZipFile(path) as archive:
+            kinds.update(re.findall(r'"kind": "(\w+)"', archive.read("model.json").decode()))
+    assert kinds == set(parameters._KINDS)

@@ -6,7 +6,7 @@ import pytest
 
 from workbench.acquisition.cue_visibility import cue_span, visible_cue_span
 from workbench.acquisition.protocol import Label, Phase, Protocol, load_protocol
-from workbench.study.stored import open_stored
+from workbench.study.opening import open_stored
 
 SAMPLE_STUDY = Path(__file__).parents[1] / "samples" / "format-1" / "study"
 

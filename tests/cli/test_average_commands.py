@@ -88,7 +88,7 @@ def test_the_simulated_oddball_has_a_p300(tmp_path, run):
 
 def test_the_p300_of_a_real_muse_is_found_behind_the_ears(tmp_path, real_data, run):
     files = sorted((real_data / "muse-p300").glob("*.csv"))
-    assert main(["import", str(tmp_path), *map(str, files)]) == 0
+    assert main(["import", str(tmp_path), *map(str, files), "--participant", "01"]) == 0
     strongest = run("average", tmp_path, "--span", -0.1, 0.8)["test"]["clusters"][0]
     assert strongest["channels"][0] in ("TP9", "TP10") and strongest["p_value"] < 0.01
     assert 0.25 < strongest["times"][0] < strongest["times"][1] < 0.45

@@ -36,7 +36,8 @@ def test_test_data_is_never_learned_from_even_by_the_saved_model(run, tmp_path):
     result = run("evaluate", study.path, *flags)
     assert (result["accuracy"], result["verdict_level"]) == (0, "unsupported")
     run("train", study.path, *flags, "-o", tmp_path / "m.eegmodel")
-    assert set(load_model(tmp_path / "m.eegmodel").metadata.session) == {"1"}
+    model = load_model(tmp_path / "m.eegmodel")
+    assert (model.n_rows, len(model.sources)) == (16, 1)
     (cell,) = run("compare", study.path, *flags)["cells"]
     assert (cell["split"], cell["mean"]) == ("chosen", 0)
 

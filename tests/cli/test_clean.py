@@ -42,7 +42,7 @@ def test_a_cleaning_is_reported_exported_and_undone(study, tmp_path, capsys, mon
     ("line", "cause"),
     [
         ("--undo", "no cleaning to undo"),
-        ("--remove 1", "has not been cleaned"),
+        ("--remove 1", "has no current cleaning"),
         ("--remove eye", "by their numbers"),
         ("--cutoff nan", "'cutoff' must be"),
         ("--participant 7", "no participant"),

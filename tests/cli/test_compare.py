@@ -43,12 +43,13 @@ def test_a_saved_comparison_is_reproduced_by_its_command(run, line, kind):
 
 
 @pytest.mark.parametrize("line", [COMPARE, SWEEP])
-def test_the_plot_and_the_table_are_saved(run, tmp_path, line):
+def test_the_plot_and_the_table_are_saved(run, study, tmp_path, line):
     cells = json.loads(run(f"{line} -o plot.svg -o table.csv --json"))["cells"]
     plot = (tmp_path / "plot.svg").read_text("utf-8")
     assert "Balanced accuracy" in plot and all(cell["title"] in plot for cell in cells)
     rows = csv.DictReader((tmp_path / "table.csv").read_text("utf-8").splitlines())
-    assert [float(row["participant Ana María"]) for row in rows] == [
+    code = study.codes().by_name["Ana María"]
+    assert [float(row[f"participant {code}"]) for row in rows] == [
         cell["participants"]["Ana María"] for cell in cells
     ]
 

@@ -26,9 +26,11 @@ def test_names_give_the_run_and_a_label_is_renamed_in_some_runs(tmp_path, capsys
 def test_similar_labels_are_pointed_out_or_merged(tmp_path, capsys):
     write_csv(tmp_path / "set" / "a.csv", label=["left hand"])
     write_csv(tmp_path / "set" / "b.csv", label=["Ｌeft Hand."])
-    imported(tmp_path / "apart", tmp_path / "set")
+    imported(tmp_path / "apart", tmp_path / "set", "--participant", "01")
     assert "'left hand' and 'Ｌeft Hand.'" in capsys.readouterr().err
-    merged = imported(tmp_path / "merged", tmp_path / "set", "--merge-similar")
+    merged = imported(
+        tmp_path / "merged", tmp_path / "set", "--participant", "01", "--merge-similar"
+    )
     assert merged == [("01", 1, "left hand"), ("01", 2, "left hand")]
     assert not capsys.readouterr().err
 

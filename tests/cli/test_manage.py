@@ -1,14 +1,10 @@
-"""`manage` and `share`."""
+"""`manage`."""
 
-import json
-import zipfile
-from dataclasses import replace
-from datetime import UTC, datetime
+import re
+import shutil
+from pathlib import Path
 
-import numpy as np
-
-from tests.studies import files_in, make_study, signal, store, trials
-from workbench.core.recording import Event, Gap
+from tests.studies import add_trials, files_in, make_study
 from workbench.study.study import Study
 
 
@@ -81,45 +77,71 @@ def test_only_results_whose_own_data_changed_are_out_of_date(run, tmp_path):
     assert run("results", everybody)["out_of_date"]
 
 
-def test_a_shared_study_has_the_data_and_nothing_that_was_typed(run, tmp_path):
-    study, data = Study.create(tmp_path / "Thesis of Marlowe"), signal(trials("ab"))
-    first, second = trials(["rest", "ana_moves"])
-    events = [
-        replace(first, ratings={"boredom": 3.0}, stimulus="mother.jpg"),
-        replace(second, rejected=True),
-        Event(1.0, 0.0, "took insulin", is_note=True),
-    ]
-    details = {"source": "secretfile.edf", "device": "Muse-7F3A", "begun_in": "/home/marlowe/x"}
-    for person, hour in (("Ana Quiroga", 11), ("Ana Quiroga", 9), ("Benedikt", 9), ("Gone", 9)):
-        started = datetime(2031, 5, 17, hour, tzinfo=UTC)
-        more = {"participant": person, "session": "2031-05-17", "details": details}
-        stored = store(study, data + hour, events, gaps=[Gap(1, 0.5)], started=started, **more)
-        table = stored.path.with_name(f"{stored.name}_channels.tsv")
-        table.write_text(
-            table.read_text().replace("\tstatus", "\tstatus\tby").replace("good", "good\tMarlowe")
-        )
-    cells = ("group=patient", "age=31", "notes=migraine", "town=Tromsø", "email=a@b.example")
-    run("manage", study.path, *(word for cell in cells for word in ("--set", "Benedikt", cell)))
-    run("manage", study.path, "--remove", 4)
-    before, shared = files_in(study.path), run("share", study.path, tmp_path / "out.zip")
-    assert (shared["columns"], files_in(study.path)) == (["group", "age"], before)
-    with zipfile.ZipFile(tmp_path / "out.zip") as archive:
-        assert {entry.date_time[0] for entry in archive.infolist()} == {1980}
-        archive.extractall(tmp_path / "copy")
-    files = files_in(tmp_path / "copy")
-    text = " ".join([*files, *(v.decode() for k, v in files.items() if k[-4:] != ".eeg")]).lower()
-    secrets = (
-        "marlowe quiroga ana_ benedikt gone 2031 mother insulin secretfile 7f3a migraine troms @"
-    )
-    assert not [word for word in secrets.split() if word in text]
-    assert "rating_boredom" in json.loads(files["events.json"])
-    copies, code = Study(tmp_path / "copy").recordings(), shared["pseudonyms"]["Ana Quiroga"]
-    early, late = (copy for copy in copies if copy.participant == code)
-    np.testing.assert_array_equal(early.load().data, data + 9)
-    np.testing.assert_array_equal(late.load().data, data + 11)
-    assert (early.gaps, early.trials[0].ratings) == ([Gap(1, 0.5)], {"boredom": 3.0})
-    assert [(e.label, e.rejected) for e in early.events] == [
-        ("rest", False),
-        (f"{code}_moves", True),
-    ]
-    assert {"group": "patient", "age": "31"} in [copy.participant_info for copy in copies]
+EDITS = [
+    ("manage", "--remove", 2),
+    ("manage", "--move", 1, "--to-session", "post"),
+    ("manage", "--rename-participant", "Ana=07"),
+    ("manage", "--rename-participant", "Bo=07"),
+    ("manage", "--restore"),
+    ("manage", "--rename-label", "a=b"),
+    ("manage", "--delete-column", "age"),
+    ("manage", "--set", "07", "group=x"),
+    ("mark", "--recording", 1, "--delete", "1-2", "--bad", "T7"),
+]
+
+
+def test_every_edit_is_undone_in_turn_by_later_commands(run, tmp_path):
+    study = Study.create(tmp_path / "s")
+    for person in ("Ana", "Ana", "Bo"):
+        add_trials(study, "abab", participant=person)
+    run("manage", study.path, "--set", "Ana", "age=31", "--set", "Bo", "age=40")
+
+    def state():
+        listing = study.recordings()
+        return listing, [stored.code for stored in listing], run("manage", study.path)["last_edit"]
+
+    states = []
+    for command, *flags in EDITS:
+        states.append(state())
+        run(command, study.path, *flags)
+        assert state()[0] != states[-1][0], flags
+    for expected in reversed(states):
+        assert run("manage", study.path, "--undo")["done"].startswith("Undone: ")
+        assert state() == expected
+    run("manage", study.path, "--undo")
+    assert "no edit to undo" in run("manage", study.path, "--undo")
+
+
+def test_a_merge_is_called_a_merge(run, tmp_path):
+    path = make_study(tmp_path / "s", "abc").path
+
+    def said(*pairs):
+        done = run("manage", path, *(w for pair in pairs for w in ("--rename-label", pair)))["done"]
+        run("manage", path, "--undo")
+        return re.findall("Merged|Renamed", done)
+
+    assert said("a=b") == ["Merged"]
+    assert said("a=b", "b=a") == said("a=x", "b=y") == ["Renamed"] * 2
+    assert said("a=x", "b=x", "c=y") == ["Merged", "Merged", "Renamed"]
+
+
+def test_undo_keeps_what_was_recorded_or_typed_since(run, tmp_path):
+    study = make_study(tmp_path / "s", "ab")
+    run("manage", study.path, "--set", "01", "age=31", "--set", "01", "group=x")
+    run("manage", study.path, "--delete-column", "age")
+    add_trials(study, "ab", participant="02")
+    table = study.path / "participants.tsv"
+    table.write_text(table.read_text().replace("\tx", "\ty"))
+    people = run("manage", study.path, "--undo")["participants"]
+    assert people == {"01": {"age": "31", "group": "y"}, "02": {}}
+
+
+def test_the_sample_of_a_history_is_undone(run, tmp_path):
+    """It holds one edit of each kind."""
+    sample = Path(__file__).parents[1] / "samples" / "history-1"
+    path = shutil.copytree(sample, tmp_path / "study")
+    for _ in range(5):
+        listing = run("manage", path, "--undo")
+    assert facts(listing, "title") == ["Ana, session 1, run 1", "Ana, session 1, run 2"]
+    assert facts(listing, "labels") == [{"a": 1, "b": 1}] * 2
+    assert (listing["participants"], listing["last_edit"]) == ({"Ana": {}}, None)

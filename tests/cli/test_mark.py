@@ -32,7 +32,7 @@ def test_artefacts_are_counted_then_rejected_then_accepted(study, capsys):
     mark(study.path, "--artefacts 20")
     assert not any(stored.trials for stored in study.recordings())
     mark(study.path, "--accept all")
-    assert files_in(study.path) == files
+    assert files.items() <= files_in(study.path).items()
 
 
 @pytest.mark.parametrize(

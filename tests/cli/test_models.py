@@ -33,8 +33,8 @@ def test_a_trained_model_is_described_and_predicts_a_file(run, tmp_path):
     assert [row["predicted"] for row in csv.DictReader(out.read_text().splitlines())] == list("bab")
     assert "trained on this recording" in run("predict", model, study.recordings()[0].path)
 
-    assert "would replace" in run("predict", model, file, "-o", file, status=1)
-    assert "is not a model" in run("train", study.path, *recipe, "-o", file, status=1)
+    assert "is an input" in run("predict", model, file, "-o", file, status=1)
+    assert "exists already" in run("train", study.path, *recipe, "-o", file, status=1)
     assert "is no model" in run("predict", file, model, status=1)
 
 

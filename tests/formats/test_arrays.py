@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+import workbench
 from workbench import read
 from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.study.finding import find_recordings
@@ -192,3 +193,35 @@ def test_pickles_never_run_and_sizes_are_checked_first(tmp_path):
     path.write_bytes(header.getvalue())
     with pytest.raises(WorkbenchError, match="cut short"):
         read(path)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("trial,label", "{n},{label}"),
+        ("Label;Trial No", "{label};trial_{n}"),
+        ("run,trial,label", "{run},{in_run},{label}"),
+        ("onset,label", "{n}.5,{label}"),
+        (",0", "{n},{label}"),
+    ],
+)
+def test_a_label_file_that_was_sorted_is_read_by_its_trial_numbers(tmp_path, header, row):
+    labels = list("abbaabbbaaba")
+    np.save(path := tmp_path / "x.npy", np.random.default_rng(0).normal(0, 20, (12, 2, 100)))
+    rows = [
+        row.format(n=n + 1, run=n // 6, in_run=n % 6, label=label)
+        for n, label in sorted(enumerate(labels), key=lambda pair: pair[1])
+    ]
+    (tmp_path / "labels.csv").write_text("\n".join([header, *rows]))
+    recording = workbench.read(path, rate=100, axes="trials,channels,samples")
+    assert [event.label for event in recording.events] == labels
+
+
+@pytest.mark.parametrize(
+    ("last", "cause"), [("3", "repeat and are out of order"), ("", "no number")]
+)
+def test_trial_numbers_that_give_no_order_are_refused(tmp_path, last, cause):
+    np.save(path := tmp_path / "x.npy", np.random.default_rng(0).normal(0, 20, (6, 2, 100)))
+    (tmp_path / "labels.csv").write_text(f"trial,label\n1,a\n3,a\n2,a\n2,b\n1,b\n{last},b")
+    with pytest.raises(WorkbenchError, match=cause):
+        workbench.read(path, rate=100, axes="trials,channels,samples")

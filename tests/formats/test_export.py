@@ -131,7 +131,7 @@ def test_a_cancelled_export_leaves_the_old_file(tmp_path):
 
     (tmp_path / "out.edf").write_text("old")
     with pytest.raises(CancelledError):
-        export(recording(), OutputFile(tmp_path / "out.edf"), cancel)
+        export(recording(), OutputFile(tmp_path / "out.edf", overwrite=True), cancel)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
@@ -142,4 +142,4 @@ def test_the_command_exports_a_study_and_never_overwrites_its_source(tmp_path, c
     source = str(write_csv(tmp_path / "in.csv", study.recordings()[0].load().data))
     assert main(["export", source, source]) == main(["export", source, "out.xyz"]) == 1
     first, second = capsys.readouterr().err.splitlines()
-    assert "overwrite the original" in first and "End the name in" in second
+    assert "is an input" in first and "End the name in" in second

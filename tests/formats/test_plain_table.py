@@ -121,9 +121,11 @@ def test_units_in_the_header_are_converted_column_by_column(tmp_path):
 
 
 @pytest.mark.parametrize(("unit", "size"), [("V", 1e6), ("mV", 1e3), ("nV", 1e-3)])
-def test_an_implausible_scale_is_reported_until_the_unit_is_given(tmp_path, unit, size):
+def test_an_implausible_scale_is_asked_about(tmp_path, unit, size):
     content = columns({"Cz": DATA[0] / size})
-    assert unit in read_text(tmp_path, content, rate=256).warnings[0]
+    with pytest.raises(ReadOptionError, match=unit) as question:
+        read_text(tmp_path, content, rate=256)
+    assert question.value.option == "unit" and unit in question.value.choices
     recording = read_text(tmp_path, content, rate=256, unit=unit)
     np.testing.assert_allclose(recording.data, DATA[:1])
     assert recording.warnings == []

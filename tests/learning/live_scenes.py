@@ -9,7 +9,7 @@ from workbench.devices.registry import make_source
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.inference.live.outlet import NAME
 from workbench.learning.inference.live.predictor import LivePredictor
-from workbench.learning.inference.model import train_model
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
 

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from tests.analysis.artefacts import CAP, FOUR, blinking_signal, blinking_study, cap_signal
-from tests.studies import RATE, quick_recipe, store, trials
+from tests.studies import RATE, quick_recipe, save_marks, store, trials
 from workbench.acquisition.session import Session
+from workbench.analysis.cleaning.report import read_report
 from workbench.analysis.cleaning.runs import clean_recordings, overrule
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
+from workbench.core.progress import no_progress
 from workbench.core.recording import Event
 from workbench.devices.registry import make_source
 from workbench.learning.dataset.epochs import Selection, plan_epochs
@@ -17,9 +19,10 @@ from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
 from workbench.learning.evaluation.saved_results import evaluate_and_save
 from workbench.learning.inference.live.predictor import LivePredictor
-from workbench.learning.inference.model import train_model
 from workbench.learning.inference.model_file import load_model, save_model
 from workbench.learning.inference.offline import predict
+from workbench.learning.inference.training import train_model
+from workbench.study.cleaned import find_derivatives
 from workbench.study.study import Study
 
 
@@ -68,10 +71,24 @@ def test_only_the_windows_that_touch_a_bad_stretch_are_left_out(tmp_path):
 
 def test_an_interpolated_channel_is_kept_for_the_whole_study(tmp_path):
     stored = store(study := Study.create(tmp_path), cap_signal(8)[0], trials("abab"), channels=CAP)
-    (stored := replace(stored, bad_channels=["C3"])).write_marks()
+    (stored := replace(stored, bad_channels=["C3"])).write_sidecars()
     clean_recordings(study, [stored])
     assert "C3" not in plan_epochs(study, quick_recipe(), Selection()).channels
     assert "C3" in plan_epochs(study, on_cleaned(quick_recipe()), Selection()).channels
+
+
+def test_a_cleaning_is_not_used_once_its_bad_channels_have_changed(tmp_path):
+    stored = store(study := Study.create(tmp_path), cap_signal(8)[0], trials("abab"), channels=CAP)
+    clean_recordings(study, [stored], CleaningSettings(method="none"))
+    edit = save_marks(stored, marked := replace(stored, bad_channels=["C3"]))
+    with pytest.raises(WorkbenchError, match="out of date: its bad channels have changed"):
+        plan_epochs(study, on_cleaned(quick_recipe()), Selection())
+    assert not find_derivatives([marked]) and not read_report(marked)
+    edit = edit.undo(no_progress)
+    assert plan_epochs(study, on_cleaned(quick_recipe()), Selection())
+    edit.undo(no_progress)
+    (report,) = clean_recordings(study, [marked])
+    assert (report.settings.method, "C3" in report.interpolated) == ("none", True)
 
 
 def test_predict_cleans_a_file_as_training_did(trained):
@@ -80,7 +97,8 @@ def test_predict_cleans_a_file_as_training_did(trained):
     assert (model.cleaning.method, model.needs_calibration) == ("asr", True)
     (prediction,) = predict(model, [recording])
     scores = [window.probabilities for window in prediction.windows]
-    np.testing.assert_allclose(scores, model.pipeline.predict_proba(model.values), atol=1e-6)
+    table = build_table(study, model.recipe, Selection())
+    np.testing.assert_allclose(scores, model.pipeline.predict_proba(table.values), atol=1e-6)
     short = replace(recording, data=recording.data[:, : 4 * RATE], events=recording.events[:2])
     assert "may do worse" in " ".join(predict(model, [short])[0].warnings)
     (calibrated,) = predict(model, [short], [recording])

@@ -61,7 +61,7 @@ def extractions(monkeypatch):
 @pytest.mark.parametrize("split", ["trial", "random", "chronological"])
 def test_a_trial_is_in_the_same_fold_whatever_a_recipe_cuts_or_leaves_out(tmp_path, split):
     study = Study.create(tmp_path / "study")
-    replace(add_trials(study, "aab"), bad_channels=["O1"]).write_marks()
+    replace(add_trials(study, "aab"), bad_channels=["O1"]).write_sidecars()
     add_trials(study, "bbaa", seconds=1.0)
     add_trials(study, "ab" * 4)
     recipes = [quick_recipe(length=1), quick_recipe(length=2, channels=["F7", "O1"])]

@@ -33,7 +33,7 @@ def test_another_classifier_split_or_label_recomputes_nothing(tmp_path, computed
     first = build_table(study, quick_recipe(), ALL)
     evaluate(study, quick_recipe().with_classifier("lda"), ALL, "participant")
     stored = study.recordings()[0]
-    replace(stored, events=[replace(e, label=e.label * 2) for e in stored.events]).write_marks()
+    replace(stored, events=[replace(e, label=e.label * 2) for e in stored.events]).write_sidecars()
     again = build_table(study, quick_recipe(), ALL)
     assert computed == [8, 8]
     assert np.array_equal(again.values, first.values) and again.names == first.names

@@ -70,7 +70,7 @@ def test_trials_are_numbered_by_the_clock_not_by_when_they_were_added(tmp_path):
 def test_channels_that_are_bad_or_absent_anywhere_are_left_out_everywhere(tmp_path):
     study = make_study(tmp_path)
     stored = add_trials(study, "ab", channels=("t7", "F7", "Cz"))
-    replace(stored, bad_channels=["t7"]).write_marks()
+    replace(stored, bad_channels=["t7"]).write_sidecars()
     plan = plan_epochs(study, quick_recipe(), ALL)
     assert plan.channels == ["F7"]
     assert "O1, Cz" in plan.notes[0] and "marked bad" in plan.notes[1]

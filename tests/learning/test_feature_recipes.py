@@ -9,7 +9,8 @@ from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
-from workbench.study.importing import ImportOptions, import_files
+from workbench.study.importing import ImportOptions
+from workbench.study.storing import import_files
 from workbench.study.study import Study
 
 PER_CHANNEL = {"time": 31, "frequency": 12, "wavelet": 7, "all": 50}

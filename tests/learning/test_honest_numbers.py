@@ -11,8 +11,8 @@ from workbench.core.recording import Recording
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.comparing.designs import Design, compare
 from workbench.learning.evaluation.evaluate import evaluate
-from workbench.learning.inference.model import train_model
 from workbench.learning.inference.offline import predict
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
 

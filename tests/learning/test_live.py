@@ -12,7 +12,7 @@ from workbench.cli.main import main
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Gap
 from workbench.devices.registry import make_source
-from workbench.formats.bids import read_tsv
+from workbench.formats.tsv import read_tsv
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.inference.live import cued
@@ -164,3 +164,8 @@ def test_predictions_go_out_over_lsl_only_when_asked(tmp_path):
     assert (unasked, labels) == (0, ["a", "b"])
     for sample in received:
         assert any(sample == pytest.approx(scores, abs=1e-6) for scores in made)
+
+
+def test_a_signal_far_from_the_models_scale_gets_no_answer(model, tmp_path):
+    recent = replayed(replace(model, amplitudes=(0.1, 0.2)), tmp_path, signal(trials("ab"))).recent
+    assert recent and all("far larger" in prediction.withheld for prediction in recent)

@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import shutil
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -19,8 +20,8 @@ from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.inference import model_file, offline
-from workbench.learning.inference.model import train_model
 from workbench.learning.inference.model_file import load_model, save_model
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
@@ -137,8 +138,9 @@ def test_predictions_on_the_training_data_use_the_training_features(study, train
     model = train(quick_recipe(length=1, span=(0.5, 1.5)))
     prediction = predict(model, study.recordings()[0].load())
     scores = [window.probabilities for window in prediction.windows]
-    np.testing.assert_array_equal(scores, model.pipeline.predict_proba(model.values))
-    assert [window.onset for window in prediction.windows] == model.metadata.onset.tolist()
+    table = build_table(study, model.recipe, ALL)
+    np.testing.assert_array_equal(scores, model.pipeline.predict_proba(table.values))
+    assert [window.onset for window in prediction.windows] == table.metadata.onset.tolist()
     assert prediction.seen and "trained on this recording" in prediction.warnings[0]
     assert not predict(model, fresh()).seen
 
@@ -170,6 +172,8 @@ def test_a_low_rate_is_enough_for_a_model_that_keeps_only_slow_waves(model, trai
         (fresh(data=fresh().data * [[1], [0], [1]]), "flat in this recording: T7"),
         (fresh(data=fresh().data[:, :50], events=[]), "needs 2 s"),
         (fresh("a", gaps=[Gap(1, 1)]), "time missing"),
+        (fresh(data=fresh().data * 1e-3), "far smaller than what the model was trained on"),
+        (fresh(data=fresh().data * 45), "far larger than what the model was trained on"),
     ],
 )
 def test_unsuitable_data_is_refused_with_the_reason(model, recording, reason):
@@ -200,7 +204,10 @@ def test_the_score_counts_only_labels_that_the_model_knows(model):
     assert (score["n_windows"], score["balanced_accuracy"]) == (3, 0.75)
 
 
-def test_changed_answers_are_reported_with_the_version_that_may_explain_them(path):
+def test_an_old_models_changed_answers_are_reported_with_the_version_that_may_explain_them(
+    tmp_path,
+):
+    path = shutil.copy(SAMPLE, tmp_path / "old.eegmodel")
     edit(path, versions={"scikit-learn": "0.1"})
     assert load_model(path).notes == []
     edit(path, probe=[[0.5, 0.5]] * 12)
@@ -213,15 +220,19 @@ def test_a_file_names_no_class_and_any_stored_object_is_ignored(path):
     assert said(load_model(path), fresh()) == "abba"
 
 
-def test_pickled_features_are_refused(model, path):
-    np.save(pickled := io.BytesIO(), model.values.astype(object))
-    rewrite(path, {"features.npy": pickled.getvalue()})
+@pytest.mark.parametrize("is_old", [False, True])
+def test_pickled_arrays_are_refused(path, is_old):
+    if is_old:
+        shutil.copy(SAMPLE, path)
+    name = next(name for name in members(path) if name.endswith(".npy"))
+    np.save(pickled := io.BytesIO(), np.load(io.BytesIO(members(path)[name])).astype(object))
+    rewrite(path, {name: pickled.getvalue()})
     with pytest.raises(WorkbenchError, match="damaged"):
         load_model(path)
 
 
 def test_newer_oversized_and_cut_files_are_refused(path, monkeypatch):
-    edit(path, format=3)
+    edit(path, format=model_file.FORMAT + 1)
     with pytest.raises(WorkbenchError, match="newer EEG Workbench"):
         load_model(path)
     monkeypatch.setattr(model_file, "MAX_BYTES", 1000)

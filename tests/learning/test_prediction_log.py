@@ -1,7 +1,7 @@
 from tests.studies import RATE, signal, store, trials
 from workbench.acquisition.session import Status
 from workbench.devices.source import StreamInfo
-from workbench.formats.bids import read_tsv
+from workbench.formats.tsv import read_tsv
 from workbench.learning.inference.live.log import PredictionLog
 from workbench.learning.inference.live.prediction import GAP, LivePrediction
 from workbench.study.study import Study

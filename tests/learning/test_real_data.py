@@ -10,7 +10,8 @@ from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.cross_validation import cross_validate
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
-from workbench.study.importing import ImportOptions, import_files
+from workbench.study.importing import ImportOptions
+from workbench.study.storing import import_files
 from workbench.study.study import Study
 
 LANGUAGE = ["F7", "FC5", "T7", "P7"]

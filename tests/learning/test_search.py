@@ -14,16 +14,17 @@ from workbench.core.recording import Event
 from workbench.dsp.filters import band_pass
 from workbench.features.covariances import oas_covariances, unpack
 from workbench.features.registry import extract
-from workbench.formats.bids import read_tsv
+from workbench.formats.tsv import read_tsv
 from workbench.learning.dataset.epochs import Selection
+from workbench.learning.dataset.table import build_table
 from workbench.learning.estimators.search.blocks import CentredBlocks, FeatureBlock
 from workbench.learning.estimators.search.evaluator import CandidateEvaluator
 from workbench.learning.estimators.search.inner_cv import inner_folds, recentring_level
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.estimators.spatial import TangentSpace
 from workbench.learning.evaluation.evaluate import evaluate
-from workbench.learning.inference.model import train_model
 from workbench.learning.inference.model_file import load_model, save_model
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe, load_recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.study.study import Study
@@ -234,8 +235,9 @@ def test_opening_a_saved_search_searches_nothing(saved, monkeypatch):
     monkeypatch.delattr(CandidateEvaluator, "cross_val_loss")
     opened = load_model(path)
     assert (opened.notes, opened.needs_calibration) == ([], True)
-    np.testing.assert_allclose(
-        opened.pipeline.predict_proba(model.values), model.pipeline.predict_proba(model.values)
+    values = build_table(Study(path.parent / "study"), model.recipe, Selection()).values
+    np.testing.assert_array_equal(
+        opened.pipeline.predict_proba(values), model.pipeline.predict_proba(values)
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pyriemann.estimation import XdawnCovariances
 from scipy.signal import periodogram
+from sklearn.covariance import oas
 
 from tests.learning.planted import accuracy, hurried, planted, rows_for, trained
 from tests.learning.test_live import replayed
@@ -19,11 +20,13 @@ from workbench.features.covariances import unpack
 from workbench.features.registry import extract
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
+from workbench.learning.estimators.search.ensemble import EnsembleSearch
 from workbench.learning.estimators.time_locked import XdawnTangentSpace
 from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.inference import offline
-from workbench.learning.inference.model import train_model
+from workbench.learning.inference.adaptation import adapt_model
 from workbench.learning.inference.model_file import load_model, save_model
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe, load_recipe
 from workbench.study.study import Study
 
@@ -57,9 +60,8 @@ def test_xdawn_covariances_match_pyriemann():
     windows, y = noise(40, 4, 0.4), np.tile([0, 1], 20)
     ours = XdawnTangentSpace(4).fit(windows.reshape(40, -1), y)
     epochs = ours._compress(windows.reshape(40, -1))
-    reference = XdawnCovariances(
-        2, estimator="oas", xdawn_estimator="oas", baseline_cov=ours.xdawn_.baseline_cov
-    )
+    signal_cov = oas(np.hstack(list(epochs)).T)[0]
+    reference = XdawnCovariances(2, estimator="oas", xdawn_estimator="oas", baseline_cov=signal_cov)
     expected = reference.fit_transform(epochs, y)
     np.testing.assert_allclose(unpack(ours._covariances(epochs), 8)[:, 0], expected, atol=1e-8)
 
@@ -135,7 +137,17 @@ def test_each_persons_search_borrows_and_reports_as_it_goes(cohort):
     assert any("left\nTrying: " in text and "\nLeading: " in text for text in messages)
 
 
-def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(cohort, tmp_path, capsys):
+def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(
+    cohort, tmp_path, capsys, monkeypatch
+):
+    fits, fit = [], EnsembleSearch.fit
+
+    def watched(self, X, y, metadata, donors):
+        fit(self, X, y, metadata, donors)
+        fits.append((len(donors.labels), self.choice_[0]["title"]))
+        return self
+
+    monkeypatch.setattr(EnsembleSearch, "fit", watched)
     recipe = load_recipe("riemann").with_classifier("lda")
     save_model(
         train_model(cohort, recipe, Selection(), "participant"),
@@ -146,9 +158,25 @@ def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(cohort, t
     assert "Choose a participant" in capsys.readouterr().err
     assert main([*map(str, words), "--participant", "p2", "--no-checks", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["labels"] == ["a", "b"]
-    model = load_model(tmp_path / "own.eegmodel")
-    assert (model.notes, set(model.donors.metadata.participant)) == ([], {"p0", "p1"})
-    assert "other people's" in model.pipeline.choice_[0]["title"]
+    assert {lent for lent, _ in fits} == {120}, "p2's own 12 rows are not lent"
+    assert "other people's" in fits[-1][1]
+    assert load_model(tmp_path / "own.eegmodel").n_rows == 12
+
+
+def test_a_model_of_evoked_responses_adapts_without_keeping_a_waveform(tmp_path):
+    study = Study.create(tmp_path / "study")
+    for seed, labels in enumerate(["ab" * 20, "ba" * 20, "abba" * 3]):
+        events = trials(labels, 1)
+        data = signal(events, effect=0, seed=seed)
+        wave = np.roll(np.pad(np.hanning(RATE // 4), (0, RATE - RATE // 4)), RATE // 4)
+        data[1] += 25 * np.concatenate([wave * (label == "b") for label in labels])
+        store(study, data, events, participant=f"p{seed}")
+    recipe = load_recipe("erp").with_values("windows", {"span": (0, 1)})
+    model = train_model(study, hurried(recipe, 0.5), Selection(("p0", "p1")), "participant")
+    assert {saved.values.shape[1] for saved in model.donors.features} == {8 * 9 // 2}
+    save_model(model, OutputFile(tmp_path / "m"))
+    adapted = adapt_model(load_model(tmp_path / "m"), study, Selection(("p2",)))
+    assert adapted.validated.score > 0.8
 
 
 def test_a_lead_in_stops_at_a_gap_a_missing_value_and_the_start():
@@ -183,7 +211,7 @@ def test_a_lead_in_gives_the_same_answers_in_training_offline_and_live(tmp_path)
     data = signal(events, effect=8)
     stored = store(study := Study.create(tmp_path / "study"), data, events)
     model = train_model(study, WITH_LEAD_IN.with_classifier("logistic"), Selection())
-    expected = model.pipeline.predict_proba(model.values)
+    expected = model.pipeline.predict_proba(build_table(study, WITH_LEAD_IN, Selection()).values)
     (prediction,) = offline.predict(model, [stored.load()])
     np.testing.assert_allclose([epoch.probabilities for epoch in prediction.windows], expected)
     live = [prediction.scores for prediction in replayed(model, tmp_path, data, events).recent]

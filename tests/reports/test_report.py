@@ -74,7 +74,7 @@ def test_a_study_gives_its_newest_result_checked_and_with_all_of_its_data(run, s
     assert "Device Cyton Simulated Yes" in page.text
     assert "a 1 1 5 10 b 1 1 5 10" in page.text
     for expected in (
-        saved.command,
+        "eeg-workbench evaluate STUDY --recipe dwt --classifier naive-bayes --window 1.0",
         "A random share (this result)",
         *(c.message for c in checks.values()),
     ):
@@ -92,14 +92,14 @@ def test_a_result_whose_study_changed_or_is_gone_is_reported_as_such(saved, tmp_
     out = tmp_path / "report.html"
     assert "recordings have changed" in save_report(saved, OutputFile(out), study)[1]
     assert "The held-out data comprised 4 trials" in text_of(out)
-    run("report", shutil.copy(saved.path, tmp_path), "-o", out)
+    run("report", shutil.copy(saved.path, tmp_path), "-o", out, "--overwrite")
     assert "The checks have not been run. They need the study" in text_of(out)
 
 
 @pytest.mark.parametrize("name", ["report.html", "report.pdf"])
 def test_user_text_is_not_parsed_as_markup(tmp_path, name):
     study = Study.create(tmp_path / "study")
-    add_trials(study, ODD * 2, participant="<b>{% x %}", channels=("<i>", "$x$", "O1"))
+    add_trials(study, ODD * 2, details={"device": "<b>{% x %}"}, channels=("<i>", "$x$", "O1"))
     recipe = replace(quick_recipe(), title="</title><img src=x>")
     save_report(
         evaluate_and_save(study, recipe, Selection()),
@@ -108,7 +108,7 @@ def test_user_text_is_not_parsed_as_markup(tmp_path, name):
         False,
     )
     text = text_of(out)
-    for expected in (*ODD, "1: <b>{% x %}", "<i>, $x$, O1", recipe.title):
+    for expected in (*ODD, "<b>{% x %}", "<i>, $x$, O1", recipe.title):
         assert expected in text
     if out.suffix == ".html":
         tags = [tag for tag, _ in Page(out).tags]

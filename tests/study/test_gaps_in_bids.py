@@ -6,10 +6,10 @@ import mne
 import mne_bids
 import pytest
 
-from tests.studies import RATE, signal, store, trials
+from tests.studies import RATE, save_marks, signal, store, trials
 from tests.test_samples import SAMPLES
 from workbench.core.recording import Event, Gap
-from workbench.formats import bids
+from workbench.formats import bids, tsv
 from workbench.study import marks
 from workbench.study.study import Study
 
@@ -40,11 +40,11 @@ def test_mne_bids_sees_the_gaps_and_mne_drops_the_epochs_that_span_them(stored):
 
 
 def test_gaps_are_no_events_and_outlive_an_edit(stored, tmp_path):
-    marks.save([marks.Change(stored, marks.relabel(stored, [0], "BAD_gap"))])
+    save_marks(stored, marks.relabel(stored, [0], "BAD_gap"))
     (again,) = Study(tmp_path).recordings()
     assert [event.label for event in again.events] == ["BAD_gap", "b", "a", "b"]
     assert again.gaps == GAPS
-    rows = bids.read_tsv(bids.sidecar(stored.path, "events.tsv"))
+    rows = tsv.read_tsv(bids.sidecar(stored.path, "events.tsv"))
     assert [row["gap_duration"] for row in rows if row["status"] == "note"] == ["0.75", "0.0"]
 
 
@@ -52,7 +52,7 @@ def test_an_older_study_gets_its_gap_rows_with_the_first_edit(tmp_path):
     study = Study(shutil.copytree(SAMPLES / "study", tmp_path / "study"))
     (stored,) = study.recordings()
     edited = marks.reject(stored, [0])
-    marks.save([marks.Change(stored, edited)])
+    save_marks(stored, edited)
     assert gap_onsets(read_with_mne_bids(stored)) == [0.125]
     assert study.recordings() == [edited]
 

@@ -6,7 +6,8 @@ import pytest
 from tests.studies import CHANNELS, files_in, signal, store, trials, write_csv
 from workbench.core.errors import CancelledError
 from workbench.core.recording import Event, Gap
-from workbench.study.importing import ImportOptions, import_files, prepare
+from workbench.study.importing import ImportOptions
+from workbench.study.storing import import_files
 from workbench.study.study import Study
 
 BY_NAME = ImportOptions("{participant}-{label}-{session}")
@@ -31,10 +32,11 @@ def test_names_give_participant_session_and_one_trial(study, files):
     ]
 
 
-def test_what_the_user_gives_beats_the_name(files):
-    incoming = prepare(files[0], ImportOptions(BY_NAME.pattern, "cy", "9", {"up": "arriba"}))
-    assert (incoming.participant, incoming.session) == ("cy", "9")
-    assert incoming.recording.events == [Event(0, 2, "arriba")]
+def test_what_the_user_gives_beats_the_name(study, files):
+    import_files(study, files[:1], ImportOptions(BY_NAME.pattern, "cy", "9", {"up": "arriba"}))
+    (stored,) = study.recordings()
+    assert (stored.participant, stored.session) == ("cy", "9")
+    assert stored.events == [Event(0, 2, "arriba")]
 
 
 def test_a_files_own_events_become_notes_beside_a_label_from_its_name(study, tmp_path):
@@ -50,7 +52,8 @@ def test_the_same_samples_are_never_stored_twice(study, files, tmp_path):
     first, second = import_files(study, [files[0], copy], BY_NAME)
     before = files_in(study.path)
     (third,) = import_files(study, [copy], BY_NAME)
-    assert second.same_as == third.same_as == first.stored
+    assert second.stored == third.stored == first.stored
+    assert second.action == third.action == "skipped"
     assert files_in(study.path) == before
 
 

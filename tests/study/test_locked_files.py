@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 
 from tests.acquisition.test_session import QUICK, Counting, running, until
-from tests.studies import CHANNELS, RATE, files_in, signal, store, trials, write_csv
+from tests.studies import CHANNELS, RATE, files_in, save_marks, signal, store, trials, write_csv
 from workbench.acquisition import storage
 from workbench.acquisition.session import RunPlan
 from workbench.cli.main import main
-from workbench.core.files import FileLockedError
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap
-from workbench.formats import bids
+from workbench.formats import bids, tsv
 from workbench.study import marks
 from workbench.study.recovery import recover
 from workbench.study.study import Study
@@ -82,7 +82,7 @@ def test_a_table_that_cannot_be_read_keeps_the_users_column(study, locks):
     assert writer.pending.startswith(f"{table.name} is locked")
     locks.release()
     assert not writer.close().pending
-    assert bids.read_tsv(table)[0]["mine"] == "blinked"
+    assert tsv.read_tsv(table)[0]["mine"] == "blinked"
     assert not list(table.parent.glob(".*"))
 
 
@@ -115,11 +115,11 @@ def test_an_edit_names_the_locked_file_and_is_not_hidden_by_the_journal(study, l
     locks.held = {"*_events.tsv"}
     add_the_rest(writer)
     stored = writer.close()
-    change = marks.Change(stored, marks.relabel(stored, [0], "c"))
-    with pytest.raises(FileLockedError, match=r"_events\.tsv is locked"):
-        marks.save([change])
+    edited = marks.relabel(stored, [0], "c")
+    with pytest.raises(WorkbenchError, match=r"_events\.tsv is locked"):
+        save_marks(stored, edited)
     locks.release()
-    marks.save([change])
+    save_marks(stored, edited)
     assert recover(study) == []
     assert [event.label for event in study.recordings()[0].events] == ["c", "b"]
 
@@ -139,7 +139,7 @@ def test_a_locked_participants_table_stops_no_recording_and_gets_its_row_later(s
     store(study, DATA, participant="Ben")
     locks.release()
     recover(study)
-    assert [row["name"] for row in bids.read_tsv(study.path / "participants.tsv")] == ["Ana", "Ben"]
+    assert [row["name"] for row in tsv.read_tsv(study.path / "participants.tsv")] == ["Ana", "Ben"]
 
 
 def test_cues_and_samples_go_on_during_a_lock_and_the_table_catches_up(study, locks, monkeypatch):
@@ -165,7 +165,7 @@ def test_a_command_names_the_locked_file_in_one_line(tmp_path, locks, capsys):
     source = write_csv(tmp_path / "in.csv", DATA)
     (tmp_path / "out.csv").write_text("open in a spreadsheet")
     locks.held = {"out.csv"}
-    assert main(["export", str(source), str(tmp_path / "out.csv")]) == 1
+    assert main(["export", str(source), str(tmp_path / "out.csv"), "--overwrite"]) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "out.csv is locked by another program" in line
 

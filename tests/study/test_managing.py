@@ -14,8 +14,9 @@ import pytest
 from tests.studies import add_trials, files_in
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import no_progress
+from workbench.erasure import empty_bin
 from workbench.study import managing
-from workbench.study.bin import empty_bin, removals
+from workbench.study.bin import removals
 from workbench.study.participants import ParticipantTable, Roster
 from workbench.study.relocation import derived_folder
 from workbench.study.study import Study
@@ -206,7 +207,7 @@ def test_emptying_the_bin_leaves_nothing_of_a_participant(study):
     assert not [name for name, text in texts.items() if "Bo" in name or b"Bo" in text]
     EDITS["table"](study)
     managing.remove(study, headers(study, 0))
-    with pytest.raises(WorkbenchError, match="no longer in the bin"):
+    with pytest.raises(WorkbenchError, match="the bin was emptied since"):
         edit.undo(no_progress)
 
 

@@ -1,13 +1,25 @@
 import numpy as np
 import pytest
 
-from tests.studies import CHANNELS, RATE, files_in, make_study, quick_recipe, store, trials
+from tests.studies import (
+    CHANNELS,
+    RATE,
+    files_in,
+    make_study,
+    quick_recipe,
+    save_marks,
+    store,
+    trials,
+)
 from workbench.core.errors import WorkbenchError
+from workbench.core.progress import no_progress
 from workbench.core.recording import Gap
-from workbench.formats import bids
+from workbench.formats import bids, tsv
 from workbench.learning.dataset.epochs import Selection, plan_epochs
 from workbench.study import artefacts, marks
+from workbench.study.edits import StudyChangedError
 from workbench.study.lock_files import RecordingLock
+from workbench.study.managing import store_marks
 from workbench.study.study import Study
 
 
@@ -20,37 +32,37 @@ def test_training_honours_every_mark_and_undoing_restores_every_byte(study):
     files, before = files_in(study.path), study.recordings()[0]
     after = marks.relabel(marks.move(marks.reject(before, [0]), 1, 2.5, 3.5), [2], "c")
     after = marks.mark_channels(marks.add(marks.delete(after, [3]), 0, 1, "d"), ["t7"], bad=True)
-    change = marks.Change(before, after)
-    marks.save([change])
+    edit = save_marks(before, after)
     plan = plan_epochs(study, quick_recipe(), Selection())
     assert (plan.recordings[0].bounds / RATE).tolist() == [[0, 1], [2.5, 3.5], [4, 6]]
     assert plan.recordings[0].metadata.label.tolist() == ["d", "b", "c"]
     assert plan.channels == ["F7", "O1"]
-    changed = {name.rpartition("_")[2] for name, _ in files_in(study.path).items() - files.items()}
-    assert changed == {"events.tsv", "channels.tsv"}
-    marks.save([change.reversed()])
+    changed = {name for name, _ in files_in(study.path).items() - files.items() if "sub-" in name}
+    assert {name.rpartition("_")[2] for name in changed} == {"events.tsv", "channels.tsv"}
+    edit.undo(no_progress)
     assert files_in(study.path) == files
 
 
 def test_marks_changed_elsewhere_are_kept_and_the_whole_edit_is_dropped(study):
     first, second = study.recordings()
-    marks.save([marks.Change(second, marks.relabel(second, [0], "theirs"))])
+    save_marks(second, marks.relabel(second, [0], "theirs"))
     files = files_in(study.path)
-    with pytest.raises(marks.MarksChangedError):
-        marks.save([marks.Change(stored, marks.reject(stored, [1])) for stored in (first, second)])
+    changes = [marks.Change(stored, marks.reject(stored, [1])) for stored in (first, second)]
+    with pytest.raises(StudyChangedError):
+        store_marks(study, changes, "Rejected trial 2.")
     assert files_in(study.path) == files
 
 
-def test_a_recording_being_written_is_refused_and_a_crash_marker_is_kept(study):
+def test_a_recording_being_written_is_refused_and_one_that_crashed_is_recovered_first(study):
     stored = study.recordings()[0]
-    change, writer = marks.Change(stored, marks.reject(stored, [0])), RecordingLock(stored.path)
+    edited, writer = marks.reject(stored, [0]), RecordingLock(stored.path)
     writer.acquire()
     writer.reserve_space()
     with pytest.raises(WorkbenchError, match="being written"):
-        marks.save([change])
+        save_marks(stored, edited)
     writer.release(finished=False)
-    marks.save([change])
-    assert writer.marker.exists()
+    save_marks(stored, edited)
+    assert not writer.marker.exists() and study.recordings()[0].events[0].rejected
 
 
 @pytest.mark.parametrize("span", [(-1, 2), (3, 2), (7, 9), (8, 8), (np.nan, 2), (0, np.inf)])
@@ -77,12 +89,12 @@ def test_columns_that_a_user_added_stay_with_their_rows(study):
     path = study.recordings()[0].path
     events, channels = (bids.sidecar(path, name) for name in ("events.tsv", "channels.tsv"))
     for table in (events, channels):
-        rows = [row | {"mine": f"row {n}"} for n, row in enumerate(bids.read_tsv(table))]
-        table.write_text(bids.tsv_text(rows, ()).replace(".0\t", "\t"), encoding="utf-8")
+        rows = [row | {"mine": f"row {n}"} for n, row in enumerate(tsv.read_tsv(table))]
+        table.write_text(tsv.tsv_text(rows, ()).replace(".0\t", "\t"), encoding="utf-8")
     before = study.recordings()[0]
     after = marks.relabel(marks.move(marks.delete(before, [0]), 0, 2.5, 3.5), [1], "c")
     after = marks.mark_channels(marks.add(after, 0, 1, "d"), ["T7"], bad=True)
-    marks.save([marks.Change(before, after)])
-    kept = [(row["trial_type"], row["mine"]) for row in bids.read_tsv(events)]
+    save_marks(before, after)
+    kept = [(row["trial_type"], row["mine"]) for row in tsv.read_tsv(events)]
     assert kept == [("d", "n/a"), ("b", "row 1"), ("c", "row 2"), ("b", "row 3")]
-    assert [row["mine"] for row in bids.read_tsv(channels)] == ["row 0", "row 1", "row 2"]
+    assert [row["mine"] for row in tsv.read_tsv(channels)] == ["row 0", "row 1", "row 2"]

@@ -79,3 +79,22 @@ def test_an_edited_recipe_is_compared_without_being_saved(driver, tmp_path):
     assert "Band power (edited)" in {table.item(row, 0).text() for row in range(2)}
     (file,) = (study.derivatives / "comparisons").glob("*.toml")
     assert load_recipe(file).fitting.pca == 10
+
+
+def test_the_report_and_the_model_are_of_what_is_in_view(driver, tmp_path):
+    driver.open_study(make_study(tmp_path / "study").path)
+    driver.menu("Classify", "Checks", "Check every result")
+    driver.menu("Classify", "Train and test")
+    driver.idle()
+    driver.tab("Comparison")
+    for command in ("Export the report", "Save the model"):
+        assert not driver.action("Classify", command).isEnabled()
+    driver.menu("Classify", "Compare recipes")
+    toggle(driver, "Recipes", load_recipe("riemann").title)
+    driver.click("Compare")
+    driver.sees("picked for its score")
+    assert not driver.action("Classify", "Save the model").isEnabled()
+    driver.menu("Classify", "Export the report")
+    driver.choose_files(tmp_path / "report.html")
+    driver.message("Cancel")
+    assert "picked for its score" in (tmp_path / "report.html").read_text("utf-8")

@@ -1,3 +1,4 @@
+import os
 import shutil
 import threading
 
@@ -5,11 +6,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QTreeWidget
+from PySide6.QtWidgets import QInputDialog, QTreeWidget
 
 from tests.ui.driver import LEFT
 from tests.ui.files import RATE, drop, write_csv
-from workbench.study import importing
+from workbench.study import storing
 from workbench.study.study import Study
 from workbench.ui.dialogs.importing.dialog import ImportDialog
 
@@ -112,19 +113,48 @@ def test_the_files_own_events_come_before_their_names_and_can_be_renamed(driver,
     assert imported(driver) == [("ann", "01", "left", "T2"), ("bob", "01", "left", "T2")]
 
 
+def test_files_whose_owner_is_not_plain_wait_for_an_answer(driver, tmp_path):
+    for name in ("alice", "bob", "again", "more"):
+        write_csv(tmp_path / f"{name}.csv")
+    drop(driver, tmp_path / "alice.csv", tmp_path / "bob.csv")
+    driver.sees("The participant of 2 files is not known")
+    assert not driver.find("Import").isEnabled()
+    driver.click("Each name is a person")
+    assert imported(driver) == [("alice", "01"), ("bob", "01")]
+    drop(driver, tmp_path / "again.csv", tmp_path / "more.csv")
+    driver.click("All are one person's")
+    driver.dialog(QInputDialog).setTextValue("bob")
+    driver.click("OK")
+    assert imported(driver) == [("alice", "01"), *[("bob", "01")] * 3]
+
+
+def test_a_damaged_recording_is_pointed_out_and_repaired(driver, folder):
+    drop(driver, folder)
+    imported(driver)
+    last = driver.workspace.recordings[-1]
+    os.truncate(last.samples_path, 8 * RATE)
+    driver.workspace.refresh()
+    driver.idle()
+    assert "cut short" in driver.window.statusBar().currentMessage()
+    drop(driver, folder)
+    imported(driver)
+    driver.sees("Repaired 1 damaged recording. Skipped 2 duplicates.")
+    assert driver.workspace.recordings[-1] == last
+
+
 def test_labels_come_from_a_chosen_column(driver, tmp_path):
-    for name in "ab":
-        write_csv(tmp_path / f"{name}.csv", mood=["calm", "tense"])
+    for name in "12":
+        write_csv(tmp_path / f"S1R{name}.csv", mood=["calm", "tense"])
     drop(driver, tmp_path)
     driver.choose("Labels from", "A column")
     driver.choose("Column", "mood")
-    assert imported(driver) == [("01", "01", "calm", "tense")] * 2
+    assert imported(driver) == [("S1", "01", "calm", "tense")] * 2
 
 
 @pytest.mark.parametrize("for_both", [True, False])
 def test_the_user_overrules_which_channels_are_eeg(driver, tmp_path, for_both):
-    for name in "ab":
-        write_csv(tmp_path / f"{name}.csv", EOG=np.arange(256) % 17 * 1.5)
+    for name in "12":
+        write_csv(tmp_path / f"S1R{name}.csv", EOG=np.arange(256) % 17 * 1.5)
     drop(driver, tmp_path)
     if not for_both:
         driver.click("Read similar files the same way")
@@ -135,8 +165,8 @@ def test_the_user_overrules_which_channels_are_eeg(driver, tmp_path, for_both):
 
 
 def test_an_answer_goes_only_to_the_files_that_asked(driver, tmp_path):
-    for name in "abc":
-        write_csv(tmp_path / f"{name}.csv", timed=name == "c")
+    for name in "123":
+        write_csv(tmp_path / f"S1R{name}.csv", timed=name == "3")
     drop(driver, tmp_path)
     driver.sees("An answer is needed for 2 files")
     driver.type("Sample rate", "250")
@@ -180,15 +210,15 @@ def test_a_study_that_cannot_be_made_is_explained_and_the_list_is_kept(driver, f
 
 
 def test_stopping_keeps_the_files_that_were_imported_whole(driver, folder, monkeypatch):
-    reached, go_on, prepare = threading.Event(), threading.Event(), importing.prepare
+    reached, go_on, read = threading.Event(), threading.Event(), storing.read_for_import
 
     def held_up(path, *rest):
         if path.name == "ann-sums-2.csv":
             reached.set()
             go_on.wait(30)
-        return prepare(path, *rest)
+        return read(path, *rest)
 
-    monkeypatch.setattr(importing, "prepare", held_up)
+    monkeypatch.setattr(storing, "read_for_import", held_up)
     drop(driver, folder)
     driver.click("Import")
     driver.wait(reached.is_set)

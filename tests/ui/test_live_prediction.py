@@ -3,7 +3,7 @@ import pytest
 from tests.learning.live_scenes import simulated_model
 from tests.ui.recording_steps import connect, record_page
 from workbench.core.outputs import OutputFile
-from workbench.formats.bids import read_tsv
+from workbench.formats.tsv import read_tsv
 from workbench.learning.inference.model_file import save_model
 
 

@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QLineEdit
 
 from tests.studies import add_trials
 from tests.ui.driver import LEFT
+from workbench.learning.evaluation.saved_results import open_result, stored_paths
+from workbench.study import managing
 from workbench.study.study import Study
 
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -108,7 +110,8 @@ def test_the_filter_limits_what_is_renamed_and_the_bin_restores(driver, study):
 
 def test_a_column_is_filled_in_chosen_as_the_label_and_shared(driver, study, tmp_path):
     driver.menu("Edit", "Participants")
-    dialog = driver.dialog()
+    dialog, codes = driver.dialog(), study.codes().by_name
+    assert driver.find("Participants table").verticalHeaderItem(0).text() == f"Ana ({codes['Ana']})"
     driver.click("Add column")
     type_answer(driver, "group")
     QApplication.clipboard().setText("patient\tslept badly\ncontrol\n")
@@ -116,9 +119,9 @@ def test_a_column_is_filled_in_chosen_as_the_label_and_shared(driver, study, tmp
     driver.click("Save")
     driver.idle()
     assert (study.path / "participants.tsv").read_text().splitlines() == [
-        "participant_id\tname\tgroup\tnotes",
-        "sub-Ana\tAna\tpatient\tslept badly",
-        "sub-Bo\tBo\tcontrol\tn/a",
+        "participant_id\tname\tparticipant_code\tgroup\tnotes",
+        f"sub-Ana\tAna\t{codes['Ana']}\tpatient\tslept badly",
+        f"sub-Bo\tBo\t{codes['Bo']}\tcontrol\tn/a",
     ]
     driver.tab("Classify")
     driver.choose("Labels from", "A participant column")
@@ -126,11 +129,47 @@ def test_a_column_is_filled_in_chosen_as_the_label_and_shared(driver, study, tmp
     assert driver.find("Test on").currentText() == "New participants"
     driver.menu("File", "Share the study")
     driver.dialog()
+    group = driver.find("Columns to share").item(0)
+    assert group.checkState() == Qt.CheckState.Unchecked
+    group.setCheckState(Qt.CheckState.Checked)
     driver.click("Save the zip")
     driver.choose_files(tmp_path / "shared.zip")
     assert "with 6 recordings" in driver.message()
     with zipfile.ZipFile(tmp_path / "shared.zip") as archive:
         assert archive.read("participants.tsv").startswith(b"participant_id\tgroup\nsub-anon01\t")
+
+
+def test_sharing_asks_about_a_label_that_names_somebody(driver, study, tmp_path):
+    managing.rename_labels(study, study.recordings(), {"a": "ask Bo", "b": "1/2/2024"})
+    driver.menu("File", "Share the study")
+    driver.dialog()
+    driver.click("Save the zip")
+    driver.sees("may give a person away")
+    driver.find("Text that looks personal").item(0, 2).setText("")
+    driver.click("Save the zip")
+    driver.choose_files(tmp_path / "shared.zip")
+    assert "'ask Bo' is shared as 'hidden2'" in driver.message()
+    with zipfile.ZipFile(tmp_path / "shared.zip") as archive:
+        archive.extractall(tmp_path / "copy")
+    assert Study(tmp_path / "copy").recordings()[0].trial_counts().keys() == {"hidden2", "1/2/2024"}
+
+
+def test_emptying_the_bin_erases_somebody_from_the_result_in_view(driver, study):
+    driver.menu("Classify", "Checks", "Check every result")
+    driver.menu("Classify", "Train and test")
+    driver.idle()
+    click_row(driver.find("Recordings"), "Bo")
+    driver.menu("Edit", "Remove recordings")
+    driver.idle()
+    driver.menu("Edit", "Bin")
+    driver.dialog()
+    driver.click("Empty the bin")
+    assert "erased from the study" in driver.message("Delete for good")
+    assert "Erased 1 participant" in driver.message()
+    driver.idle()
+    shown = driver.window.pages["Classify"].result
+    assert not shown or "Bo" not in shown.by_participant()
+    assert set(open_result(stored_paths(study)[0]).result.by_participant()) == {"Ana", "erased1"}
 
 
 def test_a_session_is_chosen_to_test_on_and_a_move_marks_the_result(driver, study):

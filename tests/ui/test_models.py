@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QFileDialog
 from tests.studies import make_study, signal, store, trials
 from workbench.core.outputs import OutputFile
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.inference.model import train_model
 from workbench.learning.inference.model_file import load_model, save_model
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import Study
 from workbench.ui.pages.classify.prediction_dialog import PredictionDialog
@@ -47,9 +47,10 @@ def test_an_opened_model_is_adapted_to_the_person_in_view(driver, tmp_path):
     driver.menu("Classify", "Use the model", "Adapt the model to this person")
     assert "a new model for new" in driver.message("Adapt and save")
     driver.dialog(QFileDialog).accept()
-    driver.idle()
-    adapted = load_model(next((tmp_path / "study").rglob("m_new.eegmodel")))
-    assert (set(adapted.metadata.participant), len(adapted.donors.metadata)) == ({"new"}, 16)
+    assert "holds features and labels of training trials" in driver.message()
+    code = driver.workspace.recordings[0].code
+    adapted = load_model(next((tmp_path / "study").rglob(f"m_{code}.eegmodel")))
+    assert (adapted.n_rows, len(adapted.sources)) == (8, 2)
 
 
 def test_an_opened_model_shows_and_exports_its_answers(driver, tmp_path):

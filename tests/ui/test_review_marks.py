@@ -3,10 +3,11 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtTest import QTest
 
-from tests.studies import files_in, make_study
+from tests.studies import files_in, make_study, save_marks
 from tests.ui.driver import LEFT
 from tests.ui.files import drop, write_csv
 from workbench.study import marks
+from workbench.study.history import undo_last
 
 PLAIN = Qt.KeyboardModifier.NoModifier
 
@@ -28,7 +29,7 @@ def drag(driver, start, stop, keys=PLAIN):
 
 
 def test_trials_are_edited_by_mouse_in_a_view_that_stays_and_all_is_undone(driver, study):
-    files, plot = files_in(study.path), driver.find("EEG traces")
+    files, plot = files_in(study.path / "sub-01"), driver.find("EEG traces")
     driver.menu("View", "Review", "Later")
     drag(driver, 13, 13)
     drag(driver, 13, 13.5)
@@ -48,11 +49,13 @@ def test_trials_are_edited_by_mouse_in_a_view_that_stays_and_all_is_undone(drive
     QTest.mouseClick(plot.graph.viewport(), LEFT, pos=QPoint(10, plot.height() // 2))
     assert study.recordings()[0].bad_channels == ["T7"]
     assert plot.view.viewRange()[0] == pytest.approx([10, 20])
-    edited = files_in(study.path)
+    edited = files_in(study.path / "sub-01")
     for button, expected in (("Undo", files), ("Redo", edited)):
         for _ in range(7):
             driver.click(button)
-        assert files_in(study.path) == expected
+            driver.idle()
+        assert files_in(study.path / "sub-01") == expected
+    assert undo_last(study).summary == "Undone: Mark T7 as bad."
 
 
 def test_artefacts_of_the_whole_study_are_counted_first_and_undone_in_one_step(driver, study):
@@ -72,7 +75,7 @@ def test_artefacts_of_the_whole_study_are_counted_first_and_undone_in_one_step(d
 
 def test_another_instances_marks_are_shown_instead_of_overwritten(driver, study):
     stored = study.recordings()[0]
-    marks.save([marks.Change(stored, marks.reject(stored, [5]))])
+    save_marks(stored, marks.reject(stored, [5]))
     driver.tick("Bad channels", "O1")
     assert "changed elsewhere" in driver.message()
     driver.sees("1 rejected")

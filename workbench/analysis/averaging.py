@@ -14,7 +14,7 @@ from workbench.core.recording import Array, Event, Recording, find_channels
 from workbench.core.text import join_names, pluralise
 from workbench.study.cleaned import touches_bad_stretch
 from workbench.study.segments import AVERAGE, AnyRecording
-from workbench.study.stored import StoredRecording
+from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import natural_key
 
 ALPHA = 0.05
@@ -133,6 +133,7 @@ def chosen_channels(sources: Sequence[AnyRecording], subset: Subset) -> list[str
 
 def with_trials(sources: Sequence[AnyRecording], subset: Subset) -> list[AnyRecording]:
     """Return the recordings that have a wanted trial. Refuse an unknown label or reference."""
+    require_marks(source for source in sources if isinstance(source, StoredRecording))
     known = label_names(sources)
     if not known:
         raise WorkbenchError(

@@ -33,7 +33,7 @@ from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing
 from workbench.study.cleaned import open_cleaned, require_cleaned
 from workbench.study.segments import AVERAGE, AnyRecording
-from workbench.study.study import Study
+from workbench.study.study import Study, coded_file_name
 
 T = TypeVar("T")
 
@@ -130,9 +130,13 @@ def _sources(
             open_cleaned(args.source) if args.cleaned else read_signal(args.source, args, progress)
         )
         colour_labels(label_names([file]))
-        return [file], args.source.name, file.warnings if isinstance(file, Recording) else []
+        return (
+            [file],
+            coded_file_name(args.source),
+            file.warnings if isinstance(file, Recording) else [],
+        )
     recordings = list(select_recordings(args.source, args.recording).values())
-    scope = recordings[0].title if args.recording else "the whole study"
+    scope = recordings[0].coded_title if args.recording else "the whole study"
     colour_labels(label_names(study.recordings() if args.recording else recordings))
     known = list(dict.fromkeys(stored.participant for stored in recordings))
     if unknown := [person for person in args.participant if person not in known]:
@@ -141,7 +145,7 @@ def _sources(
         )
     if args.participant and args.recording is None:
         recordings = [stored for stored in recordings if stored.participant in args.participant]
-        scope = f"participant {join_names(args.participant)}"
+        scope = f"participant {join_names(sorted({stored.code for stored in recordings}))}"
     return require_cleaned(recordings) if args.cleaned else recordings, scope, []
 
 

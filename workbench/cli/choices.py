@@ -33,7 +33,8 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
 def add_overrides(parser: argparse.ArgumentParser) -> None:
     """Add the flags that select data or override a recipe's settings."""
     add = parser.add_argument
-    add("--participant", action="append", default=[], metavar="ID", help="use only these")
+    hint = "use only these, by name or by code"
+    add("--participant", action="append", default=[], metavar="ID", help=hint)
     for flag, word, hint in (
         ("--session", "NAME", "use only these sessions"),
         (
@@ -113,8 +114,9 @@ def selection(args: argparse.Namespace) -> Selection:
         picked = pick_recordings(recordings, parse_names(",".join(words)))
         return tuple(stored.name for stored in picked)
 
+    codes = Study(args.study).codes() if args.participant else None
     return Selection(
-        participants=tuple(args.participant),
+        participants=tuple(map(codes.name_of, args.participant)) if codes else (),
         labels=(*filter(None, labels), *args.label),
         sessions=tuple(args.session),
         recordings=names(args.recording),

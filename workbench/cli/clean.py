@@ -18,7 +18,7 @@ from workbench.core.settings import settings_of, with_values
 from workbench.core.text import pluralise
 from workbench.reports import cleaning_figures as figures
 from workbench.reports.drawing import save_drawing
-from workbench.study.cleaned import undo_cleaning
+from workbench.study.cleaned import find_derivative, undo_cleaning
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
@@ -94,6 +94,8 @@ def run(args: argparse.Namespace) -> None:
         return
     for number, latest in found.items():
         state = f"version {latest.version}" if latest else "not cleaned"
+        if not latest and find_derivative(numbered[number]):
+            state = "out of date, since its bad channels have changed"
         lines.append(f"{number}. {numbered[number].title} ({state})")
         lines += [f"   {line}" for line in (_details(latest) if latest else [])]
     if any(report.method == "asr" for report in reports):
@@ -142,11 +144,11 @@ def _plot_names(stored: StoredRecording) -> list[str]:
     """List the names that `_save_plots` may write. There is at most a component a channel."""
     endings = [f"{kind}.{ending}" for kind in ("traces", "components") for ending in ("png", "csv")]
     endings += [f"component-{number + 1}.png" for number in range(len(stored.channels))]
-    return [f"{stored.name}_{ending}" for ending in endings]
+    return [f"{stored.coded_name}_{ending}" for ending in endings]
 
 
 def _save_plots(report: CleaningReport, folder: OutputFolder) -> None:
-    name = report.recording.name
+    name = report.recording.coded_name
     if report.recording.samples:
         traces = views.before_after(report, 0)
         drawing = partial(figures.before_after_figure, traces)

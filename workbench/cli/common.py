@@ -73,7 +73,7 @@ def add_read_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{option.name.replace('_', '-')}",
             type=types.get(option.kind, str),
-            metavar=option.unit.upper() or None,
+            metavar=option.unit.replace("µ", "u").upper() or None,
             help=option.help.replace("%", "%%"),
         )
 

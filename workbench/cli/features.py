@@ -12,6 +12,7 @@ from workbench.core.text import pluralise
 from workbench.learning.dataset.epochs import with_marker_span
 from workbench.learning.dataset.exploration import CAUTION, explore
 from workbench.learning.dataset.table import FeatureTable, build_table
+from workbench.learning.evaluation.coding import coded_table
 from workbench.learning.evaluation.dry_run import count_transformer_inputs
 from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing
@@ -40,7 +41,7 @@ def run(args: argparse.Namespace) -> None:
     with progress_bar() as progress:
         table = build_table(study, recipe, choices.selection(args), progress)
     if output:
-        table.save_csv(output)
+        coded_table(table, study).save_csv(output)
         size = (
             f"{pluralise(len(table.metadata), 'row')} of {pluralise(len(table.names), 'feature')}"
         )

@@ -14,13 +14,14 @@ from workbench.cli.common import (
 )
 from workbench.cli.main import error_message
 from workbench.core.errors import WorkbenchError
-from workbench.core.text import join_with, pluralise
+from workbench.core.text import join_names, join_with, pluralise
 from workbench.formats.labels import similar_label_warnings
 from workbench.formats.sidecars import is_label_file
 from workbench.study.finding import find_recordings
-from workbench.study.importing import ImportOptions, import_files, study_labels
+from workbench.study.importing import ImportOptions, UnknownParticipantError
 from workbench.study.names import is_among
 from workbench.study.overview import summary_line
+from workbench.study.storing import import_files, study_labels
 from workbench.study.study import provisional_study
 
 
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("study", type=Path, metavar="STUDY", help="created if it doesn't exist")
     add("files", nargs="+", metavar="FILE", help="a recording, or a folder or zip of them")
     add("--pattern", default="", help="file name pattern: '{participant}-{label}-{session}'")
-    add("--participant", default="", metavar="ID")
+    add("--participant", default="", metavar="ID", help="whose all these files are")
     add("--session", default="", metavar="ID")
     add("--rename", action="append", default=[], metavar="OLD=NEW", help="rename a label")
     add(
@@ -61,24 +62,33 @@ def run(args: argparse.Namespace) -> None:
     with progress_bar() as progress, provisional_study(args.study) as study:
         outcomes = import_files(study, paths, options, progress)
         similar = similar_label_warnings(study_labels(study))
-    failures = []
+    failures, unowned = [], []
     for outcome in outcomes:
         name = outcome.path.name
-        if outcome.stored:
-            print(f"{name}: {outcome.stored.title}: {summary_line(outcome.stored)}")
+        if outcome.stored and outcome.action in ("imported", "replaced"):
+            print(f"{name}: {outcome.text}: {summary_line(outcome.stored)}")
             warn(f"{name}: {line}" for line in outcome.stored.details["warnings"])
-        elif outcome.same_as:
-            print(f"{name}: skipped, already imported as {outcome.same_as.title}")
+        elif isinstance(outcome.error, UnknownParticipantError):
+            unowned.append(name)
         elif outcome.error:
             reason = error_message(outcome.error)
             failures.append(reason if name in reason else f"{name}: {reason}")
+        else:
+            print(f"{name}: {outcome.text}")
+    if unowned:
+        failures.append(
+            f"Not imported, as it isn't plain whose they are: {join_names(unowned, 3)}. Pass "
+            "--participant ID for one person's files, or --pattern, such as '{participant}', to "
+            "take each person from the file's name."
+        )
     warn(
         f"{line} Merge them with `manage --rename-label OLD=NEW`, or import with --merge-similar."
         for line in similar
     )
     if len(failures) > 1:
         warn(failures)
-        raise WorkbenchError(f"{len(failures)} of {pluralise(len(paths), 'file')} failed.")
+        n_failed = sum(outcome.error is not None for outcome in outcomes)
+        raise WorkbenchError(f"{n_failed} of {pluralise(len(paths), 'file')} failed.")
     if failures:
         raise WorkbenchError(failures[0])
 

@@ -10,9 +10,11 @@ from workbench.cli.common import parse_names, parse_pair, print_json, progress_b
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.core.text import join_names
+from workbench.erasure import empty_bin
 from workbench.study import managing
-from workbench.study.bin import empty_bin, removals
+from workbench.study.bin import removals
 from workbench.study.choosing import matches_filter, pick_recordings
+from workbench.study.history import last_summary, undo_last
 from workbench.study.overview import label_counts
 from workbench.study.participants import ParticipantTable, Roster, checked_cell, checked_column
 from workbench.study.recovery import recover
@@ -29,10 +31,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, edit = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
     numbers: dict[str, Any] = {"type": parse_names, "action": "extend", "metavar": "N"}
     add("study", type=Path, metavar="STUDY")
+    hint = "take back the last edit of 'manage', 'mark' or the window; repeat it for earlier ones"
+    edit("--undo", action="store_true", help=hint)
     edit("--remove", **numbers, help="put recordings in the study's bin")
     edit("--restore", action="store_true", help="bring back the last removal")
     edit("--restore-removal", type=int, metavar="K", help="bring back removal K of the bin")
-    edit("--empty-bin", action="store_true", help="delete what is in the bin, for good")
+    edit("--empty-bin", action="store_true", help="delete the bin, and erase whoever is only in it")
     edit("--move", **numbers, help="move recordings, to a participant or a session")
     hint = "rename a participant, or merge them into another"
     edit("--rename-participant", metavar="OLD=NEW", help=hint)
@@ -55,7 +59,7 @@ def run(args: argparse.Namespace) -> None:
     study = Study(args.study)
     warn(recover(study))
     recordings = study.recordings()
-    warn(f"A recording was left out: {problem}" for problem in study.problems)
+    warn(study.problems)
     with progress_bar() as progress:
         done = _edit(study, recordings, args, progress)
     if done and not args.json:
@@ -79,7 +83,7 @@ def _check_flags(args: argparse.Namespace) -> None:
     valued = (args.remove, args.restore_removal, args.move, args.rename_participant, args.set)
     other_edit = any(value is not None for value in (*valued, args.delete_column))
     narrows = args.recording is not None or args.filter
-    if narrows and (other_edit or args.restore or args.empty_bin):
+    if narrows and (other_edit or args.undo or args.restore or args.empty_bin):
         raise WorkbenchError("--recording and --filter go only with --rename-label, or alone.")
 
 
@@ -91,13 +95,13 @@ def _edit(
     def headers(words: list[str]) -> list[Path]:
         return [stored.path for stored in pick_recordings(recordings, words)]
 
+    if args.undo:
+        return undo_last(study, progress).summary
+    if args.empty_bin:
+        return " ".join(empty_bin(study, progress))
     if args.remove is not None:
         edit = managing.remove(study, headers(args.remove), progress)
-        return f"{edit.summary} --restore undoes that."
-    if args.empty_bin:
-        empty_bin(study)
-        return "Emptied the bin."
-    if args.restore or args.restore_removal is not None:
+    elif args.restore or args.restore_removal is not None:
         edit = managing.restore(study, args.restore_removal, progress)
     elif args.move is not None:
         where = args.to_participant, args.to_session
@@ -114,7 +118,7 @@ def _edit(
         edit = managing.edit_participants(study, _edited(Roster(study).table(), args), progress)
     else:
         return ""
-    return edit.summary
+    return f"{edit.summary} --undo takes that back."
 
 
 def _narrowed(recordings: list[StoredRecording], args: argparse.Namespace) -> list[StoredRecording]:
@@ -173,6 +177,8 @@ def _describe(
             if stored.path in shown
         ],
         "participants": {stored.participant: stored.participant_info for stored in recordings},
+        "codes": {stored.participant: stored.code for stored in recordings},
+        "last_edit": last_summary(study),
         "bin": [
             {
                 "number": removal.number,
@@ -192,7 +198,8 @@ def _lines(listing: dict[str, Any]) -> list[str]:
         lines.append(f"{recording['number']:4}  {recording['title']}{source}: {labels}")
     lines = lines or ["The study has no recordings."]
     for name, cells in listing["participants"].items():
-        if cells:
-            facts = ", ".join(f"{column}={cell}" for column, cell in cells.items())
-            lines.append(f"Participant {name}: {facts}")
-    return lines + [f"In the bin, removal {r['number']}: {r['title']}" for r in listing["bin"]]
+        facts = [f"code {code}"] if (code := listing["codes"][name]) != name else []
+        if facts := facts + [f"{column}={cell}" for column, cell in cells.items()]:
+            lines.append(f"Participant {name}: {', '.join(facts)}")
+    lines += [f"In the bin, removal {r['number']}: {r['title']}" for r in listing["bin"]]
+    return lines + ([f"Last edit: {listing['last_edit']}"] if listing["last_edit"] else [])

@@ -10,7 +10,9 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.folders import is_study
 from workbench.core.text import pluralise
 from workbench.study import artefacts, marks
-from workbench.study.stored import StoredRecording, is_stored, open_stored
+from workbench.study.managing import store_marks
+from workbench.study.opening import is_stored, open_stored
+from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import Study
 
 _TRIAL_EDITS = ("add", "move", "relabel", "reject", "accept", "delete")
@@ -47,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Make all the edits or none, and list the marks."""
     numbered = select_recordings(args.path, args.recording)
+    require_marks(numbered.values())
     before = [marks.sort_marks(stored) for stored in numbered.values()]
     edits = [name for name in _TRIAL_EDITS if getattr(args, name) not in ([], ["all"])]
     if edits and len(before) > 1:
@@ -65,16 +68,18 @@ def run(args: argparse.Namespace) -> None:
             }
             after = [rejected.get(stored.path, stored) for stored in after]
         changes = list(filter(None, map(marks.Change, before, after)))
-        if not args.dry_run:
-            marks.save(changes, progress)
+        count = pluralise(len(changes), "recording")
+        if changes and not args.dry_run:
+            study = Study(before[0].path.parents[3])
+            store_marks(study, changes, f"Changed the marks of {count}.", progress)
     listing = [_describe(n, marks.sort_marks(s)) for n, s in zip(numbered, after, strict=True)]
     if args.json:
         facts = {"n_changed": len(changes), "stored": not args.dry_run, "n_artefacts": flagged}
         print_json({"recordings": listing, **facts})
         return
     if changes:
-        count = pluralise(len(changes), "recording")
-        lines.append(f"This would change {count}." if args.dry_run else f"Changed {count}.")
+        done = f"Changed {count}. 'manage --undo' takes that back."
+        lines.append(f"This would change {count}." if args.dry_run else done)
     print("\n".join([line for recording in listing for line in _lines(recording)] + lines))
 
 
@@ -87,7 +92,7 @@ def select_recordings(path: Path, choice: str | None) -> dict[int, StoredRecordi
         path, choice = folders[3], open_stored(path).name
     study = Study(path)
     numbered = dict(enumerate(study.recordings(), start=1))
-    warn(f"A recording was left out: {problem}" for problem in study.problems)
+    warn(study.problems)
     if not numbered:
         raise WorkbenchError("The study has no recordings yet. Record or import some first.")
     chosen = {n: stored for n, stored in numbered.items() if choice in (None, str(n), stored.name)}

@@ -11,6 +11,7 @@ from workbench.learning.inference.offline import predict
 from workbench.learning.inference.prediction import overall_score, save_csv
 from workbench.reports.prediction_text import prediction_text, score_line
 from workbench.study.importing import read_any
+from workbench.study.study import coded_file_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
         )
     names = list(map(str, args.files))
     if output:
-        save_csv(predictions, output, names if count > 1 else ())
+        save_csv(predictions, output, _short_names(args.files) if count > 1 else ())
     if count == 1 and args.json:
         print_json(predictions[0].to_json())
     elif count == 1:
@@ -59,3 +60,12 @@ def run(args: argparse.Namespace) -> None:
         for name, prediction in zip(names, predictions, strict=True):
             print(f"{name}\n{prediction_text(prediction)}\n")
         print(f"All {count} files. {score_line(model, overall_score(predictions))}")
+
+
+def _short_names(files: list[Path]) -> list[str]:
+    """Name files without the user's folders, unless only a folder tells two of them apart."""
+    names = [coded_file_name(path) for path in files]
+    return [
+        name if names.count(name) == 1 else f"{path.absolute().parent.name}/{name}"
+        for path, name in zip(files, names, strict=True)
+    ]

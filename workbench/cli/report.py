@@ -6,15 +6,23 @@ from pathlib import Path
 from workbench.cli.common import progress_bar, warn
 from workbench.cli.outputs import output_file
 from workbench.core.errors import WorkbenchError
-from workbench.learning.evaluation.comparing.saved_comparisons import holds_comparison
+from workbench.learning.evaluation.comparing.saved_comparisons import (
+    holds_comparison,
+    open_comparison,
+)
 from workbench.learning.evaluation.freshness import OUT_OF_DATE
 from workbench.learning.evaluation.saved_results import open_result, stored_paths
-from workbench.reports.report import check_report_suffix, save_report, study_of
+from workbench.reports.report import (
+    check_report_suffix,
+    save_comparison_report,
+    save_report,
+    study_of,
+)
 from workbench.study.study import Study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    hint = "the file of a result, or a study for its newest result"
+    hint = "the file of a result, comparison or sweep, or a study for its newest result"
     parser.add_argument("path", type=Path, metavar="STUDY|RESULT", help=hint)
     hint = "the report to write: .html or .pdf"
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=hint)
@@ -26,13 +34,13 @@ def run(args: argparse.Namespace) -> None:
     output = output_file(args, args.output)
     check_report_suffix(output)
     path = _newest(Study(args.path)) if args.path.is_dir() else args.path
-    if holds_comparison(path):
-        raise WorkbenchError(
-            f"{path.name} is a comparison or a sweep, and a report is of one result. "
-            "Save its plot and table with 'eeg-workbench results FILE -o OUT'."
-        )
-    saved = open_result(path)
     study = study_of(path)
+    if holds_comparison(path):
+        with progress_bar() as progress:
+            save_comparison_report(open_comparison(path), output, study, progress)
+        print(f"Wrote {args.output}, the report of {path.name}.")
+        return
+    saved = open_result(path)
     if study and saved.is_out_of_date(study.recordings()):
         warn([OUT_OF_DATE])
     with progress_bar() as progress:

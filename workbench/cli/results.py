@@ -11,6 +11,7 @@ from workbench.cli.common import print_json, progress_bar, warn
 from workbench.cli.outputs import output_file, output_folder
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile, OutputFolder
+from workbench.learning.evaluation.coding import coded_comparison
 from workbench.learning.evaluation.comparing.saved_comparisons import (
     KINDS,
     SavedComparison,
@@ -151,16 +152,17 @@ def show_comparison(
     saved: SavedComparison, outputs: list[OutputFile], as_json: bool, stale: bool = False
 ) -> None:
     """Print a comparison or a sweep, and save its table and its plot."""
-    comparison = saved.comparison
+    comparison, study = saved.comparison, study_of(saved.path) if saved.path else None
+    coded = coded_comparison(comparison, study) if outputs else comparison
     drawing = (
         comparison_figures.plot_sweep if comparison.parameter else comparison_figures.plot_means
     )
     height = 440 if comparison.parameter else max(300, 100 + 22 * len(comparison.scored))
     for output in outputs:
         if output.suffix == ".csv":
-            comparison_text.save_csv(comparison, output)
+            comparison_text.save_csv(coded, output)
         else:
-            save_drawing(partial(drawing, comparison), output, (800, height))
+            save_drawing(partial(drawing, coded), output, (800, height))
     if as_json:
         print_json(_comparison_document(saved, stale))
     else:

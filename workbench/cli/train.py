@@ -7,8 +7,9 @@ from workbench.cli import choices
 from workbench.cli.common import print_json, progress_bar
 from workbench.cli.outputs import output_file
 from workbench.core.outputs import OutputFile
-from workbench.learning.inference.model import Model, train_model
+from workbench.learning.inference.model import Model
 from workbench.learning.inference.model_file import ENDING, save_model
+from workbench.learning.inference.training import train_model
 from workbench.reports.prediction_text import model_json, model_text
 from workbench.study.study import Study
 

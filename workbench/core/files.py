@@ -5,11 +5,15 @@ sync clients hold a file for a moment, and a spreadsheet for as long as it shows
 """
 
 import atexit
+import codecs
 import errno
+import locale
+import math
 import os
 import platform
 import re
 import time
+import unicodedata
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
@@ -108,6 +112,21 @@ def write_text(path: Path, text: str, *, wait: bool = True) -> None:
 def read_bytes(path: Path) -> bytes:
     """Read a file, waiting briefly if it is locked."""
     return retry_if_locked(path, path.read_bytes)
+
+
+def read_text(path: Path, *, wait: bool = True) -> str:
+    """Read text as editors and spreadsheets save it: Unicode, or the system's code page."""
+    from charset_normalizer import from_bytes
+
+    encodings = ["utf_8", "utf_16", codecs.lookup(locale.getencoding()).name, "cp1252"]
+    raw = retry_if_locked(path, path.read_bytes, wait=wait)
+    matches = from_bytes(raw, cp_isolation=encodings, threshold=math.inf)
+    # The library ranks by how the text looks, which can put a wrong reading before valid UTF-8.
+    for encoding in encodings:
+        for match in matches:
+            if encoding in match.could_be_from_charset:
+                return unicodedata.normalize("NFC", str(match))
+    raise WorkbenchError(f"{path.name} is not Unicode text. Save it as UTF-8.")
 
 
 def remove(path: Path, *, wait: bool = True) -> None:

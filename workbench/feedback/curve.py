@@ -15,7 +15,7 @@ from workbench.core.errors import WorkbenchError, explain
 from workbench.core.files import read_bytes
 from workbench.core.progress import Progress, no_progress
 from workbench.feedback.settings import PROTOCOL
-from workbench.formats.bids import MISSING, read_tsv
+from workbench.formats.tsv import MISSING, read_tsv
 from workbench.learning.inference.live.log import LogFiles
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study

@@ -3,20 +3,27 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.files import retry_if_locked
 from workbench.core.recording import Event, Gap
+from workbench.formats.tsv import (
+    MISSING,
+    Row,
+    Table,
+    is_number,
+    keyword,
+    plain_cell,
+    read_tsv,
+    tsv_text,
+)
 
-Table = Sequence[Mapping[str, str]]
-MISSING = "n/a"
 GAP_LABEL = "BAD_gap"
 _RATING = "rating_"
 _MNE_BAD_SEGMENT = re.compile(r"BAD[_ ].*|EDGE boundary")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SCALES = ("valence", "arousal", "dominance", "liking")
 _LABEL_COLUMNS = ("trial_type", "event_type", "value", "stim_type", "type")
 _EVENT_COLUMNS = ("onset", "duration", "trial_type", "sample", "status")
@@ -28,6 +35,10 @@ EVENT_COLUMN_HELP = {
     "stimulus": "The name of the picture, sound or video that was presented.",
     "gap_duration": f"In a {GAP_LABEL} row, the seconds of signal missing just before its onset.",
 }
+_STANDARD_COLUMNS = (*_EVENT_COLUMNS, *EVENT_COLUMN_HELP, *_SCALES)
+_EMPTY = ("", MISSING)
+_CHANNEL_COLUMNS = ("name", "type", "units", "status")
+_STATUSES = {"good": "good", "accepted": "good", "bad": "bad", "rejected": "bad", "note": "note"}
 
 
 def describe_event_columns(ratings: Iterable[str] = ()) -> dict[str, dict[str, str]]:
@@ -39,48 +50,9 @@ def describe_event_columns(ratings: Iterable[str] = ()) -> dict[str, dict[str, s
     return {column: {"Description": text} for column, text in texts.items()}
 
 
-def is_number(cell: str) -> bool:
-    """Tell whether a cell is a number as BIDS writes them."""
-    return bool(_NUMBER.fullmatch(cell))
-
-
 def sidecar(recording: Path, ending: str) -> Path:
     """Return the file beside `sub-…_eeg.vhdr` that has another ending, such as `events.tsv`."""
     return recording.with_name(f"{recording.name.rpartition('_')[0]}_{ending}")
-
-
-def plain_cell(text: str) -> str:
-    """Sanitise text so that every TSV reader reads it as one non-empty cell."""
-    cell = " ".join("".join(c if c.isprintable() else " " for c in text).split()).replace('"', "'")
-    return cell if cell and cell != MISSING else f"({cell})"
-
-
-def read_tsv(path: Path, *, wait: bool = True) -> list[dict[str, str]]:
-    """Read a table as one dictionary per row. A missing file is an empty table."""
-    return _parse(_read_text(path, wait))
-
-
-def _read_text(path: Path, wait: bool = True) -> str:
-    if not path.is_file():
-        return ""
-    try:
-        text = retry_if_locked(path, path.read_bytes, wait=wait).decode()
-    except UnicodeDecodeError:
-        raise WorkbenchError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
-    return text.removeprefix("\ufeff").replace("\r", "\n")
-
-
-def _parse(text: str) -> list[dict[str, str]]:
-    rows = [list(map(str.strip, line.split("\t"))) for line in text.split("\n") if line.strip()]
-    return [dict(zip(rows[0], row, strict=False)) for row in rows[1:]]
-
-
-def tsv_text(rows: Iterable[Mapping[str, str]], columns: Sequence[str]) -> str:
-    """Format a table that starts with `columns` and goes on with any others in the rows."""
-    table = list(rows)
-    names = list(dict.fromkeys([*columns, *(name for row in table for name in row)]))
-    lines = [names, *([row.get(name, MISSING) for name in names] for row in table)]
-    return "".join("\t".join(line) + "\n" for line in lines)
 
 
 def events_text(
@@ -116,9 +88,8 @@ def _event_row(event: Event, sample_rate: float) -> dict[str, str]:
 
 
 def _copy_user_columns(before: Table, rows: list[dict[str, str]]) -> None:
-    standard = {*_EVENT_COLUMNS, *EVENT_COLUMN_HELP, *_SCALES}
     columns = before[0] if before else ()
-    added = [name for name in columns if name not in standard and not name.startswith(_RATING)]
+    added = [name for name in columns if name not in _STANDARD_COLUMNS and not _scale(name)]
     if not added:
         return
     old, new = list(before), list(rows)
@@ -138,51 +109,94 @@ def _copy_user_columns(before: Table, rows: list[dict[str, str]]) -> None:
 
 
 def _comparable(cell: str) -> str | float:
-    # A spreadsheet writes 2.0 as 2.
-    return float(cell) if _NUMBER.fullmatch(cell) else cell
+    # A spreadsheet writes 2.0 as 2, or as 2,0.
+    number = cell.replace(",", ".")
+    return float(number) if is_number(number) else cell
 
 
-def read_events(path: Path) -> list[Event]:
-    """Read any program's `events.tsv`. Gap rows, and rows without an onset, are skipped."""
-    events, rows = [], read_tsv(path)
+def read_event_table(path: Path, *, wait: bool = True) -> list[Row]:
+    """Read the rows of `events.tsv`."""
+    columns = (*_STANDARD_COLUMNS, *_LABEL_COLUMNS, "stim_file")
+    return read_tsv(path, columns, wait=wait)
+
+
+def read_events(path: Path, *, own: bool = False) -> list[Event]:
+    """Read any program's `events.tsv`. Gap rows, and rows without an onset, are skipped.
+
+    A study's `own` table is always written whole. So whatever is missing from it, or makes no
+    sense, was spoilt by an edit, and is refused.
+    """
+    rows = read_event_table(path)
     # Found once for the table, since a large study has tens of thousands of rows.
-    columns = max(rows, key=len, default={})
-    label_columns = [name for name in _LABEL_COLUMNS if name in columns]
-    rating_columns = [name for name in columns if name.startswith(_RATING) or name in _SCALES]
-    for number, row in enumerate(rows, start=2):
-        try:
-            if row["onset"] != MISSING and not _is_gap(row):
-                events.append(_event(row, label_columns, rating_columns))
-        except (KeyError, ValueError):
-            raise WorkbenchError(
-                f"Row {number} of {path.name} needs numbers for its onset and duration."
-            ) from None
-    return events
+    columns = max(rows, key=len, default=Row())
+    if own and not rows and not (path.is_file() and path.stat().st_size):
+        raise WorkbenchError(f"{path.name} is missing or empty. Restore it.")
+    for name in ("duration", "trial_type", "status") if own and rows else ():
+        if name not in columns:
+            raise WorkbenchError(f"{path.name} has no column '{name}'. Correct its header.")
+    reader = _EventReader(path, rows, columns, own)
+    events = [reader.event(row) for row in rows if reader.is_event(row)]
+    return sorted(events, key=lambda event: event.onset)
 
 
-def _is_gap(row: Mapping[str, str]) -> bool:
-    return row.get("trial_type") == GAP_LABEL and row.get("gap_duration", "") not in (MISSING, "")
+def _scale(column: str) -> str:
+    """Return the name of the rating that a column holds, or "" if it holds none."""
+    if column.startswith(_RATING) or column in _SCALES:
+        return column.removeprefix(_RATING)
+    return keyword(column).removeprefix(_RATING) if keyword(column).startswith(_RATING) else ""
 
 
-def _event(row: Mapping[str, str], label_columns: list[str], rating_columns: list[str]) -> Event:
-    cells = {name: cell for name, cell in row.items() if cell and cell != MISSING}
-    label = "event"
-    for name in reversed(label_columns):
-        label = cells.get(name, label)
-    if "exact_label" in cells:
-        exact = "" if cells["exact_label"] == "%" else unquote(cells["exact_label"])
-        # If trial_type was edited in a spreadsheet, the edit wins.
-        label = exact if plain_cell(exact) == label else label
-    onset, duration = float(cells["onset"]), float(cells.get("duration", 0))
-    if not math.isfinite(onset + duration):
-        raise ValueError(onset)
-    ratings = {}
-    for name in rating_columns:
-        if is_number(cells.get(name, "")):
-            ratings[name.removeprefix(_RATING)] = float(cells[name])
-    status, stimulus = cells.get("status"), cells.get("stimulus") or cells.get("stim_file", "")
-    is_note = status == "note" or (status is None and bool(_MNE_BAD_SEGMENT.fullmatch(label)))
-    return Event(onset, duration, label, ratings, status == "bad", is_note, stimulus)
+class _EventReader:
+    """Turns the rows of one table into events."""
+
+    def __init__(self, path: Path, rows: Table, columns: Collection[str], own: bool) -> None:
+        self._path, self._rows, self._own = path, rows, own
+        self._labels = [name for name in _LABEL_COLUMNS if name in columns]
+        self._scales = {name: scale for name in columns if (scale := _scale(name))}
+
+    def is_event(self, row: Row) -> bool:
+        is_gap = row.get("trial_type") == GAP_LABEL and row.get("gap_duration", "") not in _EMPTY
+        return not is_gap and (self._own or row.get("onset") != MISSING)
+
+    def event(self, row: Row) -> Event:
+        cells = {name: cell for name, cell in row.items() if cell not in _EMPTY}
+        if self._own and "trial_type" not in cells:
+            raise self._refusal(row, "trial_type", "a label")
+        label = next((cells[name] for name in self._labels if name in cells), "event")
+        if "exact_label" in cells:
+            exact = "" if cells["exact_label"] == "%" else unquote(cells["exact_label"])
+            # If trial_type was edited in a spreadsheet, the edit wins.
+            label = exact if plain_cell(exact) == label else label
+        onset = self._number(row, "onset")
+        duration = self._number(row, "duration") if "duration" in cells else 0.0
+        ratings = {
+            scale: self._number(row, name)
+            for name, scale in self._scales.items()
+            if name in cells and (self._own or is_number(cells[name].replace(",", ".")))
+        }
+        status = cells.get("status")
+        if status and status not in _STATUSES.values():
+            status = _STATUSES.get(keyword(status), "")
+            if self._own and not status:
+                raise self._refusal(row, "status", "good, bad or note")
+        is_note = status == "note" or (status is None and bool(_MNE_BAD_SEGMENT.fullmatch(label)))
+        stimulus = cells.get("stimulus") or cells.get("stim_file", "")
+        return Event(onset, duration, label, ratings, status == "bad", is_note, stimulus)
+
+    def _number(self, row: Row, column: str) -> float:
+        cell = row.get(column, "")
+        if _THOUSANDS.fullmatch(cell) and any("." in other.get(column, "") for other in self._rows):
+            raise self._refusal(row, column, "the decimal point that its other rows have")
+        text = cell.replace(",", ".")
+        if not (is_number(text) and math.isfinite(number := float(text))):
+            raise self._refusal(row, column, "a number")
+        return number
+
+    def _refusal(self, row: Row, column: str, wanted: str) -> WorkbenchError:
+        return WorkbenchError(
+            f"Row {row.number} of {self._path.name} has '{row.get(column, '')[:40]}' in the "
+            f"column {column}, which needs {wanted}."
+        )
 
 
 def channels_text(channels: Sequence[str], bad: Sequence[str], before: Table = ()) -> str:
@@ -196,8 +210,22 @@ def channels_text(channels: Sequence[str], bad: Sequence[str], before: Table = (
     return tsv_text(rows, ("name", "type", "units"))
 
 
+def read_channel_table(path: Path, *, wait: bool = True) -> list[Row]:
+    """Read the rows of `channels.tsv`."""
+    return read_tsv(path, _CHANNEL_COLUMNS, wait=wait)
+
+
 def read_bad_channels(path: Path) -> list[str]:
     """List the channels that `channels.tsv` marks as bad."""
-    text = _read_text(path)
-    rows = _parse(text) if "bad" in text else []
-    return [row.get("name", "") for row in rows if row.get("status") == "bad"]
+    bad = []
+    for row in read_channel_table(path):
+        if (cell := row.get("status", "")) in ("good", *_EMPTY):
+            continue
+        if not (status := _STATUSES.get(keyword(cell))):
+            raise WorkbenchError(
+                f"Row {row.number} of {path.name} has '{cell[:40]}' in the column status, which "
+                "needs good or bad."
+            )
+        if status == "bad":
+            bad.append(row.get("name", ""))
+    return bad

@@ -1,13 +1,13 @@
 """The two text files of a BrainVision recording.
 
-The samples go in a third file as multiplexed little-endian float32 µV. No file states their
+The samples go in a third file as multiplexed little-endian float32 µV. Neither states their
 number, so the recording is whole after every append.
 """
 
 from collections.abc import Iterable, Sequence
 
 from workbench.core.recording import Event, Gap
-from workbench.formats.bids import plain_cell
+from workbench.formats.tsv import plain_cell
 
 SAMPLE_TYPE = "<f4"
 SAMPLE_BYTES = 4

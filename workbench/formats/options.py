@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from workbench.core.settings import setting
 from workbench.formats.limits import MAX_RATE, MIN_RATE
-from workbench.formats.units import MICROVOLTS_IN
+from workbench.formats.units import UNITS
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,16 @@ class ReadOptions:
         "",
         "Unit",
         "The unit of the file's EEG values. Overrides what the file says.",
-        choices=("", *MICROVOLTS_IN),
+        choices=("", *UNITS),
+    )
+    microvolts_per_count: float | None = setting(
+        None,
+        "Size of a count",
+        "Microvolts in one amplifier count, such as 0.02235 for a Cyton.",
+        low=1e-9,
+        high=1e6,
+        unit="µV",
+        advanced=True,
     )
     channels: tuple[str, ...] = setting(
         (), "EEG channels", "The columns that hold EEG, instead of those found by name."

@@ -1,12 +1,12 @@
 """Every format that can be read, recognised by a file's content and never by its name."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import cast
 
-from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.errors import CancelledError, ReadOptionError, WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Recording
 from workbench.core.settings import values_of, with_values
@@ -16,6 +16,7 @@ from workbench.formats.datasets import signatures as datasets
 from workbench.formats.limits import check_channel_count, check_rate
 from workbench.formats.options import ReadOptions
 from workbench.formats.sidecars import ARRAY_SUFFIXES
+from workbench.formats.units import COUNTS, scale_warnings
 from workbench.formats.vendors import signatures as vendors
 
 _NO_OPTIONS = ReadOptions()
@@ -102,6 +103,8 @@ def read(
     options = with_values(options, values_of(options))
     try:
         file = path / signatures.MFF_SAMPLES if signatures.is_mff_folder(path) else path
+        gain = _gain(options)
+        options = replace(options, unit="uV") if gain else options
         recording = recognise(file).read(file, options, progress)
         check_channel_count(len(recording.channels))
         check_rate(recording.sample_rate)
@@ -112,4 +115,15 @@ def read(
     except WorkbenchError as error:
         error.args = (" ".join(f"{path.name}: {error}".split()),)
         raise
-    return recording
+    data = recording.data * gain if gain else recording.data
+    warnings = recording.warnings + scale_warnings(data, recording.sample_rate)
+    return replace(recording, data=data, warnings=warnings)
+
+
+def _gain(options: ReadOptions) -> float | None:
+    """Return the µV in one count, if the values are counts."""
+    if options.unit == COUNTS and not options.microvolts_per_count:
+        raise ReadOptionError(
+            "The amplifier's data sheet gives the µV in one count.", "microvolts_per_count"
+        )
+    return options.microvolts_per_count if options.unit in ("", COUNTS) else None

@@ -1,15 +1,18 @@
 """Voltage units, and whether values look like EEG in µV."""
 
-import numpy as np
-
+from workbench.core.errors import ReadOptionError
 from workbench.core.recording import Array
+from workbench.dsp.amplitude import Amplitude, typical_amplitude
 
 MICROVOLTS_IN = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 _SPELLINGS = {"v": "V", "mv": "mV", "uv": "uV", "μv": "uV", "nv": "nV"}
 _SPELLINGS |= {"volt": "V", "millivolt": "mV", "microvolt": "uV", "nanovolt": "nV"}
-# Scalp EEG moves by some µV from one sample to the next; these bounds are a hundredfold away.
-_PLAUSIBLE_STEP = (0.05, 2000.0)
-_SNIFF_SAMPLES = 20_000
+COUNTS = "counts"
+UNITS = (*MICROVOLTS_IN, COUNTS)
+# EEG in mV lies below both of these, even with strong hum.
+_MIN_AMPLITUDE = Amplitude(broadband=0.5, eeg_band=0.1)
+# Whole numbers on several channels are suspect much sooner: a Cyton has 45 counts to the µV.
+_MAX_AMPLITUDE, _MAX_IF_WHOLE = 2000.0, 150.0
 
 
 def voltage_unit(text: str) -> str:
@@ -17,21 +20,30 @@ def voltage_unit(text: str) -> str:
     return _SPELLINGS.get(text.strip().casefold().removesuffix("s"), "")
 
 
-def scale_warnings(data: Array) -> list[str]:
-    """Warn if `(channels, samples)` can't be EEG in µV.
+def scale_problem(data: Array, rate: float) -> str:
+    """Say why `(channels, samples)` can't be EEG in µV, or return "" if it can."""
+    broadband, eeg_band = typical_amplitude(data, rate)
+    is_whole = len(data) > 1 and not (data[:, :1000] % 1).any()
+    if 0 < broadband < _MIN_AMPLITUDE.broadband and eeg_band < _MIN_AMPLITUDE.eeg_band:
+        size, likely = "small", "V or mV"
+    elif eeg_band > (_MAX_IF_WHOLE if is_whole else _MAX_AMPLITUDE):
+        size, likely = "large", "nV or amplifier counts"
+    else:
+        return ""
+    return (
+        f"The values are too {size} for EEG in µV: they vary by about {broadband:.2g}. "
+        f"The unit may be {likely}."
+    )
 
-    The measure is the median step between samples, which a headset's offset and drift don't affect.
-    """
-    steps = np.abs(np.diff(data[:, :_SNIFF_SAMPLES], axis=1))
-    moving = [np.median(row[row > 0]) for row in steps if row.any()]
-    if not moving:
+
+def require_microvolts(data: Array, rate: float) -> None:
+    """Ask for the unit if `(channels, samples)` can't be EEG in µV."""
+    if problem := scale_problem(data, rate):
+        raise ReadOptionError(problem, "unit", UNITS)
+
+
+def scale_warnings(data: Array, rate: float) -> list[str]:
+    """Warn if values whose unit was stated are flat, or can't be EEG."""
+    if all(row.min() == row.max() for row in data[:, :20_000] if row.size):
         return ["Every channel is flat."]
-    step = float(np.median(moving))
-    low, high = _PLAUSIBLE_STEP
-    if low <= step <= high:
-        return []
-    size, likely = ("small", "V or mV") if step < low else ("large", "nV or raw counts")
-    return [
-        f"The values are too {size} for EEG: they move by about {step:.2g} µV a sample. "
-        f"If the file is in {likely}, set its unit."
-    ]
+    return list(filter(None, [scale_problem(data, rate)]))

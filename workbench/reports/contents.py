@@ -1,5 +1,6 @@
 """A report's contents as blocks of text, tables and images, shared by HTML and PDF."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Literal
 
@@ -26,6 +27,7 @@ from workbench.reports.summary import (
     other_scores,
     split_table,
 )
+from workbench.study.pseudonyms import Pseudonyms
 from workbench.study.study import Study
 
 FIGURE_SIZE = (720, 380)
@@ -77,13 +79,13 @@ class Contents:
 
 
 def contents_of(
-    saved: SavedResult, data: DataSummary, skip_reason: str = "", study: Study | None = None
+    saved: SavedResult, data: DataSummary, skip_reason: str = "", added: Sequence[Block] = ()
 ) -> Contents:
     """Build a report. `skip_reason` says why the checks couldn't be run, if so.
 
-    The figures that were added to the `study` get a section of their own.
+    The figures that were `added` to the study get a section of their own.
     """
-    result, added = saved.result, _added_figures(study) if study else []
+    result = saved.result
     subtitle = f"{method_line(result)} · scored on {saved.made:%Y-%m-%d at %H:%M}"
     sections: dict[str, list[Block]] = {
         "Verdict": _verdict(result, skip_reason),
@@ -91,7 +93,7 @@ def contents_of(
         "Methods": [Text(text) for text in methods(result, data, saved.versions).split("\n\n")],
         "Scores": _scores(result),
         "Figures": _figures(result),
-        **({"The effect": added} if added else {}),
+        **({"The effect": list(added)} if added else {}),
         "To get this result again": [
             Text(saved.command, "command"),
             Text(f"Fingerprint of the samples and labels: {result.fingerprint}", "note"),
@@ -162,11 +164,18 @@ def _scores(result: Result) -> list[Block]:
     return blocks
 
 
-def _added_figures(study: Study) -> list[Block]:
+def added_figure_blocks(study: Study, names: Pseudonyms) -> list[Block]:
+    """Give the figures that were added to a study, but none whose picture shows a name."""
     figures, problems = added_figures(study)
+    named = [figure for figure in figures if names.text(figure.title) != figure.title]
+    problems += [
+        f"The figure “{names.text(figure.title)}” is left out, since it shows a name. Add it again."
+        for figure in named
+    ]
     images = [
         ImageBlock(read_bytes(figure.path), f"{figure.caption} Made on {figure.added}.")
         for figure in figures
+        if figure not in named
     ]
     return [*images, *(Text(problem, "note") for problem in problems)]
 

@@ -27,7 +27,8 @@ def model_json(model: Model) -> dict[str, Any]:
         "verdict_level": model.validated.verdict_level,
         "needs_calibration": model.needs_calibration,
         "cleaning": values_of(model.cleaning) if model.cleaning else None,
-        "n_rows": len(model.metadata),
+        "n_rows": model.n_rows,
+        "keeps_training_rows": bool(kept_rows_note(model)),
         "n_recordings": len(model.sources),
         "seed": model.recipe.split.seed,
         "simulated": model.simulated,
@@ -51,7 +52,7 @@ def model_text(model: Model) -> str:
         f"Recipe: {model.recipe.title}; {CLASSIFIERS[model.recipe.classifier.name].title}",
         f"Predicts: {join_names(model.labels, 30)}",
         f"Needs: {model.window:g} s of {', '.join(model.channels)} at {model.sample_rate:g} Hz",
-        f"Trained on: {pluralise(len(model.metadata), 'row')} from "
+        f"Trained on: {pluralise(model.n_rows, 'row')} from "
         f"{pluralise(len(model.sources), 'recording')}{' (simulated)' if model.simulated else ''}",
         f"Validated: {score}",
         validated.verdict,
@@ -61,7 +62,21 @@ def model_text(model: Model) -> str:
         lines.append(f"It cleans new signal as its training data was cleaned ({method}).")
     if model.recentres:
         lines.append("It re-centres on each new session, from signal with a mix of the labels.")
-    return "\n".join(filter(None, [*lines, *model.notes]))
+    return "\n".join(filter(None, [*lines, kept_rows_note(model), *model.notes]))
+
+
+def kept_rows_note(model: Model) -> str:
+    """Say which training data a model's file holds, if it holds any."""
+    compares, lends = model.pipeline.keeps_training_rows, model.donors is not None
+    if not (compares or lends):
+        return ""
+    if compares and lends:
+        reason = "Its classifier compares with them, and adapting it to a new person needs them."
+    elif compares:
+        reason = "Its classifier compares with them."
+    else:
+        reason = "Adapting it to a new person needs them."
+    return f"The file holds features and labels of training trials, without names. {reason}"
 
 
 def headline(prediction: RecordingPrediction) -> str:

@@ -1,8 +1,9 @@
-"""Writing a result's report, as one HTML or PDF file, and its figures."""
+"""Writing a report, as one HTML or PDF file, and a result's figures. People appear by code."""
 
 import base64
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from workbench.core.documents import RESOURCES
@@ -10,14 +11,26 @@ from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.folders import study_folder_of
 from workbench.core.outputs import OutputFile, OutputFolder
 from workbench.core.progress import Progress, no_progress, sub_progress
+from workbench.learning.evaluation.coding import (
+    coded_result,
+    mentions,
+    renamed_comparison,
+    renamed_result,
+    renamed_rows,
+    with_selection,
+    without_folders,
+)
+from workbench.learning.evaluation.comparing.saved_comparisons import SavedComparison
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.saved_results import SavedResult, check_and_save, open_result
 from workbench.reports.colours import LIGHT, colour_labels, label_colour
-from workbench.reports.contents import Contents, contents_of
+from workbench.reports.comparison_report import comparison_contents
+from workbench.reports.contents import Contents, added_figure_blocks, contents_of
 from workbench.reports.data_summary import summarise
 from workbench.reports.drawing import save_drawing
 from workbench.reports.result_tables import tables_of
 from workbench.reports.score_figures import FIGURE_CAPTIONS, figures_of, follow_up_figures
+from workbench.study.pseudonyms import pseudonyms
 from workbench.study.study import Study
 
 
@@ -54,9 +67,37 @@ def save_report(
     data = summarise(saved.result, study, lambda done, _: progress(done / 3, "Counting the trials"))
     progress(0.4, "Drawing the figures")
     _assign_colours(saved.result, study)
-    contents = contents_of(saved, data, skip_reason, study)
+    recordings = study.recordings() if study else []
+    names = pseudonyms(study, mentions(saved.result), recordings)
+    result = renamed_result(saved.result, names)
+    command = without_folders(with_selection(saved.command, result.selection))
+    devices = tuple(map(names.text, data.devices))
+    contents = contents_of(
+        replace(saved, result=result, command=command),
+        replace(data, rows=renamed_rows(data.rows, names), devices=devices),
+        skip_reason,
+        added_figure_blocks(study, names) if study else [],
+    )
     write_report(contents, output, sub_progress(progress, 0.7, 1))
     return saved, skip_reason
+
+
+def save_comparison_report(
+    saved: SavedComparison,
+    output: OutputFile,
+    study: Study | None,
+    progress: Progress = no_progress,
+) -> None:
+    """Write the report of a comparison or a sweep."""
+    check_report_suffix(output)
+    progress(0, "Drawing the figures")
+    recordings = study.recordings() if study else []
+    names = pseudonyms(study, mentions(saved.comparison), recordings)
+    comparison = renamed_comparison(saved.comparison, names)
+    command = without_folders(with_selection(saved.command, comparison.selection))
+    is_stale = bool(study) and saved.is_out_of_date(recordings)
+    contents = comparison_contents(replace(saved, comparison=comparison, command=command), is_stale)
+    write_report(contents, output, sub_progress(progress, 0.5, 1))
 
 
 def write_report(contents: Contents, output: OutputFile, progress: Progress = no_progress) -> None:
@@ -92,6 +133,7 @@ def figure_file_names() -> list[str]:
 def save_figures(result: Result, folder: OutputFolder, study: Study | None) -> None:
     """Write each of a result's figures into a folder, as PNG and as SVG, and its tables as CSV."""
     _assign_colours(result, study)
+    result = coded_result(result, study)
     for title, drawing in (figures_of(result) | follow_up_figures(result)).items():
         for ending in ("png", "svg"):
             save_drawing(drawing, folder.file(_file_name(title, ending)))

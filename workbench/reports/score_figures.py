@@ -13,6 +13,7 @@ from workbench.reports.drawing import Drawing
 from workbench.reports.explanation import CAPTIONS, explanation_figures
 from workbench.reports.head_figure import plot_topomap
 from workbench.reports.learning_curve import CURVE, CURVE_CAPTION, plot_curve
+from workbench.study.study import natural_key
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -105,7 +106,9 @@ def ratings(result: Result, figure: "Figure", colours: Colours) -> None:
 
 def fold_scores(result: Result, figure: "Figure", colours: Colours) -> None:
     """The score of each fold and of each participant: bars, or a histogram if they are many."""
-    groups = {"fold": result.by_fold(), "participant": result.by_participant()}
+    # The folds' own order follows the participants' names, which the codes are there to hide.
+    folds = dict(sorted(result.by_fold().items(), key=lambda fold: natural_key(fold[0])))
+    groups = {"fold": folds, "participant": result.by_participant()}
     scale = 1 if result.regression else 100
     name = "predicting the mean" if result.regression else "chance"
     for axes, (noun, scores) in zip(figure.subplots(1, 2), groups.items(), strict=True):

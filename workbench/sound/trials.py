@@ -14,7 +14,7 @@ from workbench.sound.files import AUDIO_FORMATS, save_sound
 from workbench.sound.notes import MIDI_ENDINGS
 from workbench.sound.peaks import window_length
 from workbench.sound.presets import Preset
-from workbench.study.stored import StoredRecording
+from workbench.study.stored import StoredRecording, require_marks
 
 
 def crop(data: Array, rate: float, start: float, end: float) -> Array:
@@ -41,7 +41,7 @@ class StudyTrial:
     def name(self) -> str:
         """A file name that starts with the label, and that no other trial of the study has."""
         label = re.sub(r"\W+", "-", self.event.label).strip("-")[:32] or "unnamed"
-        return f"{label}_{self.recording.name}_trial-{self.number:03}"
+        return f"{label}_{self.recording.coded_name}_trial-{self.number:03}"
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class SavedTrials:
 
 def list_trials(recordings: Sequence[StoredRecording]) -> list[StudyTrial]:
     """List the trials that are not rejected, in order."""
+    require_marks(recordings)
     return [
         StudyTrial(recording, number, event)
         for recording in recordings

@@ -89,13 +89,12 @@ def next_folder(study: Study) -> Path:
     return study.derivatives / "bin" / str(last + 1)
 
 
-def empty_bin(study: Study) -> None:
-    """Delete everything in the bin for good."""
-    with study.locked():
-        for folder in _folders(study):
-            # First, so that a removal that is half deleted is never offered for restoring.
-            remove(folder / _MANIFEST)
-            shutil.rmtree(folder)
+def delete_removals(study: Study) -> None:
+    """Delete everything in the bin for good. The caller holds the study's lock."""
+    for folder in _folders(study):
+        # First, so that a removal that is half deleted is never offered for restoring.
+        remove(folder / _MANIFEST)
+        shutil.rmtree(folder)
 
 
 def _folders(study: Study) -> list[Path]:

@@ -17,7 +17,11 @@ def pick_recordings(
     recordings: Sequence[StoredRecording], words: Iterable[str]
 ) -> list[StoredRecording]:
     """Find recordings by their number in the listing, by a range such as 5-7, or by name."""
-    numbers = {stored.name: number for number, stored in enumerate(recordings, start=1)}
+    numbers = {
+        name: number
+        for number, stored in enumerate(recordings, start=1)
+        for name in (stored.coded_name, stored.name)
+    }
     picked: set[int] = set()
     for word in words:
         span = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", word)

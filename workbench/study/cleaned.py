@@ -26,11 +26,14 @@ from workbench.core.text import join_names
 from workbench.core.version import VERSION
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
 from workbench.formats.export.annotations import BAD_STRETCH
-from workbench.study.stored import StoredRecording, is_stored, open_stored
+from workbench.study.opening import is_stored, open_stored
+from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
 FORMAT = 1
 VERSIONS_KEPT = 3
+MARKED = "marked bad"
+"""The reason against a channel that the user had marked bad."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,12 @@ class Derivative:
     interpolated: list[str]
     bad_stretches: tuple[tuple[float, float], ...]
     report: dict[str, Any]
+
+    def is_current(self, stored: StoredRecording) -> bool:
+        """Tell whether the recording still has the bad channels that this was made from."""
+        reasons = self.report.get("reasons", {})
+        marked = {name for name, reason in reasons.items() if reason == MARKED}
+        return marked == set(stored.bad_channels) & set(stored.channels)
 
 
 def find_derivative(stored: StoredRecording) -> Derivative | None:
@@ -71,17 +80,17 @@ def find_derivative(stored: StoredRecording) -> Derivative | None:
 
 
 def find_derivatives(recordings: Sequence[StoredRecording]) -> dict[Path, Derivative]:
-    """Return the newest cleanings that can be read, by their recordings' paths."""
+    """Return the newest cleanings that can be read and are current, by their recordings' paths."""
     found = {}
     for stored in recordings:
         with suppress(OSError, WorkbenchError):
-            if derivative := find_derivative(stored):
+            if (derivative := find_derivative(stored)) and derivative.is_current(stored):
                 found[stored.path] = derivative
     return found
 
 
 def prefer_cleaned(stored: StoredRecording) -> StoredRecording:
-    """Return the recording with its cleaned signal, or as it is if it has none.
+    """Return the recording with its cleaned signal, or as it is if it has none that is current.
 
     Its `cleaned_samples` tells which. It is for reading: edit the marks of the original.
     """
@@ -90,7 +99,7 @@ def prefer_cleaned(stored: StoredRecording) -> StoredRecording:
 
 def with_derivative(stored: StoredRecording, found: Derivative | None) -> StoredRecording:
     """Do as `prefer_cleaned` does, with a derivative that has been read already."""
-    if not found:
+    if not (found and found.is_current(stored)):
         return stored
     bad = {*stored.bad_channels, *found.bad_channels} - set(found.interpolated)
     return replace(
@@ -104,10 +113,14 @@ def with_derivative(stored: StoredRecording, found: Derivative | None) -> Stored
 def require_cleaned(recordings: Sequence[StoredRecording]) -> list[StoredRecording]:
     """Return the recordings with their cleaned signals, or say which have none."""
     cleaned = [prefer_cleaned(stored) for stored in recordings]
-    if missing := [f"'{stored.title}'" for stored in cleaned if not stored.cleaned_samples]:
+    if missing := [stored for stored in cleaned if not stored.cleaned_samples]:
+        stale = list(filter(find_derivative, missing))
+        titles = join_names([f"'{stored.title}'" for stored in stale or missing], 2)
+        problem = f"There is no cleaned signal for {titles}."
+        if stale:
+            problem = f"The cleaning of {titles} is out of date: its bad channels have changed."
         raise WorkbenchError(
-            f"There is no cleaned signal for {join_names(missing, 2)}. Choose Clean the signal, "
-            "or run 'eeg-workbench clean STUDY'."
+            f"{problem} Choose Clean the signal, or run 'eeg-workbench clean STUDY'."
         )
     return cleaned
 

@@ -7,6 +7,7 @@ from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.formats.export.registry import export
 from workbench.study.cleaned import load_annotated, require_cleaned
+from workbench.study.stored import require_marks
 from workbench.study.study import Study
 
 
@@ -22,10 +23,13 @@ def export_study(
     recordings, notes = study.recordings(), list(study.problems)
     if not recordings:
         raise WorkbenchError("The study has no recordings to export.")
+    require_marks(recordings)
     if cleaned:
         recordings = require_cleaned(recordings)
+    # The files' times would otherwise follow the order of the names.
+    recordings.sort(key=lambda stored: stored.coded_name)
     outputs = [
-        OutputFile(template.with_stem(f"{template.stem}_{stored.name}"), overwrite)
+        OutputFile(template.with_stem(f"{template.stem}_{stored.coded_name}"), overwrite)
         for stored in recordings
     ]
     for number, (stored, output) in enumerate(zip(recordings, outputs, strict=True)):

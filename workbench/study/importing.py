@@ -1,27 +1,29 @@
-"""Bringing files into a study."""
+"""Reading a file as it will be stored in a study: whose it is, and what its labels are."""
 
-import hashlib
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-import numpy as np
-
-from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.core.recording import Array, Event, Recording
+from workbench.core.recording import Event, Recording
 from workbench.formats.archive import split_member, unpacked_member
-from workbench.formats.brainvision_writer import SAMPLE_TYPE
 from workbench.formats.datasets.bids_folder import is_bids_recording, read_with_sidecars
 from workbench.formats.labels import SIMILAR, UNLABELLED, merges, similar_label_warnings
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
-from workbench.study.names import compile_pattern, is_among, parse_name, split_name
-from workbench.study.stored import StoredRecording, is_stored, open_stored
-from workbench.study.study import Study
+from workbench.formats.units import require_microvolts
+from workbench.study.names import is_among, parse_name, split_name
+from workbench.study.opening import is_stored, open_stored
 
-_BLOCK_VALUES = 1 << 22
+FIRST_PARTICIPANT = "01"
+
+
+class UnknownParticipantError(WorkbenchError):
+    """Neither a file nor its name says whose it is, and a guess could merge two people."""
+
+    def __init__(self, message: str = "Its name doesn't say whose recording it is.") -> None:
+        super().__init__(message)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class ImportOptions:
 
 @dataclass(frozen=True)
 class PreparedImport:
-    """A recording as it will be stored."""
+    """A recording as it will be stored. `participant` and `session` are "" where unknown."""
 
     path: Path
     participant: str
@@ -51,22 +53,13 @@ class PreparedImport:
     """The run number in the file's name, or 0."""
 
 
-@dataclass(frozen=True)
-class ImportOutcome:
-    """The result for one file: it was `stored`, is the `same_as` another, or raised an `error`."""
-
-    path: Path
-    stored: StoredRecording | None = None
-    same_as: StoredRecording | None = None
-    error: Exception | None = None
-
-
 def read_any(
     path: Path, options: ReadOptions | None = None, progress: Progress = no_progress
 ) -> Recording:
     """Read a study's own recording, or a file of any known format."""
     if is_stored(path):
-        return open_stored(path).load()
+        stored = open_stored(path)
+        return replace(stored.load(), participant=stored.participant, session=stored.session)
     return _with_similar_labels(read_file(path, options or ReadOptions(), progress))
 
 
@@ -96,22 +89,34 @@ def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:
     return _with_similar_labels(replace(recording, events=events))
 
 
-def prepare(path: Path, options: ImportOptions, progress: Progress = no_progress) -> PreparedImport:
-    """Read and label one file without touching any study."""
-    name_fields = parse_name(path, options.pattern)
-    return apply_labels(path, read_any(path, options.reading, progress), options, name_fields)
+def read_for_import(path: Path, options: ReadOptions, progress: Progress) -> Recording:
+    """Read a file, and ask for its unit if the values can't be EEG, even where it states one."""
+    recording = read_any(path, options, progress)
+    if not (options.unit or options.microvolts_per_count or is_stored(path)):
+        require_microvolts(recording.data, recording.sample_rate)
+    return recording
+
+
+def with_merged_labels(incoming: PreparedImport, spellings: list[str]) -> PreparedImport:
+    """Give similar labels the spelling that came first. New ones are added to `spellings`."""
+    spellings[:] = dict.fromkeys(spellings + _labels(incoming.recording.events))
+    return replace(incoming, recording=_renamed(incoming.recording, merges(spellings)))
 
 
 def apply_labels(
-    path: Path, recording: Recording, options: ImportOptions, name_fields: Mapping[str, str]
+    path: Path, recording: Recording, options: ImportOptions, is_repeated: bool = False
 ) -> PreparedImport:
-    """Set a recording's participant, session and labels. `name_fields` is from `parse_name`."""
-    events = recording.events
+    """Set a recording's participant, session and labels.
+
+    A name that `is_repeated` in another folder doesn't say whose the file is.
+    """
+    events, name_fields = recording.events, parse_name(path, options.pattern)
     rename = dict(options.rename)
     for names, own in options.rename_in.items():
         if is_among(path, names):
             rename.update(own)
-    if not (options.participant or name_fields.get("participant") or recording.participant):
+    named = options.participant or name_fields.get("participant") or recording.participant
+    if not (named or is_repeated):
         name_fields = {**split_name(path), **name_fields}
     if "label" in name_fields and set(_labels(events)) == {UNLABELLED}:
         events = _renamed(recording, {UNLABELLED: name_fields["label"]}).events
@@ -122,92 +127,8 @@ def apply_labels(
     run = name_fields.get("run", "")
     return PreparedImport(
         path,
-        options.participant or name_fields.get("participant") or recording.participant or "01",
-        options.session or name_fields.get("session") or recording.session or "01",
+        options.participant or name_fields.get("participant") or recording.participant,
+        options.session or name_fields.get("session") or recording.session,
         _renamed(replace(recording, events=events), rename),
         int(run) if run.isdecimal() else 0,
     )
-
-
-def import_files(
-    study: Study, paths: Sequence[Path], options: ImportOptions, progress: Progress = no_progress
-) -> list[ImportOutcome]:
-    """Import each file whole or not at all. One that fails doesn't stop the others."""
-    compile_pattern(options.pattern)
-    known = {stored.details.get("fingerprint"): stored for stored in study.recordings()}
-    outcomes = []
-    spellings = study_labels(study) if options.merge_similar else []
-    for number, path in enumerate(paths):
-        step = sub_progress(progress, number / len(paths), (number + 1) / len(paths))
-        step(0, f"Reading {path.name}")
-        try:
-            incoming = prepare(path, options, sub_progress(step, 0, 0.8))
-            if options.merge_similar:
-                spellings = [*dict.fromkeys(spellings + _labels(incoming.recording.events))]
-                incoming = replace(
-                    incoming, recording=_renamed(incoming.recording, merges(spellings))
-                )
-            digest = _fingerprint(incoming.recording)
-            if digest in known:
-                outcomes.append(ImportOutcome(path, same_as=known[digest]))
-            else:
-                known[digest] = _store(study, incoming, digest, sub_progress(step, 0.8, 1))
-                outcomes.append(ImportOutcome(path, stored=known[digest]))
-        except CancelledError:
-            raise
-        except (WorkbenchError, OSError, MemoryError) as error:
-            # The traceback would keep the file's samples in memory.
-            outcomes.append(ImportOutcome(path, error=error.with_traceback(None)))
-    return outcomes
-
-
-def study_labels(study: Study) -> list[str]:
-    """List a study's labels, the most frequent first."""
-    counts = Counter(trial.label for stored in study.recordings() for trial in stored.trials)
-    return [label for label, _ in counts.most_common()]
-
-
-def _blocks(recording: Recording) -> Iterator[Array]:
-    step = max(1, _BLOCK_VALUES // len(recording.channels))
-    for start in range(0, recording.data.shape[1], step):
-        yield recording.data[:, start : start + step]
-
-
-def _fingerprint(recording: Recording) -> str:
-    digest = hashlib.sha256(str(recording.data.shape).encode())
-    for block in _blocks(recording):
-        digest.update(np.ascontiguousarray(block.T, dtype=SAMPLE_TYPE).data)
-    return digest.hexdigest()
-
-
-def _store(
-    study: Study, incoming: PreparedImport, digest: str, progress: Progress
-) -> StoredRecording:
-    recording = incoming.recording
-    warnings = list(recording.warnings)
-    if outside := sum(not 0 <= event.onset < recording.duration for event in recording.events):
-        warnings.append(f"{outside} of the events lie outside the samples and were left out.")
-    writer = study.new_recording(
-        participant=incoming.participant,
-        session=incoming.session,
-        task="imported",
-        run=incoming.run,
-        sample_rate=recording.sample_rate,
-        channels=recording.channels,
-        simulated=recording.simulated,
-        started=recording.started,
-        details={"source": incoming.path.name, "fingerprint": digest, "warnings": warnings},
-    )
-    try:
-        for block in _blocks(recording):
-            progress(writer.samples / recording.data.shape[1], f"Storing {incoming.path.name}")
-            writer.append(block)
-        writer.annotate(recording.events, recording.gaps)
-        writer.set_bad_channels(recording.bad_channels)
-        stored = writer.close()
-        if stored is None:
-            raise WorkbenchError(f"{incoming.path.name} holds no samples.")
-    except BaseException:
-        writer.discard()
-        raise
-    return stored

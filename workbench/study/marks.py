@@ -1,22 +1,15 @@
 """Editing a recording's trials and bad channels. The samples are never touched.
 
 An edit returns a new description of the recording, in which events keep their numbers (except in
-`delete`). Nothing is stored until `save`.
+`delete`). Nothing is stored until `managing.store_marks`.
 """
 
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Event, find_channels
-from workbench.study.lock_files import RecordingLock
-from workbench.study.stored import StoredRecording, open_stored
-
-
-class MarksChangedError(WorkbenchError):
-    """The marks on the disk have changed since the edit began."""
+from workbench.study.stored import StoredRecording
 
 
 @dataclass(frozen=True)
@@ -28,10 +21,6 @@ class Change:
 
     def __bool__(self) -> bool:
         return not _same_marks(self.before, self.after)
-
-    def reversed(self) -> "Change":
-        """Return the change that undoes this one."""
-        return Change(self.after, self.before)
 
 
 def sort_marks(stored: StoredRecording) -> StoredRecording:
@@ -85,63 +74,6 @@ def mark_channels(stored: StoredRecording, names: Sequence[str], bad: bool) -> S
     named = {stored.channels[row] for row in find_channels(names, stored.channels)}
     marked = {*stored.bad_channels, *named} if bad else set(stored.bad_channels) - named
     return replace(stored, bad_channels=[name for name in stored.channels if name in marked])
-
-
-def save(changes: Sequence[Change], progress: Progress = no_progress) -> None:
-    """Store all the changes, or none.
-
-    A recording that is being written is refused, as is one whose marks have changed meanwhile.
-    """
-    done: list[Change] = []
-    try:
-        for change in filter(None, changes):
-            progress(len(done) / len(changes), f"Marking {change.before.title}")
-            _store(change)
-            done.append(change)
-    except BaseException:
-        for change in done:
-            with suppress(OSError, WorkbenchError):
-                _store(change.reversed())
-        raise
-
-
-def check_unchanged(on_disk: StoredRecording, change: Change) -> None:
-    """Refuse a change that began from other marks than those on the disk."""
-    if not _same_marks(on_disk, change.before):
-        raise MarksChangedError(
-            f"The marks of {change.before.title} were changed elsewhere meanwhile, so this "
-            "edit was not stored. Look at them, and edit again."
-        )
-
-
-def _store(change: Change) -> None:
-    with _locked(change.before):
-        on_disk = open_stored(change.before.path)
-        check_unchanged(on_disk, change)
-        if on_disk.pending:
-            # The journal would otherwise hide the edit.
-            on_disk.write_all()
-        try:
-            change.after.write_marks()
-        except OSError:
-            # The first of the two tables may have been written.
-            with suppress(OSError):
-                change.before.write_marks()
-            raise
-
-
-@contextmanager
-def _locked(stored: StoredRecording) -> Iterator[None]:
-    if not stored.path.is_file():
-        raise MarksChangedError(f"{stored.path.name} was moved or deleted by another program.")
-    lock = RecordingLock(stored.path)
-    if not lock.acquire():
-        raise WorkbenchError(f"{stored.title} is being written. Edit it when that has ended.")
-    try:
-        yield
-    finally:
-        # The marker of a crash has to stay for the recovery.
-        lock.release(finished=not lock.marker.exists())
 
 
 def _same_marks(first: StoredRecording, second: StoredRecording) -> bool:

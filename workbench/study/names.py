@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -10,11 +11,16 @@ from workbench.core.errors import WorkbenchError
 
 FIELDS = ("participant", "session", "label", "run")
 _COMPRESSED = (".gz", ".zip")
+_NO_WAVE = r"(?!p[1-6]00(?!\d))"  # P300 is an evoked response, and no participant
 _USUAL_NAME = re.compile(
-    r"(?P<participant>(?:(?P<spelt>subject|subj|sub|participant)|s|p|pp|vp|chb)[-_ ]?\d{1,4})"
-    r"(?:[-_ ]?(?:session|sess|ses)[-_ ]?(?P<session>\d{1,3}))?"
+    rf"{_NO_WAVE}(?P<participant>(?:subject|subj|sub|participant|s|p|pp|vp|chb)[-_ ]?\d{{1,4}})"
+    r"(?:[-_ ]?(?:session|sess|ses|s)[-_ ]?(?P<session>\d{1,3}))?"
     r"(?:(?:[-_ ]?(?:run|r)[-_ ]?|[-_ ])(?P<run>\d{1,3}))?(?:[-_ .]\D.*)?",
     re.IGNORECASE,
+)
+# A folder S1 may as well be a session.
+_USUAL_FOLDER = re.compile(
+    rf"{_NO_WAVE}(subject|subj|sub|participant|p|pp|vp)[-_ ]?\d{{1,4}}", re.IGNORECASE
 )
 _COMPETITION_NAME = re.compile(r"([A-Z]\d\d)(\d\d)?([TE])")
 
@@ -58,17 +64,40 @@ def parse_name(path: Path, pattern: str) -> dict[str, str]:
 
 
 def split_name(path: Path) -> dict[str, str]:
-    """Split a name such as `S001R04`, `Subject00_1` or `A01T` into participant, session and run.
+    """Split a name such as `S01`, `S001R04`, `S1S2` or `A01T` into participant, session and run.
 
-    A bare `S001` gives nothing, as it may number a segment. T, for training, is run 1, and E run 2.
+    T, for training, is run 1, and E run 2. Otherwise a folder such as `subject3` names the person.
     """
     stem = _stem(path)
     if found := _COMPETITION_NAME.fullmatch(stem):
         return {"participant": found[1], "run": found[2] or ("1" if found[3] == "T" else "2")}
     found = _USUAL_NAME.fullmatch(stem)
-    if not found or not (found["spelt"] or found["session"] or found["run"]):
-        return {}
-    return {field: text for field, text in found.groupdict().items() if text and field in FIELDS}
+    fields = {field: text for field, text in found.groupdict().items() if text} if found else {}
+    folder = next(filter(_USUAL_FOLDER.fullmatch, reversed(path.absolute().parts[-3:-1])), None)
+    # In `subject3/S1`, S1 is a session.
+    if folder and _number(folder) != _number(fields.get("participant", "")):
+        return {"participant": folder}
+    return fields
+
+
+def _number(name: str) -> str:
+    return re.sub(r"^\D*0*", "", name)
+
+
+def repeated_names(paths: Sequence[Path], pattern: str) -> set[Path]:
+    """Find the files that only their folders tell apart, such as `ana/S1` and `bo/S1`."""
+    if "/" in pattern:
+        return set()
+    keys = {path: (path.name, split_name(path).get("participant")) for path in paths}
+    counts = Counter(keys.values())
+    return {path for path, key in keys.items() if counts[key] > 1}
+
+
+def are_of_one_person(paths: Sequence[Path], pattern: str) -> bool:
+    """Tell whether no part of the files' paths is left that could name different people."""
+    depth = pattern.count("/")
+    folders = {path.absolute().parts[: -1 - depth] for path in paths}
+    return len(set(paths)) == 1 or (bool(pattern) and "*" not in pattern and len(folders) == 1)
 
 
 def is_among(path: Path, names: Sequence[str]) -> bool:

@@ -1,7 +1,7 @@
 """The participants table, `participants.tsv`, with the user's notes and own columns."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,16 +9,18 @@ from typing import Any
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes
 from workbench.core.folders import INDEX
-from workbench.formats import bids
+from workbench.formats import tsv
+from workbench.study.codes import Codes, slug
 from workbench.study.stored import NOTES
 from workbench.study.study import (
     ID_COLUMNS,
+    ID_HELP,
     PARTICIPANTS,
     Study,
     assign_identifier,
+    id_cells,
     natural_key,
     own_cells,
-    slug,
 )
 from workbench.study.transaction import Transaction
 
@@ -38,9 +40,10 @@ class Roster:
     """Who is in a study, and in which folder. Changes are kept in memory until `store`."""
 
     def __init__(self, study: Study) -> None:
-        self._study, self._index = study, study.read_index()
-        self._identifiers: dict[str, str] = self._index.setdefault("participants", {})
-        rows = bids.read_tsv(study.path / PARTICIPANTS)
+        self._study, self.index = study, study.read_index()
+        self._identifiers: dict[str, str] = self.index.setdefault("participants", {})
+        self.codes = Codes(self.index)
+        rows = study.participant_rows()
         headings = dict.fromkeys(column for row in rows for column in row)
         self.columns = [column for column in headings if column and column not in ID_COLUMNS]
         self._rows = {row.get("participant_id", ""): dict(row) for row in rows}
@@ -59,7 +62,7 @@ class Roster:
 
     def eeg_folder(self, name: str, session: str) -> Path:
         """Return the folder of a session's recordings. A new name is given one."""
-        identifier = assign_identifier(session, self._index.setdefault("sessions", {}))
+        identifier = assign_identifier(session, self.index.setdefault("sessions", {}))
         return self.folder(name) / f"ses-{identifier}" / "eeg"
 
     def cells(self, name: str) -> dict[str, str]:
@@ -69,7 +72,7 @@ class Roster:
     def set_cells(self, name: str, cells: Cells) -> None:
         """Replace a participant's row, or add it."""
         key = self.folder(name).name
-        self._rows[key] = {"participant_id": key, "name": bids.plain_cell(name), **cells}
+        self._rows[key] = {**id_cells(name, key, self.codes.enter(name)), **cells}
         self.columns += [column for column in cells if column not in self.columns]
 
     def keep_folder_if_alike(self, old: str, new: str) -> None:
@@ -83,25 +86,39 @@ class Roster:
         self._rows.pop(self.folder(name).name, None)
         del self._identifiers[name]
 
+    def forget(self, names: Collection[str]) -> None:
+        """Leave no trace of people who have no recordings, nor of sessions that nobody has."""
+        for name in self._identifiers.keys() & set(names):
+            self.drop(name)
+        self.codes.forget(names)
+        used = {folder.name for folder in self._study.path.glob("sub-*/ses-*")}
+        sessions = self.index.get("sessions", {}).items()
+        self.index["sessions"] = {name: own for name, own in sessions if f"ses-{own}" in used}
+
     def store(self, transaction: Transaction) -> None:
         """Add the index, the table and the descriptions of its columns to a transaction."""
         if not any(NOTES in own_cells(row) for row in self._rows.values()):
             self.columns = [column for column in self.columns if column != NOTES]
         root, columns = self._study.path, [*ID_COLUMNS, *self.columns]
-        transaction.write(root / INDEX, json.dumps(self._index, indent=2) + "\n")
+        for name, identifier in self._identifiers.items():
+            if row := self._rows.get(f"sub-{identifier}"):
+                row["participant_code"] = self.codes.enter(name)
+        transaction.write(root / INDEX, json.dumps(self.index, indent=2) + "\n")
         rows = [
-            {column: row.get(column) or bids.MISSING for column in columns}
+            {column: row.get(column) or tsv.MISSING for column in columns}
             for _, row in sorted(self._rows.items(), key=lambda item: natural_key(item[0]))
         ]
-        transaction.write(root / PARTICIPANTS, bids.tsv_text(rows, columns) if rows else None)
+        transaction.write(root / PARTICIPANTS, tsv.tsv_text(rows, columns) if rows else None)
         described = _descriptions(root / _DESCRIPTIONS)
-        if new := [column for column in self.columns if column not in described]:
+        if new := [column for column in columns[1:] if column not in described]:
             described |= {column: describe_column(column) for column in new}
             transaction.write(root / _DESCRIPTIONS, json.dumps(described, indent=2) + "\n")
 
 
 def describe_column(column: str) -> dict[str, str]:
     """Return a column's entry in `participants.json`."""
+    if column in ID_HELP:
+        return {"Description": ID_HELP[column]}
     if column == "age":
         return {"Description": "The participant's age.", "Units": "year"}
     if column == NOTES:
@@ -111,18 +128,18 @@ def describe_column(column: str) -> dict[str, str]:
 
 def checked_column(text: str) -> str:
     """Return a heading for a column of one's own, or say why it can't be one."""
-    column = bids.plain_cell(text)
-    if not text.strip() or column.casefold() in ID_COLUMNS:
+    column = tsv.plain_cell(text)
+    if not text.strip() or tsv.keyword(column) in ID_COLUMNS:
         raise WorkbenchError(f"A column can't be called '{text}'. Choose another heading.")
     return column
 
 
 def checked_cell(column: str, text: str) -> str:
     """Return what is typed as one line without tabs, or "" if it stands for no value."""
-    if text.strip() in ("", bids.MISSING):
+    if text.strip() in ("", tsv.MISSING):
         return ""
-    cell = bids.plain_cell(text)
-    if column == "age" and not (bids.is_number(cell) and float(cell) >= 0):
+    cell = tsv.plain_cell(text)
+    if column == "age" and not (tsv.is_number(cell) and float(cell) >= 0):
         raise WorkbenchError(f"An age is a number of years, such as 23 or 4.5, and not '{cell}'.")
     return cell
 

@@ -11,11 +11,9 @@ from workbench.core.text import format_duration, pluralise
 from workbench.formats.brainvision_writer import SAMPLE_BYTES
 from workbench.study.journal import read_journal
 from workbench.study.lock_files import RecordingLock, unfinished_recordings
-from workbench.study.stored import open_stored
+from workbench.study.opening import CUT_OFF, open_stored
 from workbench.study.study import Study
 from workbench.study.writer import remove_files
-
-_WARNING = "The program was cut off during this recording. Up to its last second may be missing."
 
 
 def recover(study: Study, *, wait: bool = True) -> list[str]:
@@ -88,8 +86,9 @@ def _finish(header: Path) -> str:
     samples, size = header.with_suffix(".eeg"), stored.samples * len(stored.channels) * SAMPLE_BYTES
     if samples.stat().st_size != size:
         retry_if_locked(samples, lambda: os.truncate(samples, size))
-    warnings = list(dict.fromkeys([*stored.details.get("warnings", []), _WARNING]))
-    stored = replace(stored, details=stored.details | {"warnings": warnings})
+    warnings = list(dict.fromkeys([*stored.details.get("warnings", []), CUT_OFF]))
+    details = stored.details | {"warnings": warnings}
+    stored = replace(stored, details=details, finished_samples=stored.samples)
     stored.write_all()
     kept = f"{format_duration(stored.duration)} and {pluralise(len(stored.trials), 'trial')}"
     return f"Recovered a recording that was cut off ({stored.title}): {kept} are kept."

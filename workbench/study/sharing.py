@@ -18,12 +18,14 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.folders import INDEX
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.core.text import join_names
-from workbench.formats import bids
+from workbench.core.text import join_names, pluralise
+from workbench.formats import bids, tsv
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, header_text
+from workbench.study.bin import removals
 from workbench.study.choosing import in_time_order
 from workbench.study.participants import ParticipantTable, Roster, describe_column
-from workbench.study.stored import NOTES, StoredRecording
+from workbench.study.personal import ERASED_IN, Kind, NameFinder, personal_kind
+from workbench.study.stored import NOTES, StoredRecording, require_marks
 from workbench.study.study import (
     FORMAT,
     PARTICIPANTS,
@@ -33,15 +35,9 @@ from workbench.study.study import (
     natural_key,
 )
 
-_PERSONAL_HEADING = re.compile(
-    r"name|initials|note|comment|remark|mail|phone|contact|address|post|zip|birth|dob|date|\bid\b"
-    r"|_id|code|number",
-    re.IGNORECASE,
-)
-_SMALL_NUMBER = re.compile(r"-?[0-9]{1,3}(\.[0-9]+)?")
-_CATEGORY = re.compile(r"[^\W\d_][\w-]{0,19}")
-# The words for a group, a sex or a hand, which are safe even if only one participant has each.
-_USUAL_COLUMNS = ("group", "condition", "sex", "gender", "handedness")
+MAX_AGE = 89
+"""BIDS caps ages here, since so few people are older that an age could identify them."""
+_AGE_HEADING = re.compile(r"(age|edad)(_(y|yrs?|years?|in_years|años))?")
 _BLOCK_BYTES = 1 << 22
 _SHARED_README = """
 This copy was made for sharing. Participants have pseudonyms, and sessions, tasks and stimuli have
@@ -59,45 +55,64 @@ class SharedStudy:
     notes: list[str]
 
 
-def harmless_columns(table: ParticipantTable) -> list[str]:
-    """Propose the columns to share: small numbers, or single words that people have in common."""
-    proposed = []
-    for column in table.columns:
-        cells = [row[column] for row in table.cells.values() if column in row]
-        repeats = len(set(cells)) <= len(cells) / 2 or column.casefold() in _USUAL_COLUMNS
-        categories = repeats and all(map(_CATEGORY.fullmatch, cells))
-        numbers = all(map(_SMALL_NUMBER.fullmatch, cells))
-        if cells and not _PERSONAL_HEADING.search(column) and (numbers or categories):
-            proposed.append(column)
-    return proposed
+class PersonalTextError(WorkbenchError):
+    """The user has yet to say how to share `texts`, each of which looks like a kind of thing."""
+
+    def __init__(self, texts: Mapping[str, Kind]) -> None:
+        found = join_names([f"'{text}' (a {kind})" for text, kind in texts.items()], 6)
+        super().__init__(f"Nothing was shared, since this text may give somebody away: {found}.")
+        self.texts = dict(texts)
+
+
+def personal_texts(study: Study, columns: Sequence[str] = ()) -> dict[str, Kind]:
+    """Find the labels, cells and channel names that look like a name, a path or a date."""
+    index, table = study.read_index(), Roster(study).table()
+    binned = (name for removal in removals(study) for name in removal.participants)
+    names = NameFinder([*study.codes().by_name, *binned])
+    texts = [cells[c] for cells in table.cells.values() for c in columns if c in cells]
+    for stored in study.recordings():
+        trials = [event for event in stored.events if not event.is_note]
+        texts += [text for trial in trials for text in (trial.label, *trial.ratings)]
+        texts += stored.channels
+    kinds = {text: personal_kind(text, names, index.get(ERASED_IN, ())) for text in set(texts)}
+    return {text: kind for text, kind in sorted(kinds.items()) if kind}
 
 
 def share_study(
     study: Study,
     output: OutputFile,
-    columns: Sequence[str] | None = None,
+    columns: Sequence[str] = (),
+    wording: Mapping[str, str] | None = None,
     progress: Progress = no_progress,
 ) -> SharedStudy:
-    """Write the zip, with these columns of the participants table or else the harmless ones."""
-    path = output.path
+    """Write the zip, with these columns of the participants table.
+
+    `wording` says how to share each of the `personal_texts`: as other text, or as itself.
+    """
+    path, wording = output.path, wording or {}
     if output.suffix != ".zip":
         raise WorkbenchError(f"A study is shared as a zip. End the name '{path.name}' in .zip.")
     if path.resolve().is_relative_to(study.path.resolve()):
         raise WorkbenchError("Save the zip outside the study, which has to stay a BIDS folder.")
     recordings, table = study.recordings(), Roster(study).table()
-    notes = [f"A recording was left out: {problem}" for problem in study.problems]
+    notes = list(study.problems)
     if not recordings:
         raise WorkbenchError("The study has no recordings to share.")
+    require_marks(recordings)
     offered = [column for column in table.columns if column != NOTES]
-    columns = harmless_columns(table) if columns is None else list(dict.fromkeys(columns))
+    columns = list(dict.fromkeys(columns))
     if unknown := [column for column in columns if column not in offered]:
         known = join_names(offered) or "none"
         raise WorkbenchError(f"There is no column '{unknown[0]}' to share. There are: {known}.")
     if left_out := [column for column in offered if column not in columns]:
         notes.append(f"Left out of the participants table: {join_names(left_out, 30)}.")
-    disguise = _Disguise(recordings)
+    personal = personal_texts(study, columns)
+    if unanswered := {text: kind for text, kind in personal.items() if text not in wording}:
+        raise PersonalTextError(unanswered)
+    disguise = _Disguise(recordings, wording)
     copies = dict(disguise.copies())
     texts = _study_files(list(copies.values()), table, columns, disguise)
+    notes += disguise.notes()
     with (
         output.writing() as partial,
         zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -107,44 +122,62 @@ def share_study(
         for number, (original, copy) in enumerate(copies.items()):
             step = sub_progress(progress, number / len(copies), (number + 1) / len(copies))
             _add_recording(archive, original, copy, step)
-    if disguise.reworded:
-        notes.append(f"A name was replaced in: {join_names(sorted(disguise.reworded))}.")
     return SharedStudy(disguise.people, len(copies), columns, notes)
 
 
 class _Disguise:
     """What stands in the copy for each typed name."""
 
-    def __init__(self, recordings: list[StoredRecording]) -> None:
-        self._recordings = recordings
+    def __init__(self, recordings: list[StoredRecording], wording: Mapping[str, str]) -> None:
         names = list(dict.fromkeys(stored.participant for stored in recordings))
         # In alphabetical order, the pseudonyms could be matched with a list of names.
         codes = _numbered(random.SystemRandom().sample(names, len(names)), "anon")
         self.people = {name: codes[name] for name in names}
+        # So could the zip's entries, and all that is numbered as it comes.
+        self._recordings = recordings = sorted(
+            in_time_order(recordings), key=lambda r: (codes[r.participant], r.session)
+        )
         self._sessions = _numbered(sorted({r.session for r in recordings}, key=natural_key))
         self._tasks = _numbered((stored.task for stored in recordings), "task")
         stimuli = (event.stimulus for stored in recordings for event in stored.events)
         self._stimuli = _numbered(filter(None, stimuli), "stimulus")
-        # Each word of a name counts too, unless several people share it, as in "control 1".
-        words = Counter(word for name in names for word in set(_words(name)))
-        self._codes = {w: codes[name] for name in names for w in _words(name) if words[w] == 1}
-        self._codes |= {name.casefold(): codes[name] for name in names if _words(name)}
-        choices = "|".join(map(re.escape, sorted(self._codes, key=len, reverse=True))) or "(?!)"
-        self._names = re.compile(rf"(?<![^\W\d_])({choices})(?![^\W\d_])")
-        self.reworded: set[str] = set()
+        self._wording, self._shared_as = wording, dict[str, str]()
+        self._n_capped = 0
 
-    def scrub(self, text: str) -> str:
-        """Replace any participant's name in a label or a cell."""
-        scrubbed, count = self._names.subn(lambda match: self._codes[match[1]], text.casefold())
-        if count:
-            self.reworded.add(text)
-        return scrubbed if count else text
+    def text(self, text: str) -> str:
+        """Return a label or a channel's name as the user chose to share it."""
+        return self._shared_as.setdefault(text, self._wording.get(text, text))
+
+    def cell(self, column: str, text: str) -> str:
+        """Return a cell of the participants table as it is shared."""
+        years = re.match(r"[0-9]+([.,][0-9]+)?", text)
+        is_age = years and _AGE_HEADING.fullmatch(tsv.keyword(column))
+        if years and is_age and float(years[0].replace(",", ".")) > MAX_AGE:
+            self._n_capped += 1
+            return str(MAX_AGE)
+        return tsv.plain_cell(self.text(text))
+
+    def notes(self) -> list[str]:
+        """Say what the copy has in other words."""
+        if unused := [text for text in self._wording if text not in self._shared_as]:
+            raise WorkbenchError(f"There is no label, cell or channel '{unused[0]}' to share.")
+        counts = Counter(self._shared_as.values())
+        notes = [
+            f"'{old}' is merged into '{new}'."
+            if counts[new] > 1
+            else f"'{old}' is shared as '{new}'."
+            for old, new in self._shared_as.items()
+            if old != new
+        ]
+        if self._n_capped:
+            count = pluralise(self._n_capped, "age")
+            notes.append(f"Shared as {MAX_AGE}, which is the highest that BIDS allows: {count}.")
+        return notes
 
     def copies(self) -> Iterator[tuple[Path, StoredRecording]]:
         """Yield each recording's header, and its description in the copy."""
         # The copy has no clock times, so each session's run numbers have to give the order.
-        ordered = sorted(in_time_order(self._recordings), key=_session_of)
-        for _, group in groupby(ordered, _session_of):
+        for _, group in groupby(self._recordings, _session_of):
             session = list(group)
             for stored, run in zip(session, sorted(r.run for r in session), strict=True):
                 yield stored.path, self._copy(stored, run)
@@ -154,7 +187,10 @@ class _Disguise:
         task = self._tasks[stored.task]
         events = [
             replace(
-                event, label=self.scrub(event.label), stimulus=self._stimuli.get(event.stimulus, "")
+                event,
+                label=self.text(event.label),
+                ratings={self.text(scale): value for scale, value in event.ratings.items()},
+                stimulus=self._stimuli.get(event.stimulus, ""),
             )
             for event in stored.events
             if not event.is_note
@@ -166,18 +202,14 @@ class _Disguise:
             task,
             run,
             stored.sample_rate,
-            stored.channels,
+            list(map(self.text, stored.channels)),
             stored.samples,
             events,
             stored.gaps,
-            stored.bad_channels,
+            list(map(self.text, stored.bad_channels)),
             simulated=stored.simulated,
+            finished_samples=stored.finished_samples,
         )
-
-
-def _words(name: str) -> list[str]:
-    """Shorter words, and numbers, are in too many labels by chance."""
-    return re.findall(r"[^\W\d_]{3,}", name.casefold())
 
 
 def _session_of(stored: StoredRecording) -> tuple[str, str]:
@@ -199,7 +231,7 @@ def _study_files(
     rows = []
     for name, code in sorted(disguise.people.items(), key=lambda pair: pair[1]):
         cells = table.cells.get(name, {})
-        shared = {column: disguise.scrub(cells[column]) for column in columns if column in cells}
+        shared = {c: disguise.cell(c, cells[c]) for c in columns if c in cells}
         rows.append({"participant_id": f"sub-{code}", **shared})
     ratings = sorted({scale for copy in copies for event in copy.events for scale in event.ratings})
     documents: dict[str | Path, object] = {
@@ -216,7 +248,7 @@ def _study_files(
     }
     texts = initial_files("Shared EEG study")
     texts["README"] += _SHARED_README
-    texts[PARTICIPANTS] = bids.tsv_text(rows, ["participant_id", *columns])
+    texts[PARTICIPANTS] = tsv.tsv_text(rows, ["participant_id", *columns])
     return texts | {name: json.dumps(item, indent=2) + "\n" for name, item in documents.items()}
 
 

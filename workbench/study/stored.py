@@ -3,31 +3,30 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import FileLockedError, read_bytes, retry_if_locked, write_text
 from workbench.core.recording import Event, Gap, Recording
 from workbench.core.version import VERSION
-from workbench.formats import bids
+from workbench.formats import bids, tsv
 from workbench.formats.brainvision_writer import (
-    SAMPLE_BYTES,
     SAMPLE_TYPE,
     header_text,
     markers_text,
 )
-from workbench.study.journal import read_journal, remove_journal
+from workbench.study.codes import slug
+from workbench.study.journal import remove_journal
 
 FORMAT = 1
 NOTES = "notes"
 """The column of the participants table for free text."""
-_JSON_KEY = "EEGWorkbench"
+JSON_KEY = "EEGWorkbench"
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,12 @@ class StoredRecording:
     """The start and end, in seconds, of each stretch that no window may touch."""
     participant_info: dict[str, str] = field(default_factory=dict)
     """The filled cells of its participant's own columns, if it comes from a study's listing."""
+    code: str = field(default="", compare=False)
+    """What stands for its participant outside the study, if it comes from a study's listing."""
+    finished_samples: int | None = None
+    """How many samples it had when it was finished, if that is known."""
+    unreadable_marks: str = ""
+    """Why its trials and bad channels can't be read. It is then listed without any."""
 
     @property
     def name(self) -> str:
@@ -66,6 +71,32 @@ class StoredRecording:
     def title(self) -> str:
         """Its name in lists and messages."""
         return f"{self.participant}, session {self.session}, run {self.run}"
+
+    @property
+    def coded_name(self) -> str:
+        """Its `name` with its participant's code, for files that leave the study."""
+        if self.code in ("", self.participant):
+            return self.name
+        return f"sub-{slug(self.code)}_{self.name.partition('_')[2]}"
+
+    @property
+    def coded_title(self) -> str:
+        """Its `title` with its participant's code, for figures and reports."""
+        return f"{self.code or self.participant}, session {self.session}, run {self.run}"
+
+    @property
+    def damage(self) -> str:
+        """What has happened to its samples since it was finished, if anything has."""
+        if self.finished_samples is None or self.finished_samples == self.samples:
+            return ""
+        whole = self.finished_samples / self.sample_rate
+        advice = "Import its file again" if self.source else "Restore its .eeg file from a backup"
+        if self.samples > self.finished_samples:
+            return f"Its .eeg file was changed: it had {whole:.6g} s, and is now longer. {advice}."
+        return (
+            f"It is cut short: the last {whole - self.duration:.6g} s of its {whole:.6g} s are "
+            f"missing. {advice}."
+        )
 
     @property
     def samples_path(self) -> Path:
@@ -103,15 +134,11 @@ class StoredRecording:
             list(self.channels),
             list(self.events),
             list(self.gaps),
-            list(self.details.get("warnings", [])),
+            [*self.details.get("warnings", []), *filter(None, [self.damage])],
             list(self.bad_channels),
             self.started,
             self.simulated,
         )
-
-    def write_marks(self) -> None:
-        """Store the events and bad channels in the BIDS tables, which are what is read back."""
-        _update_files(self._tables(), wait=True)
 
     def write_sidecars(self, *, wait: bool = True) -> None:
         """Store all that changes while recording. A file that fails doesn't hold up the others."""
@@ -132,7 +159,7 @@ class StoredRecording:
     def description_at(self, participant: str, session: str, run: int) -> bytes:
         """Return its `.json` file as it reads after a move. What a user added to it is kept."""
         description = json.loads(read_bytes(self.path.with_suffix(".json")))
-        description[_JSON_KEY] |= {"participant": participant, "session": session, "run": run}
+        description[JSON_KEY] |= {"participant": participant, "session": session, "run": run}
         return (json.dumps(description, indent=2) + "\n").encode()
 
     def write_header(self) -> None:
@@ -164,12 +191,16 @@ class StoredRecording:
         events, channels = (bids.sidecar(self.path, f"{n}.tsv") for n in ("events", "channels"))
         rate, bad = self.sample_rate, self.bad_channels
 
-        def old(path: Path) -> bids.Table:
-            return [] if fresh else _old_table(path)
+        def old(read: Callable[..., tsv.Table], path: Path) -> tsv.Table:
+            return [] if fresh else _old_table(read, path)
 
         return {
-            events: lambda: bids.events_text(self.events, rate, old(events), self.gaps),
-            channels: lambda: bids.channels_text(self.channels, bad, old(channels)),
+            events: lambda: bids.events_text(
+                self.events, rate, old(bids.read_event_table, events), self.gaps
+            ),
+            channels: lambda: bids.channels_text(
+                self.channels, bad, old(bids.read_channel_table, channels)
+            ),
         }
 
     def _description(self) -> dict[str, Any]:
@@ -180,6 +211,7 @@ class StoredRecording:
             "session": self.session,
             "run": self.run,
             "channels": self.channels,
+            "samples": self.finished_samples,
             "started": self.started and self.started.isoformat(),
             "simulated": self.simulated,
             "gaps": [[float(gap.onset), float(gap.duration)] for gap in self.gaps],
@@ -189,11 +221,11 @@ class StoredRecording:
             "TaskName": self.task,
             "SamplingFrequency": self.sample_rate,
             "EEGChannelCount": len(self.channels),
-            "EEGReference": bids.MISSING,
-            "PowerLineFrequency": bids.MISSING,
-            "SoftwareFilters": bids.MISSING,
+            "EEGReference": tsv.MISSING,
+            "PowerLineFrequency": tsv.MISSING,
+            "SoftwareFilters": tsv.MISSING,
             "RecordingType": "discontinuous" if self.gaps else "continuous",
-            _JSON_KEY: metadata,
+            JSON_KEY: metadata,
         }
 
 
@@ -201,6 +233,13 @@ def participant_columns(recordings: Iterable[StoredRecording]) -> list[str]:
     """List the columns of the participants table that can serve as the label."""
     names = (name for stored in recordings for name in stored.participant_info if name != NOTES)
     return list(dict.fromkeys(names))
+
+
+def require_marks(recordings: Iterable[StoredRecording]) -> None:
+    """Refuse to go on without the trials of a recording whose tables were spoilt."""
+    for stored in recordings:
+        if stored.unreadable_marks:
+            raise WorkbenchError(stored.unreadable_marks)
 
 
 def _event_to_json(event: Event) -> dict[str, Any]:
@@ -215,9 +254,9 @@ def _event_to_json(event: Event) -> dict[str, Any]:
     }
 
 
-def _old_table(path: Path) -> bids.Table:
+def _old_table(read: Callable[..., tsv.Table], path: Path) -> tsv.Table:
     try:
-        return bids.read_tsv(path, wait=False)
+        return read(path, wait=False)
     except FileLockedError:
         raise
     except WorkbenchError:
@@ -246,61 +285,3 @@ def _update(path: Path, text: str) -> None:
     old = retry_if_locked(path, path.read_bytes, wait=False) if path.is_file() else None
     if old != text.encode("utf-8", "replace"):
         write_text(path, text, wait=False)
-
-
-def is_stored(path: Path) -> bool:
-    """Tell whether `path` is the header of a recording that this program wrote."""
-    description = path.with_suffix(".json")
-    if path.suffix != ".vhdr" or not path.is_file():
-        return False
-    if read_journal(path):
-        return True
-    return description.is_file() and f'"{_JSON_KEY}"'.encode() in read_bytes(description)
-
-
-def open_stored(path: Path, *, may_have_journal: bool = True) -> StoredRecording:
-    """Read the description of the recording whose header is `path`."""
-    journal = read_journal(path) if may_have_journal else None
-    try:
-        if journal:
-            description = journal["description"]
-        else:
-            description = json.loads(read_bytes(path.with_suffix(".json")))
-        metadata = dict(description[_JSON_KEY])
-        check_format(metadata, FORMAT, path.name)
-        stored = StoredRecording(
-            path,
-            metadata["participant"].strip(),
-            metadata["session"].strip(),
-            description["TaskName"],
-            int(metadata["run"]),
-            float(description["SamplingFrequency"]),
-            list(metadata["channels"]),
-            gaps=[Gap(*gap) for gap in metadata["gaps"]],
-            started=metadata["started"] and datetime.fromisoformat(metadata["started"]),
-            simulated=metadata["simulated"],
-            details=dict(metadata["details"]),
-        )
-        if not (stored.channels and 0 < stored.sample_rate < np.inf):
-            raise ValueError(path)
-        size = path.with_suffix(".eeg").stat().st_size
-        stored = replace(stored, samples=size // (SAMPLE_BYTES * len(stored.channels)))
-        if journal:
-            return replace(
-                stored,
-                events=[Event(**event) for event in journal["events"]],
-                bad_channels=list(journal["bad_channels"]),
-                pending=journal["pending"],
-            )
-    except FileNotFoundError as error:
-        raise WorkbenchError(f"{Path(error.filename).name} is missing.") from None
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise WorkbenchError(
-            f"{path.stem}.json is damaged or was written by another program. "
-            f"Import {path.name} to use its samples."
-        ) from None
-    return replace(
-        stored,
-        events=bids.read_events(bids.sidecar(path, "events.tsv")),
-        bad_channels=bids.read_bad_channels(bids.sidecar(path, "channels.tsv")),
-    )

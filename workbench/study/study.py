@@ -4,9 +4,9 @@ import fnmatch
 import json
 import os
 import re
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
+from copy import deepcopy
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -14,18 +14,24 @@ from typing import Any, Self
 
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError, explain
-from workbench.core.files import FileLockedError, read_bytes, remove, write_text
-from workbench.core.folders import DERIVATIVES, INDEX, is_study
+from workbench.core.files import read_bytes, remove, write_text
+from workbench.core.folders import DERIVATIVES, INDEX, is_study, study_folder_of
 from workbench.core.version import VERSION
-from workbench.formats import bids
-from workbench.study.stored import StoredRecording, open_stored
+from workbench.formats import bids, tsv
+from workbench.study.codes import Codes, slug
+from workbench.study.opening import is_stored, list_stored
+from workbench.study.stored import StoredRecording
 from workbench.study.transaction import UNDO_LOG, roll_back
 from workbench.study.writer import RecordingWriter
 
 FORMAT = 1
 _LOCK = DERIVATIVES / ".lock"
 PARTICIPANTS = "participants.tsv"
-ID_COLUMNS = ("participant_id", "name")
+ID_COLUMNS = ("participant_id", "name", "participant_code")
+ID_HELP = {
+    "name": "The name or ID given to the program.",
+    "participant_code": "What stands for the participant in reports and exported files.",
+}
 _README = """\
 An EEG study in the Brain Imaging Data Structure (BIDS), made with EEG Workbench.
 
@@ -42,7 +48,8 @@ class Study:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path).absolute()
         self.problems: list[str] = []
-        """Why recordings were left out of the last listing."""
+        """A sentence on each recording of the last listing that is damaged, or was left out."""
+        self._unsaved_codes: dict[str, str] = {}
         if not is_study(self.path):
             what = "is not a study" if self.path.exists() else "does not exist"
             raise WorkbenchError(f"{path} {what}. Record or import into a folder to make one.")
@@ -79,19 +86,45 @@ class Study:
         people: dict[str, dict[str, str]] = {}
         # The recordings must open even if a spreadsheet has locked or spoilt this table.
         with suppress(WorkbenchError, OSError):
-            rows = bids.read_tsv(self.path / PARTICIPANTS, wait=False)
+            rows = self.participant_rows(wait=False)
             people = {row.get("participant_id", ""): own_cells(row) for row in rows}
-        for header, has_hidden_files in self._headers():
+        for header, has_hidden_files in self.headers():
             try:
-                stored = open_stored(header, may_have_journal=has_hidden_files)
-                cells = people.get(header.parts[-4])
-                found.append(replace(stored, participant_info=cells) if cells else stored)
+                stored = list_stored(header, may_have_journal=has_hidden_files)
             except (WorkbenchError, OSError) as error:
-                problems.append(explain(error))
+                problems.append(f"A recording was left out: {explain(error)}")
+                continue
+            found.append(stored)
+            if problem := stored.unreadable_marks or stored.damage:
+                problems.append(f"{stored.title}: {problem}")
         self.problems = problems
-        return sorted(
-            found, key=lambda r: (natural_key(r.participant), natural_key(r.session), r.run)
-        )
+        codes = self.codes(stored.participant for stored in found).by_name
+        found.sort(key=lambda r: (natural_key(r.participant), natural_key(r.session), r.run))
+        return [
+            replace(r, participant_info=people.get(r.path.parts[-4], {}), code=codes[r.participant])
+            for r in found
+        ]
+
+    def participant_rows(self, *, wait: bool = True) -> list[tsv.Row]:
+        """Read `participants.tsv`."""
+        return tsv.read_tsv(self.path / PARTICIPANTS, ID_COLUMNS, wait=wait)
+
+    def codes(self, names: Iterable[str] = ()) -> Codes:
+        """Return the codes. Any participant, or any of `names`, who has none is given one."""
+        index = self.read_index()
+        codes = Codes(index)
+        lacking = {*index.get("participants", {}), *names} - codes.by_name.keys()
+        if lacking:
+            # Where the study can't be written to, the codes last as long as this object.
+            with suppress(OSError, WorkbenchError), self.locked():
+                index = self.read_index()
+                codes = Codes(index)
+                for name in lacking:
+                    codes.enter(name)
+                self.write_index(index)
+            for name in lacking:
+                codes.by_name[name] = self._unsaved_codes.setdefault(name, codes.enter(name))
+        return codes
 
     def locked(self) -> AbstractContextManager[None]:
         """Keep other instances from adding or moving a recording meanwhile."""
@@ -114,15 +147,15 @@ class Study:
         participant, session = participant.strip(), session.strip()
         if not participant or not session:
             raise WorkbenchError("A recording needs a participant and a session. Name both.")
-        names = [bids.plain_cell(name) for name in channels]
+        names = [tsv.plain_cell(name) for name in channels]
         if len(set(names)) < len(names):
             raise WorkbenchError("Two channels have the same name. Rename one of them.")
         with _locked(self.path):
-            sub, ses = self._register(participant, session)
+            sub, ses, code = self._register(participant, session)
             folder = self.path / sub / ses / "eeg"
             folder.mkdir(parents=True, exist_ok=True)
-            # A table that is open in a spreadsheet gets its row later, and stops no recording.
-            with suppress(FileLockedError):
+            # A table that a spreadsheet has open, or has spoilt, gets its row later.
+            with suppress(WorkbenchError):
                 self._write_participants()
             if run < 1 or run in runs_in(folder):
                 run = max(runs_in(folder), default=0) + 1
@@ -137,12 +170,13 @@ class Study:
                 started=started,
                 simulated=simulated,
                 details=dict(details or {}),
+                code=code,
             )
             return RecordingWriter(stored)
 
     def complete_participants(self) -> None:
         """Add the rows that `participants.tsv` lacks because it was locked at the time."""
-        if self._missing_participants(bids.read_tsv(self.path / PARTICIPANTS, wait=False)):
+        if self._missing_participants(self.participant_rows(wait=False)):
             with self.locked():
                 self._write_participants()
 
@@ -158,7 +192,11 @@ class Study:
         check_format(index, FORMAT, "This study")
         return index
 
-    def _headers(self) -> Iterator[tuple[Path, bool]]:
+    def write_index(self, index: Mapping[str, Any]) -> None:
+        """Store what `read_index` reads. The caller holds the lock."""
+        write_text(self.path / INDEX, json.dumps(index, indent=2) + "\n")
+
+    def headers(self) -> Iterator[tuple[Path, bool]]:
         """Yield each header, and whether its folder has hidden files, such as a journal."""
         for folder in self.path.glob("sub-*/ses-*/eeg"):
             with suppress(OSError):
@@ -168,29 +206,36 @@ class Study:
                     (folder / name, hidden) for name in fnmatch.filter(names, "sub-*_eeg.vhdr")
                 )
 
-    def _register(self, participant: str, session: str) -> tuple[str, str]:
-        """Return the folder names, which BIDS limits to ASCII letters and digits."""
+    def _register(self, participant: str, session: str) -> tuple[str, str, str]:
+        """Return the two folder names, which BIDS limits to letters and digits, and the code."""
         index = self.read_index()
-        before = json.dumps(index, indent=2)
+        before = deepcopy(index)
+        code = Codes(index).enter(participant)
         sub = "sub-" + assign_identifier(participant, index.setdefault("participants", {}))
         ses = "ses-" + assign_identifier(session, index.setdefault("sessions", {}))
-        if (after := json.dumps(index, indent=2)) != before:
-            write_text(self.path / INDEX, after + "\n")
-        return sub, ses
+        if index != before:
+            self.write_index(index)
+        return sub, ses, code
 
-    def _missing_participants(self, rows: bids.Table) -> list[dict[str, str]]:
+    def _missing_participants(self, rows: tsv.Table) -> list[dict[str, str]]:
         listed = {row.get("participant_id") for row in rows}
+        index = self.read_index()
         return [
-            {"participant_id": f"sub-{identifier}", "name": bids.plain_cell(name)}
-            for name, identifier in self.read_index().get("participants", {}).items()
+            id_cells(name, f"sub-{identifier}", Codes(index).by_name.get(name, tsv.MISSING))
+            for name, identifier in index.get("participants", {}).items()
             if f"sub-{identifier}" not in listed and (self.path / f"sub-{identifier}").is_dir()
         ]
 
     def _write_participants(self) -> None:
         table = self.path / PARTICIPANTS
-        rows = bids.read_tsv(table, wait=False)
+        rows = self.participant_rows(wait=False)
         if missing := self._missing_participants(rows):
-            write_text(table, bids.tsv_text([*rows, *missing], ["participant_id"]), wait=False)
+            write_text(table, tsv.tsv_text([*rows, *missing], ["participant_id"]), wait=False)
+
+
+def id_cells(name: str, folder: str, code: str) -> dict[str, str]:
+    """Return the cells of `participants.tsv` that the program fills in."""
+    return dict(zip(ID_COLUMNS, (folder, tsv.plain_cell(name), code), strict=True))
 
 
 def own_cells(row: Mapping[str, str]) -> dict[str, str]:
@@ -198,8 +243,17 @@ def own_cells(row: Mapping[str, str]) -> dict[str, str]:
     return {
         column: cell
         for column, cell in row.items()
-        if column not in ID_COLUMNS and cell not in ("", bids.MISSING)
+        if column not in ID_COLUMNS and cell not in ("", tsv.MISSING)
     }
+
+
+def coded_file_name(path: Path) -> str:
+    """Return a file's name. That of a study's recording gets its participant's code."""
+    if not (is_stored(path) and (folder := study_folder_of(path))):
+        return path.name
+    stored = list_stored(path)
+    code = Study(folder).codes([stored.participant]).by_name[stored.participant]
+    return path.name.replace(stored.name, replace(stored, code=code).coded_name)
 
 
 def header_path(folder: Path, task: str, run: int) -> Path:
@@ -284,18 +338,13 @@ def initial_files(name: str) -> dict[str | Path, str]:
     }
     documents: dict[str | Path, dict[str, Any]] = {
         "dataset_description.json": about | {"DatasetType": "raw"},
-        "participants.json": {"name": {"Description": "The name or code given to the program."}},
+        "participants.json": {column: {"Description": text} for column, text in ID_HELP.items()},
         "events.json": bids.describe_event_columns(),
         DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
         INDEX: {"format": FORMAT},
     }
     texts = {file: json.dumps(content, indent=2) + "\n" for file, content in documents.items()}
     return {"README": _README, **texts}
-
-
-def slug(text: str) -> str:
-    """Reduce a name to the ASCII letters and digits that BIDS allows in file names."""
-    return re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", text))[:24] or "x"
 
 
 def assign_identifier(name: str, known: dict[str, str]) -> str:

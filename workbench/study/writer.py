@@ -125,6 +125,8 @@ class RecordingWriter:
             if 0 <= event.onset < end
         ]
         stored = replace(self._stored, events=events, details=deepcopy(self.details))
+        if final:
+            stored = replace(stored, finished_samples=self.samples)
         if final or self.pending or stored != self._written:
             stored = self._write_sidecars(stored, wait=final)
             if final or self._written is None:

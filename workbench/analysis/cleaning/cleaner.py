@@ -21,9 +21,9 @@ from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array
 from workbench.dsp.display_filter import Band, zero_phase
 from workbench.dsp.spectra import MAINS
+from workbench.study.cleaned import MARKED
 from workbench.study.segments import AnyRecording, count_samples, read_samples
 
-MARKED = "marked bad"
 EEG_BAND = Band(1.0, 40.0)
 """Where amplitudes are measured: above drift and below mains hum."""
 ICA_BAND = Band(1.0, 100.0)

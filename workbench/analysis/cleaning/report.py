@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from workbench.analysis.cleaning.cleaner import MARKED
 from workbench.analysis.cleaning.ica import Components
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.analysis.cleaning.stretches import Stretches
@@ -42,11 +41,6 @@ class CleaningReport:
     note: str = ""
     marked_bad: Stretches = ()
     marked_good: Stretches = ()
-
-    @property
-    def marked(self) -> set[str]:
-        """The channels that the user had marked bad."""
-        return {name for name, reason in self.bad_channels.items() if reason == MARKED}
 
     @property
     def bad_seconds(self) -> float:
@@ -121,10 +115,11 @@ class CleaningReport:
         }
 
 
-def read_report(stored: StoredRecording) -> CleaningReport | None:
-    """Return the report of a recording's newest cleaning, if it has one that can be read."""
+def read_report(stored: StoredRecording, even_if_stale: bool = False) -> CleaningReport | None:
+    """Return the report of a recording's newest cleaning, if that can be read and is current."""
     derivative = find_derivative(stored)
-    if not derivative:
+    is_usable = even_if_stale or stored.cleaned_samples
+    if not (derivative and (is_usable or derivative.is_current(stored))):
         return None
     document = derivative.report
     try:

@@ -41,10 +41,12 @@ def clean_recordings(
     for number, stored in enumerate(recordings):
         share = sub_progress(progress, number / len(recordings), (number + 1) / len(recordings))
         step, report = _naming(stored, share), read_report(stored)
-        wanted = settings or (report.settings if report else CleaningSettings())
-        if not (report and (report.settings, report.marked) == (wanted, set(stored.bad_channels))):
+        earlier = report or read_report(stored, even_if_stale=True)
+        wanted = settings or (earlier.settings if earlier else CleaningSettings())
+        if not (report and report.settings == wanted):
             cleaner = fit_cleaner([stored], wanted, sub_progress(step, 0, 0.8))
-            report = _store(stored, cleaner, version, sub_progress(step, 0.8, 1))
+            marks = (earlier.marked_bad, earlier.marked_good) if earlier and not report else ()
+            report = _store(stored, cleaner, version, sub_progress(step, 0.8, 1), *marks)
         reports.append(report)
     return reports
 
@@ -60,7 +62,7 @@ def overrule(
     """Make a new version with other `removed` components, or with stretches marked bad or good."""
     report, derivative = read_report(stored), find_derivative(stored)
     if not (report and derivative):
-        raise WorkbenchError(f"{stored.title} has not been cleaned yet. Clean it first.")
+        raise WorkbenchError(f"{stored.title} has no current cleaning. Clean it first.")
     for start, stop in (*bad, *good):
         if not (0 <= start < stop < float("inf") and start < stored.duration):
             raise WorkbenchError(

@@ -15,12 +15,17 @@ from workbench.core.text import join_names
 from workbench.formats.arrays import roles
 from workbench.formats.arrays.trials import trial_events
 from workbench.formats.arrays.variables import Values, Variable, Variables, load_variables
-from workbench.formats.sidecars import ARRAY_SUFFIXES, label_files
+from workbench.formats.sidecars import ARRAY_SUFFIXES, label_files, name_words
 from workbench.formats.tables.layout import split_line
 from workbench.formats.tables.text import read_lines
 
 _MAX_COLUMNS = 64
 _MAX_CLASSES = 1000
+_TRIAL_COUNTERS = ("trial", "epoch", "segment", "onset", "time", "sample", "index", "id", "number")
+_GROUP_COUNTERS = ("session", "run", "block")
+_COUNTER = re.compile(
+    rf"({'|'.join(_TRIAL_COUNTERS + _GROUP_COUNTERS)})s?(_(id|idx|index|n|no|nr|num|number|s|ms))?"
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,42 @@ def _text_columns(path: Path, encoding: str) -> Variables:
             columns[name] = np.char.replace(cells, ",", ".").astype(float)
         except ValueError:
             columns[name] = cells
-    return columns
+    order = _trial_order(columns)
+    return columns if order is None else {name: np.take(v, order) for name, v in columns.items()}
+
+
+def _trial_order(columns: Variables) -> Values | None:
+    """Give the rows in the order of their trials, since a spreadsheet may have sorted them."""
+    counters = {}
+    for name, cells in columns.items():
+        found = [re.fullmatch(r"\D*(\d+(\.\d+)?)\D*", str(cell)) for cell in cells]
+        numbers = np.array([float(match[1]) for match in found if match])
+        if 2 * len(numbers) <= len(found) or roles.is_label_name(name):
+            continue
+        is_numbering = len(numbers) > 2 and (np.diff(np.sort(numbers)) == 1).all()
+        counter = _COUNTER.fullmatch("_".join(name_words(name)))
+        if counter and None in found:
+            raise WorkbenchError(f"Label {found.index(None) + 1} has no number under '{name}'.")
+        if counter:
+            counters[counter[1]] = numbers
+        elif name in ("", "1") and len(columns) > 1 and is_numbering and all(found):
+            counters["index"] = numbers
+    finest = next((name for name in _TRIAL_COUNTERS if name in counters), None)
+    if finest is None:
+        return None
+    numbers = counters[finest]
+    if len(np.unique(numbers)) == len(numbers):
+        return np.argsort(numbers)
+    keys = np.array([*(counters[name] for name in _GROUP_COUNTERS if name in counters), numbers])
+    if np.unique(keys, axis=1).shape[1] == len(numbers):
+        return np.lexsort(keys[::-1])
+    # A label for each sample, or runs whose trials each count from the start.
+    if (np.isin(np.diff(numbers), (0, 1)) | (numbers[1:] == numbers.min())).all():
+        return None
+    raise WorkbenchError(
+        f"Its {finest} numbers repeat and are out of order, so a row's trial is not known. "
+        "Give each trial a number of its own."
+    )
 
 
 def _is_title(row: list[str], rows: list[list[str]]) -> bool:

@@ -13,7 +13,7 @@ from workbench.formats.binary.signals import Signal, SignalSelection, choose
 from workbench.formats.labels import UNLABELLED
 from workbench.formats.limits import MAX_TRIALS, MIN_RATE, check_channel_count
 from workbench.formats.options import ReadOptions
-from workbench.formats.units import scale_warnings
+from workbench.formats.units import scale_problem
 
 _MAX_VOLTS_STEP = 1e-4
 """A smaller step between samples would be under 0.1 µV even in mV, so the unit is V."""
@@ -76,7 +76,7 @@ def join_trials(
         events = trial_events(lengths, [UNLABELLED] * len(trials), choice.rate, lead)
     first = np.nan_to_num(data[:, :2000], posinf=0, neginf=0).astype(float)
     tiny = first.shape[1] > 1 and 0 < np.median(np.abs(np.diff(first))) < _MAX_VOLTS_STEP
-    if not any(choice.units) and tiny and not scale_warnings(first * 1e6):
+    if not any(choice.units) and tiny and not scale_problem(first * 1e6, choice.rate):
         choice.warnings.append("It gives no unit. The values are so small that V was assumed.")
         choice = replace(choice, units=["V"] * len(data))
     return assemble(data, choice, choice.rate, events, trial_gaps(lengths, choice.rate))

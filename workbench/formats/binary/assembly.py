@@ -6,12 +6,12 @@ from datetime import datetime
 
 import numpy as np
 
-from workbench.core.errors import ReadOptionError, WorkbenchError
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.core.text import join_names, pluralise
 from workbench.formats.binary.marks import attach_stimuli
 from workbench.formats.binary.signals import SignalSelection
-from workbench.formats.units import MICROVOLTS_IN, scale_warnings
+from workbench.formats.units import MICROVOLTS_IN, require_microvolts
 
 
 def allocate(choice: SignalSelection, samples: int) -> Array:
@@ -44,14 +44,11 @@ def assemble(
     recording = _without_missing_values(
         Recording(data, rate, choice.names, events, gaps, warnings, bad, started)
     )
-    notes = scale_warnings(recording.data)
     if unstated := [n for n, unit in zip(choice.names, choice.units, strict=True) if not unit]:
-        if notes and np.ptp(recording.data, axis=1).any():
-            raise ReadOptionError(
-                "It gives no unit, and its values don't look like µV.", "unit", list(MICROVOLTS_IN)
-            )
-        notes.append(f"It gives no unit for {join_names(unstated)}. The values were taken as µV.")
-    return replace(recording, warnings=recording.warnings + notes)
+        require_microvolts(recording.data, rate)
+        note = f"It gives no unit for {join_names(unstated)}. The values were taken as µV."
+        return replace(recording, warnings=[*recording.warnings, note])
+    return recording
 
 
 def _clip(events: Sequence[Event], samples: int, rate: float, warnings: list[str]) -> list[Event]:

@@ -29,7 +29,7 @@ def recordings_in(root: Path) -> Iterator[Path]:
 def read_with_sidecars(path: Path, options: ReadOptions, progress: Progress) -> Recording:
     """Take the EEG channels and their status, the events, participant and session from BIDS."""
     table, events = _sidecar(path, "channels.tsv"), _sidecar(path, "events.tsv")
-    rows = bids.read_tsv(table) if table else []
+    rows = bids.read_channel_table(table) if table else []
     eeg = tuple(row.get("name", "") for row in rows if row.get("type", "").upper() == "EEG")
     try:
         recording = read(path, replace(options, channels=options.channels or eeg), progress)

@@ -8,7 +8,7 @@ from workbench.core.electrodes import standard_name
 from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.core.recording import Array, Recording, find_channels
 from workbench.formats.options import ReadOptions
-from workbench.formats.units import MICROVOLTS_IN, scale_warnings
+from workbench.formats.units import MICROVOLTS_IN
 
 
 def chosen_rows(names: Sequence[str], eeg: int, options: ReadOptions) -> list[int]:
@@ -27,4 +27,4 @@ def concatenate(
     data = np.concatenate(trials, axis=1)
     data *= MICROVOLTS_IN[options.unit or "uV"]
     warnings = ["The trials are joined end to end: the file doesn't give the time between them."]
-    return Recording(data, rate, list(channels), warnings=warnings + scale_warnings(data))
+    return Recording(data, rate, list(channels), warnings=warnings)

@@ -4,8 +4,9 @@ import unicodedata
 
 from workbench.core.recording import Recording
 from workbench.core.text import join_names
-from workbench.formats.bids import GAP_LABEL, plain_cell
+from workbench.formats.bids import GAP_LABEL
 from workbench.formats.binary.marks import STIMULUS_PREFIX
+from workbench.formats.tsv import plain_cell
 
 BAD_STRETCH = "BAD_stretch"
 """The text of the note that marks a bad stretch of a cleaned signal."""

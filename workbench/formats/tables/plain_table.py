@@ -21,7 +21,7 @@ from workbench.formats.tables.labels import RowEvent, events_in
 from workbench.formats.tables.table import Column, Table
 from workbench.formats.tables.timestamps import Times, read_times
 from workbench.formats.tables.timing import fit_timestamps, nominal_rate
-from workbench.formats.units import MICROVOLTS_IN, scale_warnings, voltage_unit
+from workbench.formats.units import MICROVOLTS_IN, require_microvolts, voltage_unit
 
 _STATED_RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|sfreq)\b(?: ?[(\[]hz[)\]])?"
@@ -111,13 +111,15 @@ def to_recording(
     if table.assumed_encoding:
         warnings += encoding_warning(texts, table.assumed_encoding)
     data = data if complete.all() else data[:, complete]
+    if not (options.unit or all(voltage_unit(column.unit) for column in roles.eeg)):
+        require_microvolts(data, rate)
     return Recording(
         data,
         rate,
         channels,
         events=sorted(events, key=lambda event: event.onset),
         gaps=gaps,
-        warnings=warnings + scale_warnings(data),
+        warnings=warnings,
         started=times.started if times else None,
     )
 

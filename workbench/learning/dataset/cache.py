@@ -32,6 +32,13 @@ def _program() -> bytes:
     return digest.digest()
 
 
+def clear_cache() -> None:
+    """Delete the features of every study."""
+    for path in (user_folder("cache") / "features").glob("*.npz"):
+        with suppress(OSError):
+            path.unlink()
+
+
 class FeatureCache:
     """One recipe's view of the cache. Whatever goes wrong with it only costs time."""
 

@@ -18,7 +18,7 @@ from workbench.learning.recipe.recipe import EpochSettings, Recipe
 from workbench.study.choosing import in_time_order
 from workbench.study.cleaned import require_cleaned, touches_bad_stretch
 from workbench.study.segments import exceeds_gap_limit
-from workbench.study.stored import StoredRecording
+from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import Study, natural_key
 
 _RATE_TOLERANCE = 1e-3
@@ -100,7 +100,7 @@ def plan_epochs(
 ) -> EpochPlan:
     """Find the epochs, and say what had to be left out."""
     everything = study.recordings()
-    notes = [f"A recording was left out: {problem}" for problem in study.problems]
+    notes = list(study.problems)
     recordings = in_time_order(_select(everything, selection, recipe.labels, notes))
     if recipe.preprocessing.cleaned:
         recordings = require_cleaned(recordings)
@@ -173,6 +173,7 @@ def _select(
     recordings = list(filter(selection.includes, recordings))
     if not recordings:
         raise WorkbenchError("No recording is among all that you chose. Choose more widely.")
+    require_marks(recordings)
     recordings = relabel(recordings, labelling, notes)
     labels = [trial.label for recording in recordings for trial in recording.trials]
     if not labels:

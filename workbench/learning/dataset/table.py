@@ -3,8 +3,10 @@
 import hashlib
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
@@ -17,6 +19,32 @@ from workbench.learning.dataset.extraction import extract_batches, read_epochs
 from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class DonorFeatures:
+    """What `transformer`, or else the tangent space, made of a table's `columns`."""
+
+    columns: Indices
+    values: Array
+    transformer: Any = None
+
+
+@dataclass(frozen=True, eq=False)
+class DonorTrials:
+    """Training rows as a model keeps them for `adapt`: in no order, and of nobody in particular.
+
+    `source` is the place of each row's recording among the model's digests.
+    """
+
+    label: NDArray[Any]
+    source: Indices
+    features: list[DonorFeatures]
+
+    def take(self, index: NDArray[Any]) -> "DonorTrials":
+        """Keep some rows."""
+        features = [replace(saved, values=saved.values[index]) for saved in self.features]
+        return DonorTrials(self.label[index], self.source[index], features)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +62,7 @@ class FeatureTable:
     simulated: bool
     fingerprint: str
     cleaned: bool = False
-    donors: "FeatureTable | None" = None
+    donors: "FeatureTable | DonorTrials | None" = None
 
     def take(self, index: Indices) -> "FeatureTable":
         """Keep some rows."""

@@ -19,10 +19,11 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
 from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable
+from workbench.learning.dataset.table import DonorTrials, FeatureTable
 from workbench.learning.estimators.classifiers import decision_values, make_estimator
 from workbench.learning.estimators.recentring import Recentring
 from workbench.learning.estimators.samplers import OutlierRejection, SmallSampleSMOTETomek
+from workbench.learning.estimators.search.donors import Donors, donor_labels
 from workbench.learning.estimators.search.ensemble import EnsembleSearch
 from workbench.learning.estimators.search.evaluator import balanced_log_loss
 from workbench.learning.estimators.search.inner_cv import inner_folds
@@ -33,7 +34,7 @@ from workbench.learning.recipe.recipe import Recipe
 _SCALERS = {"standard": StandardScaler, "0-1": MinMaxScaler}
 _NEED_METADATA = ("recentring", "features", "classifier", "search")
 # On matrices this small, threads spend their time waiting for each other.
-_THREADS = ThreadpoolController()
+THREADS = ThreadpoolController()
 
 
 class _CappedPCA(PCA):  # type: ignore[misc]
@@ -135,7 +136,9 @@ class RecipePipeline(BaseEstimator):  # type: ignore[misc]
         self.columns = columns
         self.choice = choice
 
-    def fit(self, X: Array, metadata: EpochMetadata, donors: FeatureTable | None = None) -> Self:
+    def fit(
+        self, X: Array, metadata: EpochMetadata, donors: FeatureTable | DonorTrials | None = None
+    ) -> Self:
         """Learn from `(n_samples, n_features)`. `metadata` has the labels, ratings and groups.
 
         A search may also learn from `donors`, which are other people's trials.
@@ -153,13 +156,10 @@ class RecipePipeline(BaseEstimator):  # type: ignore[misc]
         params: dict[str, Any] = {
             f"{name}__metadata": metadata for name in _NEED_METADATA if name in steps
         }
-        if donors and self.recipe.borrows and set(donors.metadata.label) == set(self.classes_):
-            indices = np.searchsorted(self.classes_, donors.metadata.label)
-            params["search__donors"] = replace(
-                donors, metadata=replace(donors.metadata, label=indices)
-            )
+        if donors and self.recipe.borrows and set(donor_labels(donors)) == set(self.classes_):
+            params["search__donors"] = Donors(donors, self.classes_)
         y = metadata.target if self.recipe.labels.regression else codes
-        with _THREADS.limit(limits=1), warnings.catch_warnings():
+        with THREADS.limit(limits=1), warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)
             self.pipeline_.fit(X, y, **params)
         self.fit_info_: dict[str, Any] = {}
@@ -176,7 +176,7 @@ class RecipePipeline(BaseEstimator):  # type: ignore[misc]
         """Return a copy that is re-centred on these unlabelled samples of one session."""
         clone = copy(self)
         clone.pipeline_ = copy(self.pipeline_)
-        with _THREADS.limit(limits=1):
+        with THREADS.limit(limits=1):
             clone.pipeline_.steps = [
                 (name, step.calibrated(X) if hasattr(step, "calibrated") else step)
                 for name, step in self.pipeline_.steps
@@ -196,7 +196,7 @@ class RecipePipeline(BaseEstimator):  # type: ignore[misc]
         Given `metadata`, a pipeline that re-centres does so on each group in it, reading no label.
         """
         if metadata is None or not self.recentring_level_:
-            with _THREADS.limit(limits=1):
+            with THREADS.limit(limits=1):
                 return np.asarray(self.pipeline_.predict_proba(X))
         groups = metadata.group_ids(self.recentring_level_)
         # A search keeps to the training mean where a group is too small to hold every label.

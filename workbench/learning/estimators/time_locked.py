@@ -42,7 +42,8 @@ class XdawnTangentSpace(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         compressed = self._compress(X)
         signal = oas_covariances(np.hstack(list(compressed)))
         xdawn = Xdawn(self.n_filters, estimator=oas_covariances, baseline_cov=signal)
-        self.xdawn_ = xdawn.fit(compressed, y)
+        xdawn.fit(compressed, y)
+        self.filters_, self.evokeds_ = xdawn.filters_, xdawn.evokeds_
         size = 2 * len(xdawn.filters_)
         self.tangent_space_ = TangentSpace(size, _N_FOR_MEAN).fit(self._covariances(compressed))
         return self
@@ -56,8 +57,8 @@ class XdawnTangentSpace(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return np.asarray(np.arcsinh((epochs - self.offset_) / self.scale_))
 
     def _covariances(self, epochs: Array) -> Array:
-        filtered = self.xdawn_.filters_ @ epochs
-        means = np.broadcast_to(self.xdawn_.evokeds_, filtered.shape)
+        filtered = self.filters_ @ epochs
+        means = np.broadcast_to(self.evokeds_, filtered.shape)
         return pack(oas_covariances(np.concatenate([means, filtered], axis=1)))
 
 

@@ -84,6 +84,10 @@ def selection_flags(selection: Selection) -> list[str]:
 
 
 def command_line(command: str, study: Path, flags: list[str]) -> str:
-    """Quote a command for this system's shell."""
-    words = ["eeg-workbench", command, str(study), *flags]
+    """Write a command on a study."""
+    return quoted(["eeg-workbench", command, str(study), *flags])
+
+
+def quoted(words: list[str]) -> str:
+    """Join words as this system's shell would split them."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

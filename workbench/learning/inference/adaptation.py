@@ -6,11 +6,9 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
-from workbench.features.covariances import FilterBank
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.dataset.table import FeatureTable
-from workbench.learning.evaluation.folds import pick_donors
-from workbench.learning.inference.model import Model, signal_digest, train_model
+from workbench.learning.inference.model import Model, signal_digest
+from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import CVSettings, FitSettings, Recipe
 from workbench.study.study import Study
 
@@ -33,39 +31,22 @@ def adapt_model(
         raise WorkbenchError("A model is adapted to one person. Choose a participant.")
     for stored in recordings:
         model.for_stream(stored.channels, stored.sample_rate)
-    recipe = _borrowing_recipe(model)
+    recipe, donors = _borrowing_recipe(model), model.donors
+    assert donors
     # The person's own trials must not come back as somebody else's.
-    seen = {
-        r.name for r in recordings if signal_digest(r.load(), model.channels[0]) in model.sources
-    }
-    if not seen <= set(model.metadata.recording):
-        raise WorkbenchError(
-            "The model was trained on some of these recordings under another name, so a score on "
-            "them would prove nothing. Adapt it with new recordings."
-        )
-    own = model.metadata.participant[np.isin(model.metadata.recording, list(seen))]
-    others = ~np.isin(model.metadata.participant, own)
+    own = {signal_digest(stored.load(), model.channels[0]) for stored in recordings}
+    others = ~np.isin(np.array(model.sources)[donors.source], list(own))
     if not others.any():
         raise WorkbenchError("The model holds only this person's trials. Train a new one instead.")
-    table = FeatureTable(model.values, model.columns, model.metadata, [], model.simulated, "")
-    donors = pick_donors(table, others, recipe.split.seed)
+    sources = tuple(digest for digest in model.sources if digest not in own)
+    lender = replace(model, donors=donors.take(others), sources=sources)
     selection = replace(selection, labels=tuple(model.labels))
-    adapted = train_model(study, recipe, selection, split, progress, checks=checks, donors=donors)
-    return replace(
-        adapted,
-        sources=(*adapted.sources, *model.sources),
-        simulated=adapted.simulated or model.simulated,
-    )
+    return train_model(study, recipe, selection, split, progress, checks=checks, lender=lender)
 
 
 def why_not_adaptable(model: Model) -> str | None:
     """Give the reason if the model has no features that can be shared between people."""
-    shareable = any(
-        step.name in ("evoked", "xdawn")
-        or (isinstance(step.settings, FilterBank) and step.name != "csp")
-        for step in model.recipe.features
-    )
-    if shareable and not model.regression:
+    if model.donors:
         return None
     return (
         "Only a model that classifies by the tangent space or evoked responses can be adapted. "

@@ -1,41 +1,34 @@
-"""A recipe trained on all the chosen data, and how it reads new signals."""
+"""A trained model, and how it reads new signals."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from workbench.analysis.cleaning.report import shared_settings
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Array, Indices, Recording, find_channels
 from workbench.core.text import join_names
+from workbench.dsp.amplitude import typical_amplitude
 from workbench.dsp.filters import resample
 from workbench.dsp.preprocessing import cut_window
-from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.columns import FeatureColumns, compute_features
-from workbench.learning.dataset.epochs import Selection, with_marker_span
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable, build_table
-from workbench.learning.evaluation.cross_validation import score_and_test
-from workbench.learning.evaluation.folds import with_fold_budget
-from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.splits import SPLITS, make_folds
-from workbench.learning.evaluation.verdict import verdict
+from workbench.learning.dataset.table import DonorTrials
+from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.recipe.recipe import Recipe
-from workbench.learning.recipe.validation import check_recipe
-from workbench.study.study import Study
+from workbench.study.stored import StoredRecording
 
 if TYPE_CHECKING:
-    from workbench.learning.estimators.pipeline import RecipePipeline
+    from workbench.learning.inference.freezing import FrozenPipeline
 
 # Lets 250 Hz stand in for 256, and 125 for 128: amplifiers filter that top sliver away.
 _RATE_SLACK = 0.95
 _SAME_RATE = 1e-3
-FORMAT = 2
+# Headsets and people differ by a few times. Units and amplifier counts differ by far more.
+_MAX_SCALE_RATIO = 10
 
 
 @dataclass(frozen=True)
@@ -53,39 +46,39 @@ class ValidationSummary:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`pipeline` learned from `values`, whose origin is in `metadata`.
+    """What a recipe learned from `n_rows`. It holds no name, path, date or signal.
 
-    `sources` holds the `signal_digest` of each training recording. `notes` says what happened on
-    training or loading. `format` is the version of the file that it came from. `donors` are the
-    other people's trials that an adapted model borrows.
+    `labels` says what the columns of its scores stand for: the labels, or the one rating. `window`
+    is the seconds of signal for one prediction. `sources` holds the `signal_digest` of each
+    training recording, and `protocols` the `protocol_digest` of those that had one. `notes` says
+    what happened on training or loading.
     """
 
     recipe: Recipe
     columns: FeatureColumns
-    values: Array
-    metadata: EpochMetadata
-    pipeline: "RecipePipeline"
+    pipeline: "FrozenPipeline"
+    labels: list[str]
+    window: float
+    n_rows: int
     validated: ValidationSummary
     simulated: bool
     sources: tuple[str, ...]
     versions: dict[str, str]
-    notes: list[str] = field(default_factory=list)
-    format: int = FORMAT
-    donors: FeatureTable | None = None
+    protocols: tuple[str, ...] = ()
+    amplitudes: tuple[float, float] | None = None
+    """The least and the greatest amplitude of a training recording in µV, if they are known."""
+    donors: DonorTrials | None = None
+    """The training rows that `adapt` borrows, if it can be adapted."""
     cleaning: CleaningSettings | None = None
     """How its training data was cleaned, if it was. New signal is cleaned in the same way."""
+    centres_on_lone_file: bool = False
+    """Models of format 1 re-centre even on one file without labels, and must keep their answers."""
+    notes: list[str] = field(default_factory=list)
 
     @property
     def regression(self) -> bool:
         """Whether it predicts a rating, and not a label."""
         return self.recipe.labels.regression
-
-    @property
-    def labels(self) -> list[str]:
-        """What the columns of its scores stand for: the labels, or the one rating."""
-        if self.regression:
-            return [self.recipe.labels.rating]
-        return list(np.unique(self.metadata.label).tolist())
 
     @property
     def channels(self) -> list[str]:
@@ -98,19 +91,9 @@ class Model:
         return self.columns.channel_info.sample_rate
 
     @property
-    def window(self) -> float:
-        """Seconds of signal for one prediction: the window, the span, or the median trial."""
-        windows = self.recipe.windows
-        if windows.length:
-            return windows.length
-        if windows.span:
-            return min(windows.span[1] - windows.span[0], windows.limit or np.inf)
-        return float(np.median(self.metadata.duration))
-
-    @property
     def recentres(self) -> bool:
         """Whether it is centred anew on each session."""
-        return bool(self.pipeline.recentring_level_)
+        return self.pipeline.recentres
 
     @property
     def needs_calibration(self) -> bool:
@@ -125,6 +108,17 @@ class Model:
             figures = f"error {found.score:.2f}, against {found.chance:.2f} for the mean"
         split = SPLITS[found.split].title.lower() if found.split in SPLITS else found.split
         return f"{figures}, tested on {split}"
+
+    def scale_problem(self, data: Array, rate: float) -> str:
+        """Say so if `(channels, samples)` of its channels is far from the scale that it knows."""
+        amplitude = typical_amplitude(data, rate).eeg_band
+        if not (self.amplitudes and amplitude):
+            return ""
+        low, high = self.amplitudes
+        if low / _MAX_SCALE_RATIO <= amplitude <= high * _MAX_SCALE_RATIO:
+            return ""
+        size = "smaller" if amplitude < low else "larger"
+        return f"The signal is far {size} than what the model was trained on."
 
     def for_stream(self, channels: Sequence[str], rate: float) -> "Predictor":
         """Prepare for signals with these channels at this rate, or say why they don't suit."""
@@ -157,7 +151,7 @@ class Predictor:
     channels: tuple[str, ...]
     picked: list[int]
     rate: float
-    pipeline: "RecipePipeline"
+    pipeline: "FrozenPipeline"
 
     @property
     def resamples(self) -> bool:
@@ -245,74 +239,7 @@ def signal_digest(recording: Recording, channel: str) -> str:
     return hashlib.sha256(samples.data).hexdigest()
 
 
-def train_model(
-    study: Study,
-    recipe: Recipe,
-    selection: Selection,
-    split: str | None = None,
-    progress: Progress = no_progress,
-    result: Result | None = None,
-    *,
-    checks: bool = False,
-    donors: FeatureTable | None = None,
-) -> Model:
-    """Validate a recipe, unless `result` is of this recipe and data, then fit it on all rows.
-
-    What is saved is what was scored. So where the split would score a model for each of several
-    people, one model for them all is scored instead. `checks` adds any missing controls. A search
-    may borrow from `donors`.
-    """
-    from workbench.learning.estimators.pipeline import RecipePipeline
-
-    recipe = with_marker_span(recipe, study.recordings())
-    check_recipe(recipe)
-    table = build_table(study, recipe, selection, sub_progress(progress, 0, 0.2))
-    if donors and donors.columns.names != table.columns.names:
-        raise WorkbenchError(
-            "These recordings give other features than the model has. Check their channels."
-        )
-    table = replace(table, donors=donors)
-    cv, notes = make_folds(table.metadata, recipe.split, split, recipe.searches), []
-    if SPLITS[cv.split].per_participant and len(set(table.metadata.participant)) > 1:
-        recipe = recipe.with_values("split", {"pooled": True})
-        cv = make_folds(table.metadata, recipe.split, cv.split)
-        notes.append(
-            "This is one model for all the people, and was scored as such. A model of one person "
-            "is often better: choose that participant."
-        )
-    scored = recipe, table.fingerprint, cv.split
-    if not (result and (result.recipe, result.fingerprint, result.split) == scored):
-        result = score_and_test(table, recipe, cv, sub_progress(progress, 0.2, 0.6))
-        result = replace(result, selection=selection)
-    if checks and not result.checks:
-        from workbench.learning.evaluation.checks.run import run_checks
-
-        result = run_checks(study, result, sub_progress(progress, 0.6, 0.85), other_splits=False)
-    progress(0.85, "Training on all the data")
-    # People whom the split had to leave out are no part of what was scored.
-    in_folds = np.unique(np.concatenate([side for f in cv.folds for side in (f.train, f.test)]))
-    if cv.split == "chosen":
-        in_folds = cv.folds[0].train
-        notes.append("The recordings that were chosen to test on are not in this model.")
-    table = table.take(in_folds)
-    recipe = with_fold_budget(recipe, table, cv, final_fit=True)
-    pipeline = RecipePipeline(recipe, table.columns).fit(table.values, table.metadata, donors)
-    progress(1, "Training on all the data")
-    significance, names = result.significance, set(table.metadata.recording.tolist())
-    judged = verdict(result)
-    validated = ValidationSummary(
-        result.score(),
-        result.chance_score,
-        result.split,
-        significance.interval if significance else None,
-        significance.p_value if significance else None,
-        judged.text,
-        judged.level,
-    )
-    used = [stored for stored in study.recordings() if stored.name in names]
-    sources = tuple(signal_digest(stored.load(), table.channel_info.inputs[0]) for stored in used)
-    learned = (table.columns, table.values, table.metadata, pipeline)
-    model = Model(
-        recipe, *learned, validated, table.simulated, sources, versions(), notes, donors=donors
-    )
-    return replace(model, cleaning=shared_settings(used)) if table.cleaned else model
+def protocol_digest(stored: StoredRecording) -> str:
+    """Identify the protocol that a recording was made with."""
+    text = json.dumps(stored.details.get("protocol"), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]

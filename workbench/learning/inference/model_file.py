@@ -1,41 +1,29 @@
-"""A model as one zip file: its description and its training features.
+"""A model as one zip file: a description in JSON, and arrays of numbers.
 
-It holds no objects and no class names. Opening it fits the pipeline again from the features and
-the seed, and compares the answers with a sample of the saved ones.
+It holds no objects and names no code: each fitted step is stored under a fixed tag.
 """
 
-import io
 import json
 import zipfile
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
-from workbench.core.recording import Array
 from workbench.core.settings import values_of, with_values
-from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.columns import ChannelInfo, FeatureColumns
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable
 from workbench.learning.evaluation.significance import ALPHA
-from workbench.learning.inference.model import FORMAT, Model, ValidationSummary
+from workbench.learning.inference.model import Model, ValidationSummary
 from workbench.learning.recipe.recipe import recipe_from_document
 from workbench.learning.recipe.validation import check_recipe
 
-if TYPE_CHECKING:
-    from workbench.learning.estimators.pipeline import RecipePipeline
-
+FORMAT = 3
 ENDING = ".eegmodel"
 MAX_BYTES, MAX_JSON_BYTES = 1 << 30, 1 << 27
-_ABOUT, _ROWS, _FEATURES = "model.json", "rows.json", "features.npy"
-_DONORS = "borrowed-"
-_PROBES = 16
+_ABOUT = "model.json"
 
 
 def is_model(path: Path) -> bool:
@@ -51,55 +39,37 @@ def is_model(path: Path) -> bool:
 
 def save_model(model: Model, output: OutputFile) -> None:
     """Write a model's file."""
+    from workbench.learning.inference.parameters import encode
+
+    arrays: dict[str, bytes] = {}
     about = {
         "format": FORMAT,
         "recipe_name": model.recipe.name,
         "recipe": model.recipe.to_document(),
         "labels": model.labels,
-        "seed": model.recipe.split.seed,
+        "window": model.window,
+        "n_rows": model.n_rows,
+        "validated": asdict(model.validated),
+        "simulated": model.simulated,
+        "sources": model.sources,
+        "protocols": model.protocols,
+        "amplitudes": model.amplitudes,
+        "cleaning": values_of(model.cleaning) if model.cleaning else None,
+        "centres_on_lone_file": model.centres_on_lone_file,
+        "versions": model.versions,
+        "pipeline": encode(model.pipeline, arrays),
+        "donors": encode(model.donors, arrays),
         "layout": {
             "montage": asdict(model.columns.channel_info),
             "names": model.columns.names,
             "widths": model.columns.widths,
         },
-        "validated": asdict(model.validated),
-        "simulated": model.simulated,
-        "sources": model.sources,
-        "cleaning": values_of(model.cleaning) if model.cleaning else None,
-        "versions": versions(),
-        "choice": model.pipeline.choice_,
-        "probe": _probe(model.pipeline, model.values).tolist(),
     }
-    with (
-        output.writing() as partial,
-        zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive,
-    ):
-        archive.writestr(_ABOUT, json.dumps(about, indent=1))
-        _write_table(archive, "", model.values, model.metadata)
-        if model.donors:
-            _write_table(archive, _DONORS, model.donors.values, model.donors.metadata)
+    with output.writing() as partial, zipfile.ZipFile(partial, "w") as archive:
+        for name, content in {_ABOUT: json.dumps(about, indent=1).encode(), **arrays}.items():
+            # Such an entry is dated 1980, and not today.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
         _check_size(archive)
-
-
-def _write_table(
-    archive: zipfile.ZipFile, prefix: str, values: Array, metadata: EpochMetadata
-) -> None:
-    features = io.BytesIO()
-    np.save(features, np.asarray(values, dtype=np.float64), allow_pickle=False)
-    archive.writestr(prefix + _ROWS, json.dumps(metadata.to_document()))
-    archive.writestr(prefix + _FEATURES, features.getvalue())
-
-
-def _read_table(archive: zipfile.ZipFile, prefix: str, columns: FeatureColumns) -> FeatureTable:
-    metadata = _rows(json.loads(_read_member(archive, prefix + _ROWS)))
-    values = np.load(io.BytesIO(_read_member(archive, prefix + _FEATURES)), allow_pickle=False)
-    if not (
-        values.dtype == np.float64
-        and values.shape == (len(metadata), len(columns.names))
-        and np.isfinite(values).all()
-    ):
-        raise ValueError("the features don't fit their description")
-    return FeatureTable(values, columns, metadata, [], False, "")
 
 
 def load_model(path: Path) -> Model:
@@ -118,46 +88,49 @@ def load_model(path: Path) -> Model:
 
 
 def _read(archive: zipfile.ZipFile) -> Model:
-    from workbench.learning.estimators.pipeline import RecipePipeline
+    from workbench.learning.inference.freezing import FrozenPipeline
+    from workbench.learning.inference.old_models import refit
+    from workbench.learning.inference.parameters import decode
 
-    about = json.loads(_read_member(archive, _ABOUT))
+    def read(name: str) -> bytes:
+        # No more than the stated size is unpacked, whatever the member really holds.
+        with archive.open(name) as member:
+            return member.read(archive.getinfo(name).file_size)
+
+    about = json.loads(read(_ABOUT))
     version = check_format(about, FORMAT, "This model")
     recipe = recipe_from_document(about["recipe"], str(about["recipe_name"]))
     check_recipe(recipe)
-    columns = _layout(about["layout"])
-    table, donors = _read_table(archive, "", columns), None
-    values, metadata = table.values, table.metadata
-    if _DONORS + _ROWS in archive.namelist():
-        donors = _read_table(archive, _DONORS, columns)
-    made_with = {str(name): str(version) for name, version in about["versions"].items()}
-    pipeline = RecipePipeline(recipe, columns, about.get("choice")).fit(values, metadata, donors)
-    model = Model(
-        recipe,
-        columns,
-        values,
-        metadata,
-        pipeline,
-        _validated(about["validated"]),
-        bool(about["simulated"]),
-        tuple(map(str, about["sources"])),
-        made_with,
-        format=version,
-        donors=donors,
+    columns, validated = _layout(about["layout"]), _validated(about["validated"])
+    if version < 3:
+        model = refit(about, read, archive.namelist(), recipe, columns, validated)
+    else:
+        amplitudes = about["amplitudes"]
+        model = Model(
+            recipe,
+            columns,
+            decode(about["pipeline"], read),
+            list(map(str, about["labels"])),
+            float(about["window"]),
+            int(about["n_rows"]),
+            validated,
+            False,
+            tuple(map(str, about["sources"])),
+            {},
+            protocols=tuple(map(str, about["protocols"])),
+            amplitudes=(float(amplitudes[0]), float(amplitudes[1])) if amplitudes else None,
+            donors=decode(about["donors"], read),
+            centres_on_lone_file=bool(about["centres_on_lone_file"]),
+        )
+        if not (isinstance(model.pipeline, FrozenPipeline) and 0 < model.window < 1e7):
+            raise ValueError("no pipeline or no window")
+    cleaned = recipe.preprocessing.cleaned
+    return replace(
+        model,
+        simulated=bool(about["simulated"]),
+        versions={str(name): str(version) for name, version in about["versions"].items()},
+        cleaning=with_values(CleaningSettings(), about["cleaning"]) if cleaned else None,
     )
-    if recipe.preprocessing.cleaned:
-        model = replace(model, cleaning=with_values(CleaningSettings(), about["cleaning"]))
-    answers, saved = _probe(pipeline, values), np.array(about["probe"], dtype=float)
-    if answers.shape == saved.shape and np.allclose(answers, saved, atol=1e-6):
-        return model
-    then, now = made_with["scikit-learn"], versions()["scikit-learn"]
-    note = "The model's answers have changed since it was saved, so its score may not hold."
-    if then != now:
-        note += f" It was saved with scikit-learn {then}, and this is {now}."
-    return replace(model, notes=[note])
-
-
-def _probe(pipeline: "RecipePipeline", values: Array) -> Array:
-    return pipeline.predict_proba(values[:: max(1, len(values) // _PROBES)])
 
 
 def _check_size(archive: zipfile.ZipFile) -> zipfile.ZipFile:
@@ -174,12 +147,6 @@ def _check_size(archive: zipfile.ZipFile) -> zipfile.ZipFile:
     return archive
 
 
-def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Unpack no more than the stated size, whatever the member really holds."""
-    with archive.open(name) as member:
-        return member.read(archive.getinfo(name).file_size)
-
-
 def _layout(document: dict[str, Any]) -> FeatureColumns:
     given = document["montage"]
     inputs, channels = (tuple(map(str, given[key])) for key in ("inputs", "channels"))
@@ -190,23 +157,6 @@ def _layout(document: dict[str, Any]) -> FeatureColumns:
     if sum(widths) != len(names) or min(widths) < 0:
         raise ValueError("the columns don't add up")
     return FeatureColumns(ChannelInfo(inputs, channels, rate), names, widths)
-
-
-def _rows(document: dict[str, Any]) -> EpochMetadata:
-    # NumPy pads each text to the longest of its column, so one long text could fill the memory.
-    for column in document.values():
-        if len(column) != len(document["label"]) or not all(
-            isinstance(cell, int | float) or (isinstance(cell, str) and len(cell) <= 1000)
-            for cell in column
-        ):
-            raise ValueError("the rows are no table")
-    metadata = EpochMetadata.from_document(document)
-    if (
-        metadata.label.dtype.kind != "U"
-        or not ((metadata.duration > 0) & (metadata.duration < 1e7)).all()
-    ):
-        raise ValueError("no labels or no durations")
-    return metadata
 
 
 def _level_of_format_1(p_value: float | None) -> str:

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from workbench.core.errors import WorkbenchError
+from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array, Event, Indices, Recording
 from workbench.core.text import join_names, pluralise
+from workbench.formats.units import UNITS
 from workbench.learning.dataset.epochs import trial_epochs
 from workbench.learning.inference.cleaning import ModelInput, model_inputs
 from workbench.learning.inference.model import Model, Predictor, signal_digest
@@ -65,13 +66,9 @@ def predict(
     pipeline, calibrated, notes, warnings = model.pipeline, False, [], []
     if model.recentres:
         calibrated = _holds_a_mix(model, labels[len(targets) :] or labels, bool(named))
-        values = np.vstack([source.values for source in named or targets])
-        pipeline = (
-            targets[0]
-            .predictor.calibrated_on_features(values if calibrated else model.values)
-            .pipeline
-        )
         if calibrated:
+            values = np.vstack([source.values for source in named or targets])
+            pipeline = targets[0].predictor.calibrated_on_features(values).pipeline
             where = pluralise(len(named or targets), "calibration file" if named else "recording")
             notes.append(f"The model was re-centred on {where}, without the labels.")
         else:
@@ -100,9 +97,9 @@ def predict(
 
 def _labels_in(name: str, model: Model) -> set[str]:
     words = re.findall(r"[^\W_]+", name.casefold())
-    # A number in a name is more likely a run's than a marker code. For format 1, see below.
+    # A number in a name is more likely a run's than a marker code.
     found = {label for label in model.labels if label.casefold() in words and not label.isdigit()}
-    return found if model.format > 1 else set()
+    return set() if model.centres_on_lone_file else found
 
 
 def _holds_a_mix(model: Model, labels: list[set[str]], named: bool) -> bool:
@@ -111,14 +108,15 @@ def _holds_a_mix(model: Model, labels: list[set[str]], named: bool) -> bool:
         return True
     if all(labels):
         return False
-    # Models of format 1 centre on a lone file, and must keep giving the same answers.
-    return named or len(labels) > 1 or model.format == 1
+    return named or len(labels) > 1 or model.centres_on_lone_file
 
 
 def _extract(model: Model, source: ModelInput, progress: Progress) -> _Extracted:
     recording = source.recording
     rate, notes = recording.sample_rate, [*model.notes, *source.notes]
     predictor = model.for_stream(recording.channels, rate)
+    if problem := model.scale_problem(recording.data[predictor.picked], rate):
+        raise ReadOptionError(f"{problem} The file may be in another unit.", "unit", UNITS)
     epochs = _epochs(model, source, notes)
     values, window = _features(
         predictor, recording, [epoch[:2] for epoch in epochs], notes, progress

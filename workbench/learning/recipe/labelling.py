@@ -8,7 +8,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event
 from workbench.core.settings import setting
 from workbench.core.text import join_names, pluralise
-from workbench.formats.bids import is_number
+from workbench.formats.tsv import is_number
 from workbench.study.stored import StoredRecording, participant_columns
 
 _SCALES = {"quadrants": ("valence", "arousal"), "eight": ("valence", "arousal", "dominance")}

@@ -4,6 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtGui import QUndoCommand
 
+from workbench.core.progress import Progress
+from workbench.study.history import StudyEdit
+
+Work = Callable[[Progress], StudyEdit]
 EDIT_TASK = "edit"
 """The key of a task that changes the study. No other edit begins while one runs."""
 

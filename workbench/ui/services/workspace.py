@@ -37,6 +37,13 @@ class OpenRecording:
     """Set while the cleaned signal is shown. `recording` then holds that."""
 
     @property
+    def coded_title(self) -> str:
+        """Its title for figures and for the names of files, which gives no participant's name."""
+        if not self.stored:
+            return self.title
+        return self.title.replace(self.stored.title, self.stored.coded_title)
+
+    @property
     def source(self) -> Recording | StoredRecording:
         """What plots and sounds read."""
         return self.cleaned or self.stored or self.recording
@@ -215,7 +222,7 @@ class Workspace(QObject):
         colour_labels(trial.label for stored in recordings for trial in stored.trials)
         self.study_changed.emit()
         if study.problems:
-            self.say(f"A recording can't be opened: {study.problems[0]}")
+            self.say(study.problems[0])
         shown = self.current.stored if self.current else None
         if select or shown or not self.current:
             wanted = select or (shown and shown.path)

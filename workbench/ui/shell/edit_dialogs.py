@@ -206,5 +206,8 @@ class BinDialog(QDialog):
             self.reject()
 
         count = pluralise(sum(len(removal.recordings) for removal in self._removals), "recording")
-        question = f"Delete {count} for good? This can't be undone."
+        question = (
+            f"Delete {count} for good? Anybody who is left without recordings is erased from the "
+            "study, and from its results too. Neither this nor any earlier edit can be undone."
+        )
         messages.ask(self, question, {"Delete for good": confirmed})

@@ -8,8 +8,9 @@ from PySide6.QtGui import QKeySequence
 from shiboken6 import isValid
 
 from workbench.core.text import pluralise
+from workbench.erasure import empty_bin
 from workbench.study import managing
-from workbench.study.bin import Removal, empty_bin, removals
+from workbench.study.bin import Removal, removals
 from workbench.study.participants import ParticipantTable, Roster
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
@@ -153,8 +154,8 @@ class EditMenu(QObject):
 
         self._workspace.tasks.run(
             "",
-            lambda progress: Roster(study).table(),
-            lambda table: messages.present(ParticipantsDialog(self._window, table, save)),
+            lambda progress: (Roster(study).table(), study.codes().by_name),
+            lambda found: messages.present(ParticipantsDialog(self._window, *found, save)),
             key="participants",
         )
 
@@ -165,13 +166,21 @@ class EditMenu(QObject):
             text = f"restore {pluralise(len(removal.recordings), 'recording')}"
             self._editor.run(text, partial(managing.restore, study, removal.number))
 
+        def emptied(lines: list[str]) -> None:
+            # Whatever is on the screen may still name the people who were erased.
+            self._workspace.use_study(None)
+            self._workspace.use_study(study)
+            self._workspace.say(lines[0])
+            if len(lines) > 1:
+                messages.tell(self._window, "\n\n".join(lines))
+
         def empty() -> None:
             # Undo could no longer bring back what was removed.
             self._workspace.undo_stack.clear()
             self._workspace.tasks.run(
                 "Emptying the bin",
-                lambda progress: empty_bin(study),
-                lambda _: self._workspace.say("Emptied the bin."),
+                partial(empty_bin, study),
+                emptied,
                 key=EDIT_TASK,
             )
 

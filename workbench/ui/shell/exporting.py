@@ -21,7 +21,8 @@ def add_exports(workspace: Workspace) -> None:
     def export_current() -> None:
         if current := workspace.current:
             recording = load_annotated(current.cleaned) if current.cleaned else current.recording
-            name = current.path.stem.removesuffix("_eeg") + ("_cleaned" if current.cleaned else "")
+            name = current.stored.coded_name if current.stored else current.path.stem
+            name += "_cleaned" if current.cleaned else ""
             start = partial(_export_recording, workspace, recording)
             messages.ask_save(workspace.window, "Export the recording", name, _KINDS, start)
 
@@ -29,7 +30,8 @@ def add_exports(workspace: Workspace) -> None:
         if study := workspace.study:
             title = "Export every recording (its name is added to this one)"
             cleaned = workspace.show_cleaned and bool(workspace.derivatives)
-            name = study.path.name + ("_cleaned" if cleaned else "")
+            # Without an ending, the dialog would select the study's own folder.
+            name = study.path.name + ("_cleaned.edf" if cleaned else ".edf")
             start = partial(_export_study, workspace, study, cleaned)
             messages.ask_name(workspace.window, title, name, _KINDS, start)
 

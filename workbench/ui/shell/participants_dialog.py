@@ -1,6 +1,6 @@
 """The participants table: notes, and columns of the user's own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QDialog, QTableWidget, QTableWidgetItem, QWidget
@@ -13,7 +13,8 @@ from workbench.ui.widgets.basic import column, label, push_button, row, set_noti
 
 _HINT = (
     "Add columns such as group and age. You can paste cells from a spreadsheet. To classify by a "
-    "column, choose it under “Labels from” on the Classify page."
+    "column, choose it under “Labels from” on the Classify page. The code beside a name "
+    "stands for that person in reports, figures and exported files."
 )
 
 
@@ -46,7 +47,11 @@ class ParticipantsDialog(QDialog):
     """Calls `then` with the table, if it was changed."""
 
     def __init__(
-        self, parent: QWidget, table: ParticipantTable, then: Callable[[ParticipantTable], object]
+        self,
+        parent: QWidget,
+        table: ParticipantTable,
+        codes: Mapping[str, str],
+        then: Callable[[ParticipantTable], object],
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Participants")
@@ -55,7 +60,9 @@ class ParticipantsDialog(QDialog):
         self._cells = cells = _Cells(len(table.cells), len(self._columns))
         cells.setAccessibleName("Participants table")
         cells.setHorizontalHeaderLabels(self._columns)
-        cells.setVerticalHeaderLabels(list(table.cells))
+        cells.setVerticalHeaderLabels(
+            [name if codes[name] == name else f"{name} ({codes[name]})" for name in table.cells]
+        )
         cells.horizontalHeader().setStretchLastSection(True)
         for number, values in enumerate(table.cells.values()):
             for place, name in enumerate(self._columns):

@@ -1,15 +1,24 @@
 """File > Share the study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QListWidget,
+    QListWidgetItem,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from workbench.core.outputs import OutputFile
 from workbench.core.text import pluralise
 from workbench.study.participants import ParticipantTable, Roster
-from workbench.study.sharing import SharedStudy, harmless_columns, share_study
+from workbench.study.personal import Kind
+from workbench.study.sharing import SharedStudy, personal_texts, share_study
 from workbench.study.stored import NOTES
 from workbench.study.study import Study
 from workbench.ui.services.workspace import Workspace
@@ -22,6 +31,11 @@ _WHAT = (
     "Participants get pseudonyms. Names, notes, source files, dates, results and the bin are "
     "left out."
 )
+_PERSONAL = (
+    "These labels or cells may give a person away. Type what the copy should say in their place, "
+    "or empty the last cell to share the text as it is. Your study stays as it is."
+)
+_ANSWER = 2
 _CONSENT = "EEG itself can identify a person. Share it only if your participants have agreed."
 
 
@@ -33,13 +47,12 @@ class ShareDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Share the study")
-        self._columns, proposed = QListWidget(), harmless_columns(table)
+        self._columns = QListWidget()
         self._columns.setAccessibleName("Columns to share")
         self._columns.setMaximumHeight(120)
         for name in (name for name in table.columns if name != NOTES):
-            state = Qt.CheckState.Checked if name in proposed else Qt.CheckState.Unchecked
-            QListWidgetItem(name, self._columns).setCheckState(state)
-        heading = label("Columns of the participants table to share", "heading")
+            QListWidgetItem(name, self._columns).setCheckState(Qt.CheckState.Unchecked)
+        heading = label("Tick any columns of the participants table to share", "heading")
         buttons, _ = messages.ok_cancel(self, "Save the zip…")
         parts = label(_WHAT), heading, self._columns, label(_CONSENT, "hint"), buttons
         self.setLayout(column(*parts, margin=12))
@@ -51,6 +64,39 @@ class ShareDialog(QDialog):
     def _ticked(self) -> list[str]:
         items = map(self._columns.item, range(self._columns.count()))
         return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+
+
+class WordingDialog(QDialog):
+    """Asks how to share text that looks personal. Calls `then` with the answer for each."""
+
+    def __init__(
+        self, parent: QWidget, texts: Mapping[str, Kind], then: Callable[[dict[str, str]], object]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Share the study")
+        self._texts = list(texts)
+        self._table = table = QTableWidget(len(texts), 3)
+        table.setAccessibleName("Text that looks personal")
+        table.setHorizontalHeaderLabels(["Text", "Looks like", "Share it as"])
+        table.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
+        table.verticalHeader().hide()
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        for number, (text, kind) in enumerate(texts.items()):
+            for place, words in enumerate((text, f"a {kind}", f"hidden{number + 1}")):
+                cell = QTableWidgetItem(words)
+                if place != _ANSWER:
+                    cell.setFlags(Qt.ItemFlag.ItemIsEnabled)
+                table.setItem(number, place, cell)
+        buttons, _ = messages.ok_cancel(self, "Save the zip…")
+        self.setLayout(column(label(_PERSONAL), table, buttons, grow=table, margin=12))
+        self.resize(620, 340)
+        self.accepted.connect(lambda: then(self._wording()))
+
+    def _wording(self) -> dict[str, str]:
+        cells = (self._table.item(number, _ANSWER) for number in range(len(self._texts)))
+        typed = [cell.text().strip() if cell else "" for cell in cells]
+        return {old: new or old for old, new in zip(self._texts, typed, strict=True)}
 
 
 def add_sharing(workspace: Workspace) -> None:
@@ -68,18 +114,33 @@ def _ask(workspace: Workspace) -> None:
     study, window = workspace.study, workspace.window
     assert study
 
-    def ask_where(columns: list[str]) -> None:
-        share = partial(_share, workspace, study, columns)
+    def check_texts(columns: list[str]) -> None:
+        def ask_wording(texts: Mapping[str, Kind]) -> None:
+            if texts:
+                messages.present(WordingDialog(window, texts, partial(ask_where, columns)))
+            else:
+                ask_where(columns, {})
+
+        workspace.tasks.run("", lambda progress: personal_texts(study, columns), ask_wording)
+
+    def ask_where(columns: list[str], wording: Mapping[str, str]) -> None:
+        share = partial(_share, workspace, study, columns, wording)
         messages.ask_save(window, "Share the study", "Shared study.zip", "Zip (*.zip)", share)
 
     workspace.tasks.run(
         "",
         lambda progress: Roster(study).table(),
-        lambda table: messages.present(ShareDialog(window, table, ask_where)),
+        lambda table: messages.present(ShareDialog(window, table, check_texts)),
     )
 
 
-def _share(workspace: Workspace, study: Study, columns: list[str], output: OutputFile) -> None:
+def _share(
+    workspace: Workspace,
+    study: Study,
+    columns: list[str],
+    wording: Mapping[str, str],
+    output: OutputFile,
+) -> None:
     def report(shared: SharedStudy) -> None:
         lines = [
             f"Wrote {output.path.name}, with {pluralise(shared.n_recordings, 'recording')}.",
@@ -90,4 +151,5 @@ def _share(workspace: Workspace, study: Study, columns: list[str], output: Outpu
         key = "\n".join(f"{code}\t{name}" for name, code in shared.pseudonyms.items())
         messages.tell(workspace.window, "\n\n".join(lines), key)
 
-    workspace.tasks.run("Sharing the study", partial(share_study, study, output, columns), report)
+    work = partial(share_study, study, output, columns, wording)
+    workspace.tasks.run("Sharing the study", work, report)

@@ -3,12 +3,9 @@
 from collections.abc import Callable
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress
-from workbench.study.managing import StudyEdit
-from workbench.ui.services.undo import EDIT_TASK, UndoStep
+from workbench.study.history import StudyEdit
+from workbench.ui.services.undo import EDIT_TASK, UndoStep, Work
 from workbench.ui.services.workspace import Workspace
-
-Work = Callable[[Progress], StudyEdit]
 
 
 class StudyEditor:

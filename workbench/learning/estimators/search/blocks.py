@@ -37,6 +37,11 @@ class FeatureBlock:
         return columns[:, self.picks] if self.picks else columns
 
     @property
+    def indices(self) -> Indices:
+        """The numbers of its columns in a whole table."""
+        return np.array([self.start + column for column in self.picks or range(self.width)])
+
+    @property
     def width(self) -> int:
         """The number of its columns."""
         return len(self.picks) or self.stop - self.start

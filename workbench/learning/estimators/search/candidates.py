@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from workbench.learning.dataset.columns import FeatureColumns
+from workbench.learning.estimators.search.donors import Donors
 from workbench.learning.estimators.search.feature_sets import FeatureSet, feature_sets
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.recipe.recipe import Recipe
@@ -32,7 +33,7 @@ class Candidate:
 
 
 def list_candidates(
-    recipe: Recipe, columns: FeatureColumns, recentre: bool, borrow: bool = False
+    recipe: Recipe, columns: FeatureColumns, recentre: bool, donors: Donors | None = None
 ) -> list[Candidate]:
     """List what the columns allow, in order of priority."""
     found: dict[str, Candidate] = {}
@@ -49,7 +50,7 @@ def list_candidates(
                     while title in found:
                         title += ", again"
                     found[title] = Candidate(title, priority, variant, name)
-                    if borrow and name == "lda" and (features.tangent or features.evoked):
+                    if donors and name == "lda" and donors.offer(features):
                         title += ", helped by other people's trials"
                         found[title] = Candidate(title, priority, variant, name, borrows=True)
     return sorted(found.values(), key=lambda candidate: candidate.priority)

@@ -11,9 +11,9 @@ from sklearn.base import BaseEstimator
 from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns
 from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable
 from workbench.learning.estimators.search.blocks import CentredBlocks
 from workbench.learning.estimators.search.candidates import list_candidates
+from workbench.learning.estimators.search.donors import Donors
 from workbench.learning.estimators.search.evaluator import CandidateEvaluator, raw_output
 from workbench.learning.estimators.search.inner_cv import recentring_level
 from workbench.learning.estimators.search.stages import MAX_MEMBERS, EnsembleMember, search
@@ -34,20 +34,14 @@ class EnsembleSearch(BaseEstimator):  # type: ignore[misc]
         self.columns = columns
         self.choice = choice
 
-    def fit(
-        self, X: Array, y: Any, metadata: EpochMetadata, donors: FeatureTable | None = None
-    ) -> Self:
+    def fit(self, X: Array, y: Any, metadata: EpochMetadata, donors: Donors | None = None) -> Self:
         """Choose the members, and fit them on all of `X`. `donors` may be borrowed from."""
         recipe, level = self.recipe, ""
         if recipe.classifier.settings.recentre:
             level = recentring_level(metadata, recipe.split.name)
         blocks = CentredBlocks(X, metadata.group_ids(level) if level else None)
-        borrowed = None
-        if donors:
-            sessions = donors.metadata.group_ids("session")
-            borrowed = CentredBlocks(donors.values, sessions), donors.metadata.label
-        evaluator = CandidateEvaluator(recipe, blocks, metadata, borrowed)
-        candidates = list_candidates(recipe, self.columns, bool(level), bool(donors))
+        evaluator = CandidateEvaluator(recipe, blocks, metadata, donors)
+        candidates = list_candidates(recipe, self.columns, bool(level), donors)
         offered, n_tried, n_due = {c.title: c for c in candidates}, 0, len(candidates)
         if self.choice and all(stored["title"] in offered for stored in self.choice):
             values = ([stored[key] for key in _STORED_KEYS] for stored in self.choice)

@@ -1,7 +1,7 @@
 """Fitting and cross-validating candidates on one fold's training data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from workbench.learning.dataset.metadata import EpochMetadata, Fold
 from workbench.learning.estimators.discriminants import ShrinkageLDA
 from workbench.learning.estimators.search.blocks import CentredBlocks
 from workbench.learning.estimators.search.candidates import Candidate
+from workbench.learning.estimators.search.donors import Donors
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.estimators.time_locked import NarrowBandSelector, XdawnTangentSpace
 from workbench.learning.recipe.recipe import Recipe
@@ -40,31 +41,33 @@ class Standardiser(BaseEstimator):  # type: ignore[misc]
 
     def fit_transform(self, X: Array, y: Any = None) -> Array:
         """Fit, and transform the same samples only once."""
-        if self.transformer:
-            X = self.transformer.fit(X, y).transform(X)
+        return self.fit_scale(self.transformer.fit(X, y).transform(X) if self.transformer else X)
+
+    def fit_scale(self, X: Array) -> Array:
+        """Find the means and scales of the transformer's output `X`, and apply them."""
         self.mean_, variance = X.mean(axis=0), X.var(axis=0)
         if self.common_scale:
             variance = np.full_like(variance, variance.mean())
         self.scale_ = np.where(variance > (1e-9 * self.mean_) ** 2, np.sqrt(variance), np.inf)
-        return np.asarray((X - self.mean_) / self.scale_)
+        return self.scale(X)
 
     def transform(self, X: Array) -> Array:
-        """Return what the classifier sees. Constant columns become zero."""
-        X = self.transformer.transform(X) if self.transformer else X
+        """Return what the classifier sees."""
+        return self.scale(self.transformer.transform(X) if self.transformer else X)
+
+    def scale(self, X: Array) -> Array:
+        """Return z-scores of the transformer's output. Constant columns become zero."""
         return np.asarray((X - self.mean_) / self.scale_)
 
 
 @dataclass(frozen=True, eq=False)
 class CandidateEvaluator:
-    """The training data of one fold, whose centred blocks all candidates share.
-
-    `donors` are other people's trials, grouped by session, with their class indices.
-    """
+    """The training data of one fold, whose centred blocks all candidates share."""
 
     recipe: Recipe
     blocks: CentredBlocks
     metadata: EpochMetadata
-    donors: tuple[CentredBlocks, Indices] | None = None
+    donors: Donors | None = None
 
     @property
     def y(self) -> Array:
@@ -77,17 +80,17 @@ class CandidateEvaluator:
     ) -> tuple[Standardiser, Sequence[Any]]:
         """Fit on some samples of the candidate's columns `X`, once for each alpha."""
         features, X, labels = candidate.features, X[train], self.metadata.label[train]
-        transformer = features.transformer() if features.transformer else None
+        donors = self.donors if candidate.borrows else None
+        fitted = donors.fitted_transformer(features) if donors else None
+        transformer = fitted or (features.transformer() if features.transformer else None)
         scaler = Standardiser(transformer, features.tangent or _gives_tangent_vectors(transformer))
-        X = scaler.fit_transform(X, labels)
-        if not (candidate.borrows and self.donors):
+        X = scaler.fit_scale(fitted.transform(X)) if fitted else scaler.fit_transform(X, labels)
+        if not donors:
             method, seed = METHODS[candidate.method], self.recipe.split.seed
             return scaler, method.fit_path(X, self.y[train], alphas, seed)
-        donor_blocks, donor_labels = self.donors
-        blocks = [replace(block, recentred=features.tangent) for block in features.blocks]
-        borrowed = scaler.transform(donor_blocks.stack(blocks, features.tangent))
+        borrowed = (scaler.scale if fitted else scaler.transform)(donors.inputs(features))
         weights = np.repeat([1.0, _BORROWED_WEIGHT], [len(X), len(borrowed)])
-        X, labels = np.vstack([X, borrowed]), np.concatenate([labels, donor_labels])
+        X, labels = np.vstack([X, borrowed]), np.concatenate([labels, donors.labels])
         ridges = [alpha * max(1, X.shape[1] / weights.sum()) for alpha in alphas]
         return scaler, ShrinkageLDA.fit_path(X, labels, ridges, weights)
 

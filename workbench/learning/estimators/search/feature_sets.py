@@ -11,6 +11,7 @@ from workbench.features.covariances import Band, FilterBank
 from workbench.features.default_feature_set import group_columns
 from workbench.features.registry import FEATURES
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
+from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.search.blocks import FeatureBlock
 from workbench.learning.estimators.search.regions import away_from_eyes, regions
 from workbench.learning.estimators.spatial import CSP
@@ -23,6 +24,8 @@ _SUB_BANKS = ((8, 30), (0, 13), (13, 1e6))
 _CLEAN_BAND = (7, 32)
 # Larger matrices are slow to project, and need more trials than most studies have.
 _MAX_QUICK_SIZE = 32
+# Longer epochs hold no evoked response worth the name, but slow eye movements show in them.
+_MAX_EVOKED_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,12 @@ class FeatureSet:
     def tangent(self) -> bool:
         """Whether its features are tangent vectors."""
         return bool(self.blocks[0].size and not self.transformer)
+
+
+def is_locked(metadata: EpochMetadata) -> bool:
+    """Tell whether the epochs suit the `evoked` sets: short, and one for each trial."""
+    one_each = len(np.unique(metadata.trial)) == len(metadata)
+    return bool(one_each and metadata.duration.max() <= _MAX_EVOKED_SECONDS)
 
 
 def feature_sets(recipe: Recipe, columns: FeatureColumns, staged: bool) -> Iterator[FeatureSet]:

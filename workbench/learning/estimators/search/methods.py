@@ -16,6 +16,9 @@ from workbench.learning.estimators.classifiers import decision_values, make_esti
 from workbench.learning.estimators.discriminants import ShrinkageLDA
 from workbench.learning.recipe.classifiers import ForestSettings, PenaltySettings
 
+VOTE_FLOOR = 0.05
+"""Added to a forest's shares, so that a class with no votes doesn't give log(0)."""
+
 
 @dataclass(frozen=True)
 class Method:
@@ -60,8 +63,7 @@ def _logits(model: Any, X: Array) -> Array:
 
 
 def _log_votes(forest: Any, X: Array) -> Array:
-    """Add 0.05, so that a class with no votes doesn't give log(0)."""
-    return np.asarray(np.log(forest.predict_proba(X) + 0.05))
+    return np.asarray(np.log(forest.predict_proba(X) + VOTE_FLOOR))
 
 
 def _fit_balanced(name: str, settings: Any, X: Array, y: NDArray[Any], seed: int) -> Any:

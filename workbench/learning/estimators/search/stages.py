@@ -12,6 +12,7 @@ from workbench.learning.dataset.metadata import Fold
 from workbench.learning.estimators.search.budget import affordable
 from workbench.learning.estimators.search.candidates import Candidate
 from workbench.learning.estimators.search.evaluator import CandidateEvaluator
+from workbench.learning.estimators.search.feature_sets import is_locked
 from workbench.learning.estimators.search.inner_cv import inner_folds
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.recipe.classifiers import FEW_TRIALS
@@ -30,8 +31,6 @@ _MAX_TRIALS_COUNTED = 100
 _FIRST_STAGE_PRIORITY, _N_FINALISTS, _MANY_SAMPLES = 1, 2, 200
 # With more features, a linear boundary does as well.
 _MAX_NON_LINEAR_WIDTH = 300
-# Longer epochs hold no evoked response worth the name, but slow eye movements show in them.
-_MAX_EVOKED_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -83,8 +82,7 @@ def _suitable(evaluator: CandidateEvaluator, offered: Sequence[Candidate]) -> li
     sets = {c.features.title: c.features for c in offered}
     constant = {t for t, s in sets.items() if not any(b.columns(varies).any() for b in s.blocks)}
     useful = [c for c in offered if c.features.title not in constant]
-    durations, trials = evaluator.metadata.duration, evaluator.metadata.trial
-    locked = durations.max() <= _MAX_EVOKED_SECONDS and len(np.unique(trials)) == len(trials)
+    locked = is_locked(evaluator.metadata)
     return [c for c in useful if locked or not c.features.evoked] or useful
 
 

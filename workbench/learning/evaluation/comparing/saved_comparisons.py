@@ -122,11 +122,17 @@ def _save(
     try:
         path = new_path(study, kind, name)
         saved = kept_at(path, comparison)
-        write_text(path, json.dumps(saved.to_json()) + "\n")
+        write_comparison(saved)
     except OSError as error:
         note = f"This was not stored in the study: {error.strerror}."
         return kept_at(None, replace(comparison, notes=[*comparison.notes, note]))
     return saved
+
+
+def write_comparison(saved: SavedComparison) -> None:
+    """Bring a comparison's file up to date."""
+    if saved.path:
+        write_text(saved.path, json.dumps(saved.to_json()) + "\n")
 
 
 def holds_comparison(path: Path) -> bool:

@@ -16,7 +16,7 @@ from workbench.learning.evaluation import significance
 from workbench.learning.evaluation.metrics import balanced_weights
 from workbench.learning.evaluation.units import exchangeable_units
 from workbench.learning.inference.live.scorer import Scorer
-from workbench.learning.inference.model import Model
+from workbench.learning.inference.model import Model, protocol_digest
 from workbench.study.choosing import in_time_order
 from workbench.study.stored import StoredRecording
 
@@ -71,9 +71,8 @@ def cued_protocol(model: Model, recordings: Iterable[StoredRecording] = ()) -> P
 
 
 def _recorded(model: Model, recordings: Iterable[StoredRecording]) -> Protocol | None:
-    trained = set(model.metadata.recording.tolist())
     newest_first = reversed(in_time_order(list(recordings)))
-    for recording in sorted(newest_first, key=lambda entry: entry.name not in trained):
+    for recording in sorted(newest_first, key=lambda r: protocol_digest(r) not in model.protocols):
         try:
             protocol = from_document(recording.details["protocol"])
         except (KeyError, TypeError, AttributeError, WorkbenchError):

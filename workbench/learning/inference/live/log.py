@@ -10,7 +10,7 @@ from typing import Any
 
 from workbench.acquisition.status import Status
 from workbench.core.files import FileLockedError, remove, retry_if_locked, write_text
-from workbench.formats.bids import MISSING, plain_cell
+from workbench.formats.tsv import MISSING, plain_cell
 from workbench.learning.inference.live.cued import CuedTrial, Score
 from workbench.learning.inference.live.prediction import LivePrediction
 from workbench.study.study import Study

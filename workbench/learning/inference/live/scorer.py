@@ -85,6 +85,8 @@ class Scorer:
                 usable = self.lenient or not doubt
                 gaps = [at - begin for at, _ in status.gaps]
                 window = self._predictor.cut(recent, (stop - self.size - begin, stop - begin), gaps)
+                if usable and (unfit := self._predictor.model.scale_problem(window, self.rate)):
+                    usable, doubt = False, unfit
                 windows.append((window if usable else doubt, doubt))
         return windows
 

@@ -15,14 +15,14 @@ from workbench.core.recording import Array, Event, Recording
 from workbench.core.text import pluralise
 from workbench.formats.options import ReadOptions
 from workbench.study.importing import (
+    FIRST_PARTICIPANT,
     ImportOptions,
-    ImportOutcome,
     PreparedImport,
     apply_labels,
-    import_files,
-    read_any,
+    read_for_import,
 )
-from workbench.study.names import parse_name
+from workbench.study.names import are_of_one_person, repeated_names
+from workbench.study.storing import ImportOutcome, import_files
 from workbench.study.study import provisional_study
 
 _PREVIEW_SECONDS = 10
@@ -44,7 +44,7 @@ class FileSummary:
 
 def summarise_file(path: Path, reading: ReadOptions, progress: Progress) -> FileSummary:
     """Read a file, and keep only what the list and the preview show."""
-    recording = read_any(path, reading, progress)
+    recording = read_for_import(path, reading, progress)
     limit = _PREVIEW_SECONDS * recording.sample_rate
     n_samples = round(min(limit, _PREVIEW_VALUES / len(recording.channels)))
     no_samples = np.broadcast_to(0.0, recording.data.shape)
@@ -89,19 +89,37 @@ class PendingFile:
         if reading != self.reading:
             self.reading, self.summary, self.error, self.refusal = reading, None, None, ""
 
-    def planned(self, options: ImportOptions) -> PreparedImport | str:
+    def planned(self, options: ImportOptions, is_repeated: bool) -> PreparedImport | str:
         """Return the recording as it would be stored (without samples), or an error message."""
         if self.summary is None:
             return self.cause(self.error) if self.error else "Reading…"
         try:
-            name_parts = parse_name(self.path, options.pattern)
+            return apply_labels(self.path, self.summary.outline, options, is_repeated)
         except WorkbenchError as error:
             return str(error)
-        return apply_labels(self.path, self.summary.outline, options, name_parts)
 
     def cause(self, error: Exception) -> str:
         """Return an error's message without the file name in front."""
         return explain(error).removeprefix(f"{self.path.name}: ")
+
+
+def plan_files(
+    entries: Sequence[PendingFile], options: ImportOptions, is_new_study: bool
+) -> list[PreparedImport | str]:
+    """Return each file as it would be stored. Its participant is "" if that has to be asked."""
+    paths = [entry.path for entry in entries if not entry.error or as_question(entry.error)]
+    repeated = repeated_names(paths, options.pattern)
+    owner = FIRST_PARTICIPANT if is_new_study and are_of_one_person(paths, options.pattern) else ""
+    plans = (entry.planned(options, entry.path in repeated) for entry in entries)
+    return [
+        plan if isinstance(plan, str) else replace(plan, participant=plan.participant or owner)
+        for plan in plans
+    ]
+
+
+def lacks_owner(plan: PreparedImport | str) -> bool:
+    """Tell whether all that a file needs is its participant."""
+    return not (isinstance(plan, str) or plan.participant)
 
 
 def find_duplicates(entries: Sequence[PendingFile]) -> dict[PendingFile, PendingFile]:
@@ -131,7 +149,7 @@ class ImportJob:
     files: list[tuple[Path, ImportOptions]]
     outcomes: list[ImportOutcome] = field(default_factory=list)
     added: list[Path] = field(default_factory=list)
-    """The headers of the new recordings."""
+    """The headers of the recordings that are new, repaired or replaced."""
     finished: bool = False
 
     def run(self, progress: Progress) -> None:
@@ -147,13 +165,22 @@ class ImportJob:
             except CancelledError:
                 pass
             finally:
-                self.added = [r.path for r in study.recordings() if r.path not in before]
+                mended = {
+                    o.stored.path for o in self.outcomes if o.stored and o.action != "skipped"
+                }
+                headers = (stored.path for stored in study.recordings())
+                self.added = [path for path in headers if path not in before - mended]
 
     def summary(self) -> str:
         """Say how many files were imported, were there already, and failed."""
         text = f"Imported {pluralise(len(self.added), 'file')} into {self.folder.name}."
-        if duplicates := sum(outcome.same_as is not None for outcome in self.outcomes):
-            text += f" Skipped {pluralise(duplicates, 'duplicate')}."
+        actions = Counter(outcome.action for outcome in self.outcomes)
+        if actions["repaired"]:
+            text += f" Repaired {pluralise(actions['repaired'], 'damaged recording')}."
+        if actions["replaced"]:
+            text += f" Moved {pluralise(actions['replaced'], 'earlier import')} to the bin."
+        if actions["skipped"]:
+            text += f" Skipped {pluralise(actions['skipped'], 'duplicate')}."
         if failed := sum(outcome.error is not None for outcome in self.outcomes):
             text += f" {pluralise(failed, 'file')} failed."
         return text if self.finished else f"{text} Stopped. Click Import to import the rest."

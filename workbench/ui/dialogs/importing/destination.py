@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from workbench.core.folders import is_study
@@ -13,6 +14,8 @@ from workbench.ui.widgets.basic import KeyComboBox, label, push_button, row
 class Destination(QWidget):
     """The open study, or a new folder."""
 
+    changed = Signal()
+
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__()
         self._workspace = workspace
@@ -23,12 +26,18 @@ class Destination(QWidget):
         title.setToolTip("A study is a folder of recordings. Your files are copied, never changed.")
         self.setLayout(row(title, self._choice, self._change, grow=self._choice))
         self._choice.chosen.connect(self._update_tooltip)
+        self._choice.chosen.connect(self.changed)
         self.list_studies()
 
     @property
     def folder(self) -> Path:
         """The study's folder, which may not exist yet."""
         return Path(self._choice.key)
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the study has no recordings yet."""
+        return not any(self.folder.glob("sub-*/ses-*/eeg/*.vhdr"))
 
     def list_studies(self) -> None:
         """List the open study and the proposed new one."""
@@ -58,3 +67,4 @@ class Destination(QWidget):
         self.list_studies()
         self._choice.pick(str(folder))
         self._update_tooltip()
+        self.changed.emit()

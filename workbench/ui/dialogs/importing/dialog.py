@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QDialog, QSplitter
 from workbench.core.text import pluralise
 from workbench.formats.registry import SUFFIXES
 from workbench.study.finding import find_columns, find_recordings
-from workbench.study.importing import PreparedImport
+from workbench.study.importing import ImportOptions, PreparedImport
 from workbench.study.study import Study
 from workbench.ui.dialogs.importing.batch import (
     FileSummary,
@@ -22,11 +22,13 @@ from workbench.ui.dialogs.importing.batch import (
     PendingFile,
     as_question,
     count_labels,
+    lacks_owner,
+    plan_files,
     summarise_file,
 )
 from workbench.ui.dialogs.importing.destination import Destination
 from workbench.ui.dialogs.importing.file_list import FileList
-from workbench.ui.dialogs.importing.labelling import LabelSourceForm
+from workbench.ui.dialogs.importing.labelling import LabelSourceForm, OwnerQuestion
 from workbench.ui.dialogs.importing.preview import FilePreview
 from workbench.ui.dialogs.importing.reading import ReadOptionsForm
 from workbench.ui.services.tasks import TaskBar
@@ -67,6 +69,7 @@ class ImportDialog(QDialog):
         self.files, self._preview = FileList(), FilePreview()
         self._labelling, self._reading = LabelSourceForm(), ReadOptionsForm()
         self._destination = Destination(workspace, name)
+        self._owner = OwnerQuestion(self._labelling)
         self._bar = TaskBar("Import progress", show_message=True)
         # Small files are read faster than a long list can be redrawn.
         self._update_timer = QTimer(self, singleShot=True, interval=150)
@@ -78,6 +81,7 @@ class ImportDialog(QDialog):
         self._labelling.column_chosen.connect(lambda name: self._reread({"label_column": name}))
         self._reading.edited.connect(self._reread)
         self._preview.answered.connect(self._reread)
+        self._destination.changed.connect(self._update)
         self._set_files(entries)
 
     def _lay_out(self) -> None:
@@ -94,7 +98,7 @@ class ImportDialog(QDialog):
         tools = row(label("You can drop more files or folders here.", "hint", False), None)
         tools.addLayout(row(self._reading.to_similar, add, self._remove))
         split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        split.addWidget(panel(column(tools, self.files)))
+        split.addWidget(panel(column(tools, self._owner, self.files)))
         split.addWidget(self._preview)
         split.setSizes([290, 290])
         self._side = scrolling(column(self._labelling, self._reading, None, margin=6), 330)
@@ -179,9 +183,9 @@ class ImportDialog(QDialog):
         entries, entry = self.files.entries, self.files.current
         self._labelling.suggest(entries)
         options = self._labelling.options()
-        plans = [file.planned(options) for file in entries]
+        plans = self._plans(options)
         self.files.describe(plans)
-        raw = [file.planned(replace(options, rename={}, rename_in={})) for file in entries]
+        raw = self._plans(replace(options, rename={}, rename_in={}))
         selected = [file.path for file in self.files.selected]
         self._labelling.renaming.show_labels(_labels(raw), _labels(plans), selected, len(entries))
         self._preview.show_file(entry, plans[entries.index(entry)] if entry else "")
@@ -190,9 +194,14 @@ class ImportDialog(QDialog):
             wanted = columns and self._labelling.from_column
             self._labelling.show_file(entry, (wanted and self._columns_of(entry, True)) or columns)
             self._reading.show_file(entry, columns, len(self._similar_to(entry)))
-        self._show_state(sum(not isinstance(plan, str) for plan in plans))
+        self._show_state(plans)
 
-    def _show_state(self, ready: int) -> None:
+    def _plans(self, options: ImportOptions) -> list[PreparedImport | str]:
+        return plan_files(self.files.entries, options, self._destination.is_empty)
+
+    def _show_state(self, plans: Sequence[PreparedImport | str]) -> None:
+        unowned = sum(map(lacks_owner, plans))
+        ready = sum(not isinstance(plan, str) for plan in plans) - unowned
         entries, busy = self.files.entries, self._bar.task is not None
         waiting = sum(entry.waiting for entry in entries)
         asking = sum(as_question(entry.error) is not None for entry in entries)
@@ -210,6 +219,7 @@ class ImportDialog(QDialog):
         if not waiting and (copies := len(self.files.copies)):
             text += f" {copies} of them begin with the same signal as another: see Problems."
         self._status.setText("Importing…" if busy else text)
+        self._owner.show_for(0 if waiting else unowned)
         locked = busy or self._import_queued
         for part in (self._body, self._destination):
             part.setEnabled(not locked)
@@ -228,7 +238,14 @@ class ImportDialog(QDialog):
     def _start_import(self) -> None:
         self._labelling.freeze()
         options = self._labelling.options()
-        files = [(e.path, replace(options, reading=e.reading)) for e in self.files.entries]
+        files = [
+            (entry.path, replace(options, reading=entry.reading))
+            for entry, plan in zip(self.files.entries, self._plans(options), strict=True)
+            if not lacks_owner(plan)
+        ]
+        if self._workspace.current and self._workspace.current.stored:
+            # Windows can't repair or replace a file that a plot has memory-mapped.
+            self._workspace.show(None)
         job = ImportJob(self._destination.folder, files)
         ended = partial(self._on_imported, job)
         self._bar.follow(self._tasks.run("Importing", job.run, always=ended))
@@ -248,14 +265,16 @@ class ImportDialog(QDialog):
         if job.added:
             workspace.use_study(Study(job.folder), job.added[0], show_page)
             self._destination.list_studies()
+        else:
+            workspace.refresh()
         entries = {entry.path: entry for entry in self.files.entries}
         for outcome in job.outcomes:
             if outcome.path not in entries:
                 continue
-            if outcome.stored:
+            if outcome.stored and outcome.action == "skipped":
+                entries[outcome.path].refusal = f"Already imported as {outcome.stored.title}."
+            elif outcome.stored:
                 del entries[outcome.path]
-            elif outcome.same_as:
-                entries[outcome.path].refusal = f"Already imported as {outcome.same_as.title}."
             elif outcome.error:
                 entries[outcome.path].refusal = entries[outcome.path].cause(outcome.error)
         if entries:

@@ -14,6 +14,7 @@ from workbench.ui.dialogs.importing.batch import (
     as_question,
     count_labels,
     find_duplicates,
+    lacks_owner,
 )
 from workbench.ui.widgets import theme
 
@@ -87,6 +88,8 @@ def problem_of(entry: PendingFile, plan: PreparedImport | str) -> tuple[str, str
         return f"Needs an answer: {plan}", "warning"
     if isinstance(plan, str):
         return plan, "bad"
+    if lacks_owner(plan):
+        return "Needs an answer: whose recording is it?", "warning"
     return entry.refusal or " ".join(plan.recording.warnings), "warning"
 
 
@@ -96,7 +99,7 @@ def _name_cells(plan: PreparedImport | str) -> list[str]:
     counts = count_labels(plan.recording.events)
     names = sorted(counts, key=natural_key)
     labels = names if counts.total() == 1 else [f"{name} ({counts[name]}×)" for name in names]
-    return [plan.participant, plan.session, join_names(labels) or "none"]
+    return [plan.participant or "?", plan.session or "01", join_names(labels) or "none"]
 
 
 def _signal_cells(entry: PendingFile) -> list[str]:

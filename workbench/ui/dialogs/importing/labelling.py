@@ -1,18 +1,30 @@
 """Where labels, participants and sessions come from."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from workbench.core.text import pluralise
 from workbench.formats.labels import UNLABELLED
 from workbench.study.importing import ImportOptions
 from workbench.study.names import split_name, suggest_pattern
 from workbench.ui.dialogs.importing.batch import PendingFile, count_labels
 from workbench.ui.dialogs.importing.name_parts import NameParts
 from workbench.ui.dialogs.importing.renaming import RenameForm
-from workbench.ui.widgets.basic import CollapsibleSection, KeyComboBox, column, form, label, panel
+from workbench.ui.widgets import messages
+from workbench.ui.widgets.basic import (
+    CollapsibleSection,
+    KeyComboBox,
+    column,
+    form,
+    label,
+    panel,
+    push_button,
+    row,
+)
 
 _SOURCES = {
     "events": "Events in the files",
@@ -103,7 +115,18 @@ class LabelSourceForm(QWidget):
         usual = split_name(entry.path)
         for field, name in ((self._participant, "participant"), (self._session, "session")):
             named = f"{{{name}}}" in pattern or name in usual
-            field.setPlaceholderText("from the names" if named else "01")
+            default = "01" if field is self._session else ""
+            field.setPlaceholderText("from the names" if named else default)
+
+    def use_participant(self, name: str) -> None:
+        """Give every file to one person."""
+        self._participant.setText(name)
+        self.edited.emit()
+
+    def use_names_as_participants(self) -> None:
+        """Take each file's participant from the part of its name that is ignored so far."""
+        *folders, name = (self._pattern.text() or "*").split("/")
+        self._use_pattern("/".join([*folders, name.replace("*", "{participant}", 1)]))
 
     def _set_pattern(self, pattern: str) -> None:
         if pattern != self._pattern.text():
@@ -126,3 +149,25 @@ class LabelSourceForm(QWidget):
         self._use_pattern(pattern if "{" in pattern else "")
         if self._source.key != "column" and self._column.key:
             self.column_chosen.emit("")
+
+
+class OwnerQuestion(QWidget):
+    """Asks whose the files are, where their names don't say."""
+
+    def __init__(self, labelling: LabelSourceForm) -> None:
+        super().__init__()
+        self._text = label(role="warning")
+        ask = partial(
+            messages.ask_text, self, "One person", "Name or ID", labelling.use_participant
+        )
+        self._one = push_button("All are one person's…", ask)
+        self._each = push_button("Each name is a person", labelling.use_names_as_participants)
+        self.setLayout(row(self._text, self._one, self._each, grow=self._text))
+
+    def show_for(self, n_files: int) -> None:
+        """Show the question if there are files to ask about."""
+        self.setVisible(n_files > 0)
+        self._text.setText(
+            f"The participant of {pluralise(n_files, 'file')} is not known. Answer here, or say on "
+            "the right which part of the name it is."
+        )

@@ -17,10 +17,12 @@ from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.inference.adaptation import adapt_model, why_not_adaptable
-from workbench.learning.inference.model import Model, train_model
+from workbench.learning.inference.model import Model
 from workbench.learning.inference.model_file import ENDING, load_model, save_model
 from workbench.learning.inference.offline import predict
 from workbench.learning.inference.prediction import RecordingPrediction
+from workbench.learning.inference.training import train_model
+from workbench.reports.prediction_text import kept_rows_note
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 from workbench.ui.pages.classify.prediction_dialog import PredictionDialog
@@ -110,7 +112,8 @@ class Models(QObject):
     def _why_not_save(self) -> str | None:
         if self._tasks.is_running("save-model"):
             return "A model is being saved."
-        return None if self._workspace.study and self._shown() else "Train and test a recipe first."
+        reason = "Train and test a recipe first, and bring its result into view."
+        return None if self._workspace.study and self._shown() else reason
 
     def _why_not_predict(self) -> str | None:
         return self._workspace.why_no_recording() if self.model else "Save or open a model first."
@@ -133,7 +136,7 @@ class Models(QObject):
             work = partial(_adapt_and_save, source, study, person, recall("check", True), output)
             self._run_saving("Adapting the model", work, output.path)
 
-        name, window = f"{source.stem}_{person}{ENDING}", self._workspace.window
+        name, window = f"{source.stem}_{opened.stored.code}{ENDING}", self._workspace.window
         title = "Save the adapted model"
         ask = partial(messages.ask_save, window, title, name, _KINDS, adapt, [source])
         answers = {"Adapt and save…": partial(self._from_study_folder, ask, make=True)}
@@ -176,7 +179,8 @@ class Models(QObject):
     def _ask_where(self, shown: SavedResult, selection: Selection) -> None:
         study, window = self._workspace.study, self._workspace.window
         assert study
-        who = [] if selection == shown.result.selection else list(selection.participants)
+        people = () if selection == shown.result.selection else selection.participants
+        who = {r.code for r in self._workspace.recordings if r.participant in people}
         name = "_".join([shown.result.recipe.name or "model", *who, f"{shown.made:%Y-%m-%d_%H%M}"])
         save = partial(self._save, study, shown.result, selection)
         ask = partial(messages.ask_save, window, "Save the model", name + ENDING, _KINDS, save)
@@ -203,15 +207,15 @@ class Models(QObject):
         self.changed.emit()
         if saved:
             self.saved.emit()
-        if model.notes:
-            messages.tell(self._workspace.window, " ".join(model.notes))
+        if notes := " ".join([kept_rows_note(model) if saved else "", *model.notes]).strip():
+            messages.tell(self._workspace.window, notes)
 
     def _predict(self) -> None:
         opened = self._workspace.current
         assert self.model and opened
 
         def show(prediction: RecordingPrediction) -> None:
-            messages.present(PredictionDialog(self._workspace, opened.title, prediction))
+            messages.present(PredictionDialog(self._workspace, opened.coded_title, prediction))
 
         stored, session = opened.stored, []
         if stored:

@@ -5,12 +5,14 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
+from workbench.learning.evaluation.comparing.saved_comparisons import SavedComparison
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.reports.summary import headline
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
 from workbench.ui.dialogs.recipes.plan_panel import PlanPanel
 from workbench.ui.pages.classify.compare.compare_view import CompareView
+from workbench.ui.pages.classify.compare.saved_view import SavedComparisonView
 from workbench.ui.pages.classify.compare.sweep_view import SweepView
 from workbench.ui.pages.classify.freshness import StaleNotice
 from workbench.ui.pages.classify.history import ResultHistory
@@ -53,8 +55,8 @@ class ClassifyPage(Page):
         compare = CompareView(workspace, plan, partial(self._show_tab, 1))
         sweep = SweepView(workspace, plan, partial(self._show_tab, 2))
         menu.addSeparator()
-        add_report_action(workspace, lambda: self.saved, self.training.extend)
-        self.models = Models(workspace, lambda: self.saved)
+        add_report_action(workspace, self._in_view, self.training.extend)
+        self.models = Models(workspace, self._result_in_view)
         self.live = LivePredictionView(workspace, self.models, partial(self._show_tab, 3))
         for title, keys in _SUBMENUS.items():
             self.commands.fold("Classify", title, keys)
@@ -103,6 +105,14 @@ class ClassifyPage(Page):
         if (bar := self.workspace.window.statusBar()).currentMessage().endswith(_ELSEWHERE):
             bar.clearMessage()
 
+    def _in_view(self) -> SavedResult | SavedComparison | None:
+        tab = self.tabs.currentWidget()
+        return tab.saved if isinstance(tab, SavedComparisonView) else self.saved
+
+    def _result_in_view(self) -> SavedResult | None:
+        shown = self._in_view()
+        return shown if isinstance(shown, SavedResult) else None
+
     def _announce(self) -> None:
         self._history.list_results(self.saved)
         if self.result and not self.isVisible():
@@ -121,6 +131,7 @@ class ClassifyPage(Page):
 
     def _update_side_bar(self) -> None:
         self._side.setVisible(self.tabs.currentWidget() is not self.live)
+        self.commands.refresh()
 
     def _show(self) -> None:
         training = self.training

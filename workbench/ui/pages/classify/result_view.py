@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.core.text import pluralise
+from workbench.learning.evaluation.coding import coded_result
 from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.evaluation.verdict import verdict
@@ -29,7 +30,7 @@ class ResultView(QWidget):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._tasks = workspace.tasks
+        self._workspace, self._tasks = workspace, workspace.tasks
         self._score, self._verdict = label(role="headline"), label()
         self._verdict.setAccessibleName("Verdict")
         self._verdict.setStyleSheet("font-weight: 600")
@@ -93,7 +94,7 @@ class ResultView(QWidget):
         self._notes.setVisible(bool(result.notes))
         self._details.show_result(saved)
         parts: list[tuple[str, QWidget]] = []
-        for title, drawing in figures_of(result).items():
+        for title, drawing in figures_of(coded_result(result, self._workspace.study)).items():
             if title not in self._figures:
                 self._figures[title] = FigureView(title, self._tasks)
             self._figures[title].show_drawing(drawing)

@@ -17,6 +17,7 @@ from workbench.learning.evaluation.saved_results import (
     merge_follow_ups,
 )
 from workbench.study import marks
+from workbench.study.managing import store_marks
 from workbench.study.stored import StoredRecording
 from workbench.ui.dialogs.cleaning.work import start_cleaning
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
@@ -180,7 +181,9 @@ class Training(QObject):
                 self._train()
 
         change = marks.Change(stored, marks.reject(stored, range(len(stored.events))))
-        work = partial(marks.save, [change])
+        assert self._workspace.study
+        summary = f"Rejected the trials of {stored.title}."
+        work = partial(store_marks, self._workspace.study, [change], summary)
         self._tasks.run("Leaving it out", work, lambda _: self._workspace.refresh(then=retrain))
 
     def _on_study_changed(self) -> None:

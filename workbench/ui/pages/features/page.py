@@ -11,6 +11,7 @@ from workbench.core.outputs import OutputFile
 from workbench.core.text import pluralise
 from workbench.learning.dataset.exploration import CAUTION, Exploration, explore
 from workbench.learning.dataset.table import FeatureTable, build_table
+from workbench.learning.evaluation.coding import coded_table
 from workbench.learning.evaluation.dry_run import count_transformer_inputs
 from workbench.ui.dialogs.recipes.editor import edit_recipe
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
@@ -140,8 +141,10 @@ class FeaturesPage(Page):
         self._tabs.show_exploration(exploration)
 
     def _ask_export(self) -> None:
-        assert self.table
-        self._ask_where("feature table", f"{self._plan.recipe.name}.csv", self.table.save_csv)
+        table, study = self.table, self.workspace.study
+        assert table and study
+        name = f"{self._plan.recipe.name}.csv"
+        self._ask_where("feature table", name, lambda out: coded_table(table, study).save_csv(out))
 
     def _ask_export_ranking(self) -> None:
         assert self.exploration

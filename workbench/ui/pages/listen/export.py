@@ -33,7 +33,7 @@ def ask_to_save(workspace: Workspace, passage: Passage, preset: Preset, midi: bo
 
     current = workspace.current
     assert current is not None
-    name = f"{current.title if current.stored else current.path.stem} {passage.stretch.label}"
+    name = f"{current.coded_title if current.stored else current.path.stem} {passage.stretch.label}"
     ending, kinds = (".mid", _MIDI) if midi else (".wav", _KINDS)
     messages.ask_save(workspace.window, "Save the sound", name.strip() + ending, kinds, save)
 

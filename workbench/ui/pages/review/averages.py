@@ -138,12 +138,12 @@ class AverageTab(ComputedTab):
             self._scope.setEnabled(bool(stored))
             self._scope.pick("participant" if stored else "recording")
         sources: list[AnyRecording] = [stored or source]
-        self._scope_name = current.title if current else ""
+        self._scope_name = current.coded_title if current else ""
         if stored and self._scope.key == "study":
             sources, self._scope_name = list(recordings), "the whole study"
         elif stored and self._scope.key == "participant":
             sources = [other for other in recordings if other.participant == stored.participant]
-            self._scope_name = f"participant {stored.participant}"
+            self._scope_name = f"participant {stored.code}"
         self._labels.set_items(label_names(sources))
         cleaned = source.cleaned_samples if isinstance(source, StoredRecording) else None
         subset = Subset(self._labels.checked, reference=reference)

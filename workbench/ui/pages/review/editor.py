@@ -7,9 +7,13 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.progress import no_progress
 from workbench.study import marks
+from workbench.study.edits import StudyChangedError
+from workbench.study.history import StudyEdit
+from workbench.study.managing import store_marks
 from workbench.study.stored import StoredRecording
-from workbench.ui.services.undo import EDIT_TASK, UndoStep
+from workbench.ui.services.undo import EDIT_TASK, UndoStep, Work
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 
@@ -61,28 +65,41 @@ class Editor(QObject):
 
     def apply(self, text: str, changes: Sequence[marks.Change]) -> None:
         """Store changes as one step."""
-        stack, changes = self._workspace.undo_stack, list(filter(None, changes))
-        if not changes:
+        workspace, changes = self._workspace, list(filter(None, changes))
+        if not (changes and workspace.study):
             self.settled.emit()
             return
-        undo = partial(self._replay, f"Undone: {text}", [c.reversed() for c in changes], stack.undo)
-        redo = partial(self._replay, f"Redone: {text}", changes, stack.redo)
-        step = UndoStep(text, undo, redo, self.why_not)
-        self._save(f"Stored: {text}", changes, lambda: stack.push(step))
+        stack, summary = workspace.undo_stack, f"{text[0].upper()}{text[1:]}."
+        work: Work = partial(store_marks, workspace.study, changes, summary)
+        before, after = [c.before for c in changes], [c.after for c in changes]
 
-    def _replay(self, text: str, changes: Sequence[marks.Change], then: Callable[[], None]) -> None:
-        # Otherwise Undo, pressed on another page, would change hidden marks.
-        self._workspace.show_page("Review")
-        self._save(text, changes, then)
+        def step(lead: str, outcome: list[StoredRecording], then: Callable[[], None]) -> None:
+            def stored(edit: StudyEdit) -> None:
+                nonlocal work
+                work = edit.undo
+                then()
+                self._publish([marks.sort_marks(recording) for recording in outcome])
+                workspace.say(f"{lead}: {text}.")
+                if any(c.before.bad_channels != c.after.bad_channels for c in changes):
+                    workspace.refresh()  # the cleanings may have gone out of date
 
-    def _save(self, text: str, changes: Sequence[marks.Change], then: Callable[[], None]) -> None:
+            self._save(work, len(changes) > 1, stored)
+
+        def replay(lead: str, outcome: list[StoredRecording], then: Callable[[], None]) -> None:
+            # Otherwise Undo, pressed on another page, would change hidden marks.
+            workspace.show_page("Review")
+            step(lead, outcome, then)
+
+        undo = partial(replay, "Undone", before, stack.undo)
+        redo = partial(replay, "Redone", after, stack.redo)
+        step("Stored", after, lambda: stack.push(UndoStep(text, undo, redo, self.why_not)))
+
+    def _save(self, work: Work, is_long: bool, then: Callable[[StudyEdit], None]) -> None:
         workspace, study = self._workspace, self._study
 
-        def stored(_: None = None) -> None:
+        def stored(edit: StudyEdit) -> None:
             if study == self._study:
-                then()
-                self._publish([marks.sort_marks(change.after) for change in changes])
-                workspace.say(f"{text}.")
+                then(edit)
 
         def ended() -> None:
             self.settled.emit()
@@ -91,19 +108,18 @@ class Editor(QObject):
 
         if reason := self.why_not():
             workspace.say(reason)
-        elif len(changes) > 1:
-            work = partial(marks.save, changes)
+        elif is_long:
             workspace.tasks.run(
                 "Storing marks", work, stored, on_error=self._failed, always=ended, key=EDIT_TASK
             )
         else:
             # Saved synchronously, so that quick edits stay in order.
             try:
-                marks.save(changes)
+                edit = work(no_progress)
             except (WorkbenchError, OSError) as error:
                 self._failed(error)
             else:
-                stored()
+                stored(edit)
         self.settled.emit()
 
     def _publish(self, edited: list[StoredRecording]) -> None:
@@ -116,7 +132,7 @@ class Editor(QObject):
             workspace.select(shown or edited[0])
 
     def _failed(self, error: Exception) -> None:
-        if isinstance(error, marks.MarksChangedError):
+        if isinstance(error, StudyChangedError):
             self._workspace.undo_stack.clear()
             self._workspace.refresh()
         self._workspace.fail(error)

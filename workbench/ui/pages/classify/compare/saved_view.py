@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.outputs import OutputFile
+from workbench.learning.evaluation.coding import coded_comparison
 from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.learning.evaluation.comparing.saved_comparisons import (
     SavedComparison,
@@ -109,7 +110,7 @@ class SavedComparisonView(QWidget):
 
     def draw(self) -> None:
         """Bring the plot up to date."""
-        self.figure.show_drawing(self.drawing(self.saved.comparison) if self.saved else None)
+        self.figure.show_drawing(self.drawing(self._coded) if self.saved else None)
 
     def start(self, title: str, work: Callable[..., SavedComparison]) -> None:
         """Run `work` in the worker process, and show its result."""
@@ -157,6 +158,7 @@ class SavedComparisonView(QWidget):
 
     def _show(self, saved: SavedComparison) -> None:
         self.saved, comparison = None, saved.comparison
+        self._coded = coded_comparison(comparison, self.workspace.study)
         self._fill(comparison)
         self.saved = saved
         self._headline.setText(words.headline(comparison))
@@ -170,6 +172,7 @@ class SavedComparisonView(QWidget):
         self._body.show_text(None)
         self._list_saved()
         self.draw()
+        self.workspace.commands.refresh()
 
     def _fill(self, comparison: Comparison) -> None:
         table, (heading, *rows) = self.table, words.table(comparison)
@@ -217,7 +220,7 @@ class SavedComparisonView(QWidget):
 
     def _export(self) -> None:
         if self.saved:
-            write = partial(words.save_csv, self.saved.comparison)
+            write = partial(words.save_csv, self._coded)
 
             def save(output: OutputFile) -> None:
                 self.workspace.tasks.run("Saving the table", lambda progress: write(output))
