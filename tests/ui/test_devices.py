@@ -11,11 +11,11 @@ def channels(driver):
     return session.status.info.channels if session else ()
 
 
-def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_path):
+def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_path, private_home):
     driver = open_window()
     driver.menu("Record", "Choose a device")
     driver.choose("Device", "Replay")
-    driver.type("File", write(tmp_path))
+    driver.type("File", file := write(tmp_path))
     driver.click("Connect")
     driver.wait(lambda: channels(driver) == ("A", "B", "C"))
     driver.menu("Record", "Channels")
@@ -28,9 +28,13 @@ def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_pa
     driver.click("OK")
     driver.wait(lambda: channels(driver) == ("C", "B"))
     driver.window.close_now()
+    assert "sub-a" not in (private_home / "config" / "preferences.json").read_text()
 
     driver = open_window()
-    driver.menu("Record", "Connect")
+    driver.menu("Record", "Choose a device")
+    driver.choose("Device", "Replay")
+    driver.type("File", file)
+    driver.click("Connect")
     driver.wait(lambda: channels(driver) == ("C", "B"))
     assert driver.workspace.session.status.info.latency == 0.04
 

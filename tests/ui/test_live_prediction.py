@@ -20,10 +20,20 @@ def live(driver, tmp_path):
     return driver.window.pages["Classify"].live
 
 
-def test_one_click_predicts_on_a_replay_and_recording_saves_the_predictions(driver, live):
+def test_one_click_predicts_on_a_replay_which_cannot_be_recorded(driver, live):
     driver.click("Replay the recording in view")
     driver.wait(lambda: live.bars.scores)
     assert driver.find("Answer").text() in ("left", "right")
+    for key in ("start", "predict-record", "test-model", "start-feedback"):
+        action = driver.workspace.commands[key]
+        assert not action.isEnabled()
+        assert "A replay is somebody's recording already" in action.toolTip()
+    assert not driver.find("Start recording").isEnabled()
+
+
+def test_recording_with_predictions_saves_them(driver, live):
+    connect(driver, Speed=5, Seed=1)
+    driver.menu("Classify", "Use the model", "Predict live")
     driver.click("Start recording")
     driver.tab("Review")
     driver.wait(lambda: live.predictor.outlook.saved)

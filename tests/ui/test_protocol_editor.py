@@ -134,18 +134,13 @@ def test_a_folder_of_media_is_added_checked_and_saved(driver, tmp_path):
     assert [label.media for label in load_protocol("my-emotions").labels] == [(), (), files, ()]
 
 
-def test_a_damaged_picture_starts_nothing_and_the_names_are_remembered(open_window, tmp_path):
-    driver = open_window()
+def test_a_damaged_picture_starts_nothing(driver, tmp_path):
     (tmp_path / "a.png").write_text("not a picture")
     connect(driver)
-    driver.type("Participant", "Zoë")
     open_protocol(driver, write_protocol([Label("a", media=(str(tmp_path / "a.png"),))]))
     driver.sees("a.png can't be presented")
     driver.click("Start recording")
     assert driver.workspace.study is None
-    again = open_window()
-    again.menu("Record", "Choose a device")
-    assert again.find("Participant").text() == "Zoë"
 
 
 def test_the_preview_plays_every_cue_without_a_device(driver):

@@ -10,6 +10,7 @@ from typing import Any
 
 from workbench.acquisition.connection import DeviceConnection
 from workbench.acquisition.controller import ProtocolController
+from workbench.acquisition.identity import identify
 from workbench.acquisition.protocol import Protocol, to_document
 from workbench.acquisition.recorder import Recorder
 from workbench.acquisition.runner import Runner
@@ -28,6 +29,7 @@ _STOP_TIMEOUT = 3.5  # seconds that a stopped run may take to tell a late sample
 class RunPlan:
     """What to record and where. Without a protocol, the run is free and has no cues.
 
+    A `participant` or `session` that is None is 01, or for a replay that of its file.
     `seed` orders the trials. If None, it is the protocol's own or else fresh. `seconds` ends the
     run after that much data.
     If the study can't be written to, the run goes on in the `spare` one. Unless it is `attended`,
@@ -36,8 +38,8 @@ class RunPlan:
     """
 
     study: Study
-    participant: str = "01"
-    session: str = "01"
+    participant: str | None = None
+    session: str | None = None
     protocol: Protocol | None = None
     seed: int | None = None
     seconds: float | None = None
@@ -59,6 +61,8 @@ class Run:
         self.plan, self._link = plan, link
         info, self._started = link.info, datetime.now().astimezone()
         details = {**extra, "device": info.name, "device_settings": dict(info.settings)}
+        names = identify(plan.study, plan.participant, plan.session, info.replay)
+        self.participant, self.session = (name.strip() for name in names)
         runner = None
         if plan.protocol:
             seeds = (plan.seed, plan.protocol.seed, secrets.randbits(31))
@@ -68,8 +72,8 @@ class Run:
 
         def begin(study: Study) -> RecordingWriter:
             return study.new_recording(
-                participant=plan.participant,
-                session=plan.session,
+                participant=self.participant,
+                session=self.session,
                 task=plan.protocol.name if plan.protocol else "free",
                 sample_rate=info.sample_rate,
                 channels=list(info.channels),

@@ -304,5 +304,7 @@ class Session:
             "disk_free": run.storage.free,
             "study": run.storage.study.path,
             "recording": run.storage.path,
+            "participant": run.participant,
+            "session": run.session,
             "protocol": protocol.name if protocol else "",
         }

@@ -36,6 +36,8 @@ class Status:
     gaps: tuple[tuple[int, float], ...] = ()  # recent: (buffer index after the gap, seconds lost)
     run_start: int | None = None  # buffer index of the run's first sample
     recording: Path | None = None  # the run's header file
+    participant: str = ""
+    session: str = ""
     protocol: str = ""  # the name of the run's protocol, if any
     paused: bool = False
     stopping: bool = False

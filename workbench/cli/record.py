@@ -30,8 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_device_arguments(parser)
     hint = f"{', '.join(built_in('protocol'))} or a TOML file; without one, record freely"
     add("--protocol", metavar="NAME|FILE", help=hint)
-    add("--participant", metavar="ID", default="01", help="default: 01")
-    add("--session", metavar="ID", default="01", help="default: 01")
+    add("--participant", metavar="ID", help="default: 01; a replay stays its own person's")
+    add("--session", metavar="ID", help="default: 01, or that of a replay's file")
     add("--seconds", metavar="N", type=float, help="stop after this much data")
     add("--spare", metavar="STUDY", type=Path, help="continue here if the disk fails or is full")
     add("--give-up", metavar="SECONDS", type=float, help="end if the device is silent this long")

@@ -144,7 +144,9 @@ class RunConsole:
             self._ask_rating(cue)
 
     def _show_progress(self, status: Status, prefix: str) -> None:
-        line = f"{prefix}{' | ' if prefix else ''}{run_summary(status)}; Ctrl-C stops"
+        whose = f"{status.participant}, session {status.session}" if status.participant else ""
+        parts = (whose, prefix, f"{run_summary(status)}; Ctrl-C stops")
+        line = " | ".join(filter(None, parts))
         if status.state == "connecting":
             line = f"Connecting… {status.connect_step}"
         elif self.attended and status.cue and status.cue.step.waits:

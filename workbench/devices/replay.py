@@ -1,6 +1,7 @@
 """A recording, played as if it were a device."""
 
 import math
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,10 +11,20 @@ import numpy as np
 from workbench.core.errors import ReadOptionError, WorkbenchError, explain
 from workbench.core.recording import Indices, Recording
 from workbench.core.settings import setting, values_of
-from workbench.devices.source import NEVER_WRAPS, Chunk, Marker, Source, StreamInfo, host_time
+from workbench.devices.source import (
+    NEVER_WRAPS,
+    Chunk,
+    Marker,
+    ReplayOrigin,
+    Source,
+    StreamInfo,
+    host_time,
+)
 from workbench.study.importing import read_any
+from workbench.study.stored import is_stored, open_stored
 
 _MAX_LOST_FRACTION = 0.02  # of a trial, that can be lost without shortening it
+_CHECKSUM_SAMPLES = 2**16
 
 
 @dataclass(frozen=True)
@@ -70,6 +81,12 @@ class _LoopedRecording:
             )
 
 
+def _origin(path: Path, recording: Recording) -> ReplayOrigin:
+    checksum = zlib.crc32(recording.data[:, :_CHECKSUM_SAMPLES].tobytes())
+    described = open_stored(path) if is_stored(path) else recording
+    return ReplayOrigin(path, checksum, described.participant, described.session)
+
+
 class ReplaySource(Source):
     """Sample i of the stream is sample i of the file.
 
@@ -96,6 +113,8 @@ class ReplaySource(Source):
         if not recording.data.size:
             raise WorkbenchError(f"{path.name} holds no samples. Choose another file to replay.")
         self._looped, self._opened, self._sent = _LoopedRecording(recording), host_time(), 0
+        origin = _origin(path, recording)
+        about = {"file": path.name, "replayed": True, "checksum": origin.checksum}
         return StreamInfo(
             f"Replay of {path.name}",
             recording.sample_rate,
@@ -103,7 +122,8 @@ class ReplaySource(Source):
             simulated=recording.simulated,
             counter=NEVER_WRAPS,
             real_time=False,
-            settings=values_of(self.settings) | {"file": path.name, "replayed": True},
+            settings=values_of(self.settings) | about,
+            replay=origin,
         )
 
     def read(self, until: float = math.inf) -> Chunk:

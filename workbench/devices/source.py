@@ -5,6 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,16 @@ NEVER_WRAPS = PacketCounter(2**62)
 
 
 @dataclass(frozen=True)
+class ReplayOrigin:
+    """The file that a replay plays, and whose it is if it says so. `checksum` is of its signal."""
+
+    path: Path
+    checksum: int
+    participant: str = ""
+    session: str = ""
+
+
+@dataclass(frozen=True)
 class StreamInfo:
     """What an open source delivers.
 
@@ -60,6 +71,7 @@ class StreamInfo:
     has_impedance: bool = False
     own_channels: tuple[str, ...] = ()
     instructions: str = ""
+    replay: ReplayOrigin | None = None
 
 
 @dataclass(frozen=True)

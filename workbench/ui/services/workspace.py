@@ -71,6 +71,8 @@ class Workspace(QObject):
         self.undo_stack = QUndoStack(self)
         self.study: Study | None = None
         self.recordings: list[StoredRecording] = []
+        self.listing = False
+        """True from when a study is opened until its `recordings` are known."""
         self.derivatives: dict[Path, Derivative] = {}
         """The newest cleaning of each recording that has one."""
         self.show_cleaned = False
@@ -104,6 +106,7 @@ class Workspace(QObject):
         """Make `study` the open one. Its recordings are listed in the background."""
         if (study and study.path) != (self.study and self.study.path):
             self.study, self.recordings = study, []
+            self.listing = study is not None
             self.undo_stack.clear()
             self.derivatives, self.show_cleaned = {}, False
             colour_labels(())
@@ -128,6 +131,7 @@ class Workspace(QObject):
             def listed(found: tuple[list[StoredRecording], dict[Path, Derivative]]) -> None:
                 if self.study and study.path == self.study.path:
                     self.recordings, self.derivatives = found
+                    self.listing = False
                     self._listed(study, select, then)
 
             self.tasks.run("", work, listed)

@@ -1,13 +1,44 @@
-"""The status bar's progress indicator."""
+"""The status bar's indicators: the progress of a task, and who is being recorded."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QStatusBar, QWidget
 
 from workbench.ui.services.tasks import TaskBar, Tasks
+from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets.basic import label, push_button, row
 
 # In pixels: what the bar, the button and the margins take, and the least that a message needs.
 _CONTROLS_WIDTH, _MIN_MESSAGE_WIDTH = 300, 80
+_MAX_NAME_WIDTH = 180  # pixels
+
+
+class RecordingIndicator(QWidget):
+    """Says whose recording is under way, whichever page is in front."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._text = label(wrap=False)
+        self._text.setAccessibleName("Being recorded")
+        layout = row(label("●", "bad", wrap=False), self._text)
+        layout.setContentsMargins(6, 0, 6, 0)
+        self.setLayout(layout)
+        workspace.run_changed.connect(self._update)
+        self.hide()
+
+    def _update(self) -> None:
+        session = self._workspace.session
+        status = session.status if session else None
+        if not status or status.state != "recording":
+            self.hide()
+            return
+        person, visit = self._shorten(status.participant), self._shorten(status.session)
+        self._text.setText(f"Recording participant {person}, session {visit}")
+        self.setToolTip(f"{status.participant}, session {status.session}")
+        self.show()
+
+    def _shorten(self, name: str) -> str:
+        return self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, _MAX_NAME_WIDTH)
 
 
 class Activity(QWidget):

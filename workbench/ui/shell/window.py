@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from workbench.core.documents import RESOURCES
 from workbench.core.errors import WorkbenchError
 from workbench.ui.services.workspace import Page, Workspace
-from workbench.ui.shell.activity import Activity
+from workbench.ui.shell.activity import Activity, RecordingIndicator
 from workbench.ui.shell.welcome import Welcome
 from workbench.ui.widgets import messages, theme
 from workbench.ui.widgets.preferences import recall, remember
@@ -62,6 +62,7 @@ class MainWindow(QMainWindow):
         self._stack.addWidget(self._splitter)
         self.setCentralWidget(self._stack)
         self.statusBar().addPermanentWidget(Activity(self.workspace.tasks))
+        self.statusBar().addPermanentWidget(RecordingIndicator(self.workspace))
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 740)))
         self.restoreGeometry(QByteArray.fromHex(recall("geometry", "").encode()))
 

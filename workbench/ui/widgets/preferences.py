@@ -1,8 +1,12 @@
-"""Preferences that are kept between starts. Losing them does no harm."""
+"""Preferences that are kept between starts. Losing them does no harm.
+
+They lie outside every study, so they must never name a participant.
+"""
 
 import json
 import os
 from contextlib import suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,6 +32,19 @@ def remember(key: str, value: object) -> None:
         known = _read()
         if known.get(key) != value:
             write_text(_path(), json.dumps(known | {key: value}, indent=2))
+
+
+def forget(*patterns: str) -> None:
+    """Remove what was remembered under these keys, in which * stands for any text."""
+    with suppress(OSError, WorkbenchError):
+        known = _read()
+        kept = {
+            key: value
+            for key, value in known.items()
+            if not any(fnmatchcase(key, pattern) for pattern in patterns)
+        }
+        if kept != known:
+            write_text(_path(), json.dumps(kept, indent=2))
 
 
 def recent_studies() -> list[Path]:

@@ -1,5 +1,7 @@
 """Which device to connect, and how."""
 
+import os
+import zlib
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
@@ -67,7 +69,8 @@ class DeviceForm(QWidget):
         """Return the device as it is set up, not yet open, or raise `WorkbenchError`."""
         name, values, wiring = self.choice.key, self._values(), self._wiring()
         source = make_source(name, values, wiring.rename, wiring.off, wiring.latency or None)
-        if not self._before_replay:
+        # A replay's path may name a participant, and so is not kept.
+        if name != "replay":
             remember("device", name)
             remember(f"device/{name}", values)
         self._show_changes()
@@ -123,7 +126,10 @@ class DeviceForm(QWidget):
     def _wiring_key(self) -> str:
         """The preferences key of the channel changes: one for each board, stream or file."""
         values = {k: v for fields in self._fields_in_use() for k, v in fields.values().items()}
-        return f"wiring/{self.choice.key}/{values.get('stream') or values.get('file', '')}"
+        if file := values.get("file"):
+            # The path may name a participant.
+            return f"wiring/file/{zlib.crc32(os.fsencode(file))}"
+        return f"wiring/{self.choice.key}/{values.get('stream', '')}"
 
     def _wiring(self) -> Wiring:
         saved: dict[str, Any] = recall(self._wiring_key(), {})

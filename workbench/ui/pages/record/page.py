@@ -139,6 +139,12 @@ class RecordPage(Page):
         return self._why_busy()
 
     def _why_not_start(self) -> str | None:
+        info = self.connection.status.info
+        if self.connection.streaming and info and info.replay:
+            return "A replay is somebody's recording already. To add it to the study, import it."
+        return self._why_not_ready()
+
+    def _why_not_ready(self) -> str | None:
         if not self.connection.streaming:
             return "Connect a device first."
         if self.connection.status.device_alarm:
@@ -146,7 +152,7 @@ class RecordPage(Page):
         return "A recording is under way." if self.connection.plan else None
 
     def _why_not_test(self) -> str | None:
-        return self._why_busy() if self.connection.status.awaits_sender else self._why_not_start()
+        return self._why_busy() if self.connection.status.awaits_sender else self._why_not_ready()
 
     def _why_not_stop(self) -> str | None:
         return None if self.connection.plan else "Nothing is being recorded."
@@ -205,7 +211,7 @@ class RecordPage(Page):
         if self._why_not_start():
             return
         try:
-            names, protocol = self._run.names(), chosen()
+            names, protocol = self._run.names.confirm(), chosen()
             plan = RunPlan(self.workspace.require_study(), *names, protocol)
         except (OSError, WorkbenchError) as error:
             self._show_error(error)

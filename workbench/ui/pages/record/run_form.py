@@ -4,18 +4,19 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QGuiApplication, QScreen
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workbench.acquisition.protocol import RECOMMENDED, Protocol, describe, load_protocol
 from workbench.core.documents import list_documents, locate
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import join_names
 from workbench.ui.pages.record.cues.check import MediaCheck
+from workbench.ui.pages.record.name_fields import NameFields, newest_first
 from workbench.ui.pages.record.protocols.editor import ProtocolEditor
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import KeyComboBox, column, form, label, row, set_role
-from workbench.ui.widgets.preferences import recall, remember
+from workbench.ui.widgets.preferences import forget, recall, recent_studies, remember
 
 _FREE, _BROWSE, _WINDOW = "<free>", "<browse>", "<window>"
 _DEFAULT = RECOMMENDED[0]
@@ -30,6 +31,8 @@ class RunForm(QWidget):
         self._key, self._fault = _DEFAULT, ""
         self._protocol: Protocol | None = None
         self._opened: list[str] = []
+        self._study: Path | None = None
+        self._settled = False  # whether the protocol has been chosen for this study
         self._check = MediaCheck(workspace.tasks, self)
         self._check.changed.connect(self._update_summary)
         commands = workspace.commands
@@ -37,40 +40,28 @@ class RunForm(QWidget):
         commands.add(
             "edit-protocol", "Record", "&Edit protocol…", self._edit, hint, why_not=self._why_busy
         )
-        self._participant = QLineEdit(recall("participant", "01"))
-        self._session = QLineEdit(recall("session", "01"))
-        self._participant.setToolTip("A code for the person. It becomes part of the file names.")
-        self._session.setToolTip("One visit. Start a new session whenever the headset is put on.")
+        self.names = NameFields(workspace)
         self._choice = KeyComboBox("Protocol")
         self._choice.setToolTip("What the participant is asked to do, and when.")
-        self._choice.chosen.connect(self._chosen)
+        self._choice.chosen.connect(self._picked)
         self._summary = label(role="hint")
         self.place = KeyComboBox("Cues")
         self.place.setToolTip("Where the participant sees the cues. Esc leaves full screen.")
-        rows = {"Participant": self._participant, "Session": self._session}
+        rows = {"Participant": self.names.participant, "Session": self.names.session}
         fields = form({**rows, "Cues": self.place})
         title = row(label("Protocol", wrap=False), None, commands.button("edit-protocol"))
         # The list has a line to itself, since the protocols' titles are long.
         fields.insertRow(2, column(title, self._choice, self._summary))
         self.setLayout(fields)
-        last = recall("protocol", _DEFAULT)
-        known = last == _FREE or last in list_documents("protocol") or Path(last).is_file()
-        self._fill(last if known else _DEFAULT)
+        # Earlier releases kept these for all studies together, and some of them name a person.
+        forget("participant", "session", "protocol", "device/replay", "wiring/replay/*")
+        self._fill(_DEFAULT)
+        workspace.study_changed.connect(self._follow_study)
         self._list_screens()
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
         application.screenAdded.connect(self._list_screens)
         application.screenRemoved.connect(self._list_screens)
-
-    def names(self) -> tuple[str, str]:
-        """Return the participant and the session, or raise `WorkbenchError`."""
-        for field in (self._participant, self._session):
-            if not field.text().strip():
-                field.setFocus()
-                raise WorkbenchError(f"Name the {field.accessibleName().lower()}, then start.")
-        remember("participant", self._participant.text())
-        remember("session", self._session.text())
-        return self._participant.text(), self._session.text()
 
     def protocol(self) -> Protocol | None:
         """Read the chosen protocol afresh, as its file may have been edited since."""
@@ -122,6 +113,39 @@ class RunForm(QWidget):
             self._fill(
                 path.stem if list_documents("protocol").get(path.stem) == path else str(path)
             )
+            self._settle()
+
+    def _follow_study(self) -> None:
+        study = self._workspace.study
+        path = study.path if study else None
+        if path != self._study:
+            # A protocol that was chosen while no study was open goes to the first one.
+            keep = self._settled and self._study is None
+            self._study, self._settled = path, False
+            if keep:
+                self._settle()
+            elif not study:
+                self._fill(_DEFAULT)
+        if study and not (self._settled or self._workspace.listing):
+            self._settled = True
+            self._fill(self._study_protocol())
+
+    def _study_protocol(self) -> str:
+        """Return the protocol last chosen in this study, or else the last that it recorded."""
+        known = list_documents("protocol")
+        key = str(recall("protocols", dict[str, object]()).get(str(self._study), ""))
+        if key == _FREE or key in known or Path(key).is_file():
+            return key
+        tasks = (stored.task for stored in newest_first(self._workspace.recordings))
+        return next((task for task in tasks if task in known), _DEFAULT)
+
+    def _settle(self) -> None:
+        """Keep the user's choice of protocol for the open study."""
+        self._settled = True
+        if self._study:
+            chosen = recall("protocols", dict[str, object]()) | {str(self._study): self._key}
+            recent = map(str, recent_studies())
+            remember("protocols", {study: chosen[study] for study in recent if study in chosen})
 
     def _fill(self, key: str) -> None:
         names = list(list_documents("protocol"))
@@ -135,15 +159,18 @@ class RunForm(QWidget):
         titles |= {_FREE: "Free recording", _BROWSE: "From a file…"}
         self._choice.set_items(titles, {name: name for name in keys})
         self._choice.pick(key)
-        self._chosen()
+        self._load()
 
-    def _chosen(self) -> None:
+    def _picked(self) -> None:
         if self._choice.key == _BROWSE:
             self._choice.pick(self._key)
             self.browse()
-            return
+        else:
+            self._load()
+            self._settle()
+
+    def _load(self) -> None:
         self._key, self._protocol, self._fault = self._choice.key, None, ""
-        remember("protocol", self._key)
         self.place.setEnabled(self._key != _FREE)
         if self._key != _FREE:
             try:

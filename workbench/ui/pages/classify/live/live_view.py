@@ -311,6 +311,8 @@ class LivePredictionView(QWidget):
             parts.append(f"Predictions are in the study's derivatives, as {outlook.saved.name}.")
         if outlook.skipped:
             parts.append(f"{pluralise(outlook.skipped, 'window')} skipped to stay current.")
+        if session and session.status.info and session.status.info.replay:
+            parts.append("A replay is not stored. “Predict this recording” saves predictions.")
         return " ".join(parts).strip() or "Predictions are saved only while you record."
 
     def shut_down(self) -> None:
