@@ -15,8 +15,8 @@ RUN_PACKAGES="fonts-dejavu-core libdbus-1-3 libegl1 libfontconfig1 libgl1 libgli
     libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xinerama0 libxcb-xkb1 libxkbcommon-x11-0
     libgssapi-krb5-2 libxcb-shm0 libxcb-sync1 libxcb-xfixes0 libxrandr2 libva2 libva-drm2
     libbluetooth3 libusb-1.0-0"
-TEST_PACKAGES="iproute2 libasound2-plugins locales poppler-utils pulseaudio pulseaudio-utils xauth
-    xvfb"
+TEST_PACKAGES="iproute2 libasound2-plugins locales openbox poppler-utils pulseaudio pulseaudio-utils
+    x11-xserver-utils xauth xdotool xvfb"
 
 say() { echo "$*" >&2; }
 
@@ -72,8 +72,8 @@ name_system_libraries() {
     say "image, keysyms and render-util libraries. Video cues also need libva and libva-drm."
     say "Unicorn, Explore and Enophone headsets need libbluetooth (BlueZ), and ANT Neuro libusb."
     if [ "$1" = test ]; then
-        say "The tests also use Xvfb, PulseAudio with parec and its ALSA plugin, iproute2, locale"
-        say "sources and Poppler's tools."
+        say "The tests also use Xvfb, Openbox, xdotool, xrandr, PulseAudio with parec and its ALSA"
+        say "plugin, iproute2, locale sources and Poppler's tools."
     fi
 }
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.clock import ManualClock
 from tests.core.locks import Locks
 from tests.sound.null_sink import NullSink
 
@@ -33,6 +34,17 @@ def sink():
     """An audio output whose sound can be read back."""
     with NullSink() as sink, sink.plugged_in():
         yield sink
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Time in a session stands still until the test moves it.
+
+    Name this after a fixture that closes a session, such as `driver`: closing takes time too.
+    """
+    clock = ManualClock(monkeypatch)
+    yield clock
+    clock.run_freely()
 
 
 @pytest.fixture

@@ -12,6 +12,10 @@ from workbench.study.recovery import recover
 from workbench.study.study import Study
 
 
+def _has_lasted(stored, seconds):
+    return stored.duration >= seconds and (stored.trials or seconds < 1)
+
+
 def killed_run(folder, seconds):
     """Kill a Cyton's run about `seconds` in, check what is left, and return the seconds lost."""
     import mne
@@ -23,7 +27,7 @@ def killed_run(folder, seconds):
         command = [sys.executable, "-m", "workbench", "record", study.path, *flags]
         with subprocess.Popen(command) as process:
             try:
-                while board.number < seconds * 250 or not study.recordings():
+                while not ((seen := study.recordings()) and _has_lasted(seen[0], seconds)):
                     assert process.poll() is None
                     time.sleep(0.005)
                 assert recover(study) == []
@@ -34,8 +38,7 @@ def killed_run(folder, seconds):
     raw = mne.io.read_raw_brainvision(stored.path, verbose="error")
     expected = counter_signal(np.arange(stored.samples))
     np.testing.assert_allclose(raw.get_data() * 1e6, expected, rtol=1e-6)
-    ends = [0, *(event.onset + event.duration for event in stored.trials)]
-    assert ends[-1] > stored.duration - 1
+    assert stored.samples >= seen[0].samples and len(stored.trials) >= len(seen[0].trials)
     (line,) = recover(study)
     assert "Recovered" in line and recover(study) == []
     assert study.recordings()[0].events == stored.events

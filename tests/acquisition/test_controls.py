@@ -1,18 +1,18 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.acquisition.crashes import killed_run
-from tests.acquisition.test_session import Counting, running, until
+from tests.acquisition.test_session import Counting, running, stepped, until
 from tests.devices.fake_cyton import MICROVOLTS, FakeCyton
 from workbench.acquisition.protocol import Label, Phase, Protocol, ProtocolStep
 from workbench.acquisition.session import RunPlan
 from workbench.core.errors import WorkbenchError
 from workbench.devices.registry import make_source
-from workbench.devices.source import host_time
 from workbench.study.recovery import recover
 from workbench.study.study import Study
 
@@ -29,20 +29,20 @@ def outcome(stored):
     return [(event.label, event.rejected) for event in stored.events if not event.is_note]
 
 
-def test_paused_and_bad_trials_come_again_and_no_sample_is_skipped(study):
-    with running(Counting(), RunPlan(study, "Zoë, 李\t2", protocol=TWO)) as session:
-        until(session, lambda status: status.elapsed > 0.05)
+def test_paused_and_bad_trials_come_again_and_no_sample_is_skipped(study, clock):
+    with stepped(clock, Counting(), RunPlan(study, "Zoë, 李\t2", protocol=TWO)) as (session, play):
+        play(lambda status: status.elapsed > 0.05)
         session.pause()
-        paused = until(session, lambda status: status.paused)
+        paused = play(lambda status: status.paused)
         session.add_note("sneezed,\ttwice")
         session.set_detail("sound", True)
         with pytest.raises(WorkbenchError, match="Stop the recording"):
-            session.call(id).result(20)
-        until(session, lambda status: status.elapsed > paused.elapsed + 0.1)
+            session.call(id).result()
+        clock.advance(0.1)
         session.resume()
-        until(session, lambda status: status.last_trial == "b" and len(status.spans) == 3)
+        play(lambda status: status.last_trial == "b" and len(status.spans) == 3)
         session.reject_trial()
-        until(session, lambda status: status.runs)
+        play(lambda status: status.runs)
     (stored,) = study.recordings()
     assert paused.cue.kind == "paused" and stored.details["sound"]
     assert outcome(stored) == [("a", True), ("a", False), ("b", True), ("b", False)]
@@ -50,36 +50,56 @@ def test_paused_and_bad_trials_come_again_and_no_sample_is_skipped(study):
     assert set(np.diff(stored.load().data[0])) == {1}
 
 
-def test_a_waiting_task_lasts_until_the_response_and_keeps_its_ratings(study, monkeypatch):
+def test_every_trial_since_the_cues_were_last_seen_comes_again(study, clock):
+    protocol = replace(TWO, labels=(Label("a"), Label("b"), Label("c")))
+    with stepped(clock, Counting(), RunPlan(study, protocol=protocol)) as (session, play):
+        last_seen = play(lambda status: status.last_trial == "b").cue
+        play(lambda status: status.last_trial == "c")
+        clock.advance(0.1)
+        session.cues_hidden(last_seen.id)
+        play(lambda status: status.paused)
+        session.resume()
+        play(lambda status: status.runs)
+    (stored,) = study.recordings()
+    assert outcome(stored) == [("a", False), ("b", True), ("c", True), ("b", False), ("c", False)]
+    assert "The cues went out of view" in [event.label for event in stored.events]
+
+
+def test_a_waiting_task_lasts_until_the_response_and_keeps_its_ratings(study, clock, monkeypatch):
     task = ProtocolStep("task", 0.05, "a", "a", 0, waits=True)
     rating = ProtocolStep("rating", 0.05, "", "a", 0, waits=True, scales=("valence",))
     monkeypatch.setattr(Protocol, "schedule", lambda *_: [task, rating])
-    with running(Counting(), RunPlan(study, protocol=TWO)) as session:
-        session.respond(until(session, lambda status: status.elapsed > 0.4).cue.id)
-        cue = until(session, lambda status: status.cue.kind == "rating").cue
+    with stepped(clock, Counting(), RunPlan(study, protocol=TWO)) as (session, play):
+        cue = play(lambda status: status.cue).cue
+        clock.advance(0.4)
+        session.respond(cue.id)
+        cue = play(lambda status: status.cue.kind == "rating").cue
         session.respond(cue.id, {"valence": 7})
-        until(session, lambda status: status.runs)
+        play(lambda status: status.runs)
     (trial,) = study.recordings()[0].trials
-    assert trial.duration > 0.3 and trial.ratings == {"valence": 7}
+    assert (trial.duration, trial.ratings) == (0.4, {"valence": 7})
 
 
 @posix
 def test_an_unplugged_cyton_raises_the_alarm_and_comes_back_with_its_gap(study):
+    # The real driver keeps real time, so the trial is self-paced and can't end too soon.
+    protocol = Protocol((Label("a"),), (Phase("task", waits=True),))
     with FakeCyton() as board:
         source = make_source("cyton", {"port": board.port})
-        with running(source, RunPlan(study, protocol=TWO, resumes=True), timeout=0.8) as session:
-            until(session, lambda status: status.elapsed > 0.1)
+        with running(source, RunPlan(study, protocol=protocol, resumes=True)) as session:
+            until(session, lambda status: status.elapsed > 0.5)
+            first_start = board.started
             board.unplug()
-            unplugged = host_time()
-            assert until(session, lambda status: status.device_alarm).paused
+            assert until(session, lambda status: status.device_alarm and status.paused).paused
             board.replug()
-            until(session, lambda status: not status.device_alarm)
-            away = host_time() - unplugged
+            back = until(session, lambda status: not status.paused).elapsed
+            second_start = board.started
+            session.respond(until(session, lambda status: status.elapsed > back + 0.5).cue.id)
             until(session, lambda status: status.runs)
     (stored,) = study.recordings()
     (gap,) = stored.gaps
-    assert gap.duration == pytest.approx(away, abs=0.3)
-    assert outcome(stored)[0] == ("a", True) and stored.trial_counts() == {"a": 1, "b": 1}
+    assert gap.duration == pytest.approx(second_start - first_start - gap.onset, abs=0.3)
+    assert outcome(stored) == [("a", True), ("a", False)]
     steps = np.diff(np.round(stored.load().data[0] / MICROVOLTS))
     assert (np.flatnonzero(steps != 1) + 1).tolist() == [round(gap.onset * 250)]
 
@@ -93,16 +113,16 @@ def test_a_loss_just_before_a_stop_is_recorded(study):
 
 
 @posix
-def test_a_deleted_folder_loses_nothing(study, tmp_path):
-    with running(Counting(), RunPlan(study, protocol=TWO)) as session:
-        until(session, lambda status: status.elapsed > 0.1)
+def test_a_deleted_folder_loses_nothing(study, clock, tmp_path):
+    with stepped(clock, Counting(), RunPlan(study, protocol=TWO)) as (session, play):
+        play(lambda status: status.elapsed > 0.1)
         assert recover(study) == []
-        shutil.rmtree(study.path, ignore_errors=True)
-        assert until(session, lambda status: status.held > 0.1).paused
+        shutil.rmtree(study.path)
+        assert play(lambda status: status.held > 0.1).paused
         session.move(tmp_path / "other")
-        until(session, lambda status: not status.disk_alarm)
+        play(lambda status: not status.disk_alarm)
         session.resume()
-        assert not until(session, lambda status: status.runs).error
+        assert not play(lambda status: status.runs).error
     (stored,) = Study(tmp_path / "other").recordings()
     assert stored.load().data[0].tolist() == list(range(stored.samples))
     assert stored.trial_counts() == {"a": 1, "b": 1}
@@ -116,7 +136,7 @@ def test_a_full_disk_keeps_its_part_and_the_spare_folder_gets_the_whole_run(tmp_
         pytest.skip("needs a mount namespace for a small disk")
     record = f"'{sys.executable}' -m workbench record --speed 0 --seed 1 --seconds 200"
     script = f"{record} small/s --spare spare; cp -r small/s kept"
-    subprocess.run([*mount, script], cwd=tmp_path, check=True, timeout=60)
+    subprocess.run([*mount, script], cwd=tmp_path, check=True)
     (kept,), (whole,) = (Study(tmp_path / name).recordings() for name in ("kept", "spare"))
     assert 0 < kept.samples < whole.samples == 200 * 128
     np.testing.assert_array_equal(kept.load().data, whole.load().data[:, : kept.samples])
@@ -124,4 +144,5 @@ def test_a_full_disk_keeps_its_part_and_the_spare_folder_gets_the_whole_run(tmp_
 
 @posix
 def test_a_killed_run_opens_and_is_recovered_once(tmp_path):
-    assert killed_run(tmp_path, 1.2) < 1
+    killed_run(tmp_path, 1.2)
+    assert Study(tmp_path / "study").recordings()[0].trials

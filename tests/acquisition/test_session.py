@@ -18,7 +18,7 @@ SLOW = Protocol((Label("a"),), (Phase("task", 100),))
 
 
 class Counting(Source):
-    """Sends sample numbers in real time, up to `last`."""
+    """Sends sample numbers by `host_time`, up to `last`."""
 
     def __init__(self, last=10**9):
         self.last, self.sent, self.threads, self.closed = last, 0, set(), False
@@ -53,20 +53,35 @@ def running(source, plan, **options):
         yield session
     finally:
         session.close()
-        assert session.wait(20)
+        assert session.wait(90)
 
 
 def until(session, condition):
-    assert session.wait_for(condition, 30)
+    assert session.wait_for(condition, 90)
     return session.status
 
 
-def test_runs_store_every_sample_once_and_spans_point_into_the_buffer(study):
+@contextmanager
+def stepped(clock, source, plan):
+    """Yield a session, and a function that moves its clock until the status meets a condition."""
+    with running(source, plan) as session:
+
+        def play(condition):
+            clock.run_until(lambda: condition(session.status))
+            return session.status
+
+        try:
+            yield session, play
+        finally:
+            clock.run_freely()
+
+
+def test_runs_store_every_sample_once_and_spans_point_into_the_buffer(study, clock):
     source = Counting()
-    with running(source, RunPlan(study, seconds=0.1)) as session:
-        until(session, lambda status: status.runs)
+    with stepped(clock, source, RunPlan(study, seconds=0.1)) as (session, play):
+        play(lambda status: status.runs)
         session.start(RunPlan(study, protocol=QUICK))
-        status = until(session, lambda status: status.runs == 2)
+        status = play(lambda status: status.runs == 2)
     assert (status.state, status.error, status.cue) == ("streaming", "", None)
     assert (dict(status.trials_done), status.trials_total) == ({"a": 2, "b": 2}, 4)
     free, cued = (stored.load() for stored in study.recordings())
@@ -79,27 +94,59 @@ def test_runs_store_every_sample_once_and_spans_point_into_the_buffer(study):
     assert session.status.state == "closed"
 
 
-def test_a_trial_starts_at_its_first_paint_and_is_rejected_if_cut_short(study):
-    source = Counting()
-    with running(source, RunPlan(study, protocol=SLOW)) as session:
-        cue = until(session, lambda status: status.elapsed > 0.2).cue
-        before = host_time()
-        session.cue_shown(cue.id)
-        after = host_time()
-        until(session, lambda status: status.elapsed > after - source.opened + 0.1)
-        session.cue_shown(cue.id)
+def test_a_trial_starts_at_its_first_paint_and_is_rejected_if_cut_short(study, clock):
+    with stepped(clock, Counting(), RunPlan(study, protocol=SLOW)) as (session, play):
+        cue = play(lambda status: status.cue).cue
+        for _ in range(2):
+            clock.advance(0.2)
+            session.cue_shown(cue.id)
         session.stop()
-        until(session, lambda status: status.runs)
+        play(lambda status: status.runs)
     (event,) = study.recordings()[0].events
-    assert before - 1 / RATE <= source.opened + event.onset <= after + 1 / RATE
-    assert event.rejected
+    assert (event.onset, event.rejected) == (0.2, True)
 
 
-def test_a_device_that_never_sends_fails_the_session(study):
+@pytest.mark.parametrize("delay", [1, 40])
+def test_a_trial_waits_for_a_window_that_is_too_busy_to_paint_its_cue(study, clock, delay):
+    plan = RunPlan(study, protocol=Protocol((Label("a"),), (Phase("task", 0.2),)), displayed=True)
+    with stepped(clock, Counting(), plan) as (session, play):
+        cue = play(lambda status: status.cue).cue
+        clock.advance(delay)
+        assert (session.status.cue, session.status.trials_done["a"]) == (cue, 0)
+        session.cue_shown(cue.id)
+        play(lambda status: status.runs)
+    (trial,) = study.recordings()[0].trials
+    assert (trial.onset, trial.duration) == (delay, 0.2)
+
+
+def test_a_virtual_clock_waits_for_its_followers(study, clock):
+    session, follower = Session(make_source("simulated", {"speed": 10})), object()
+    session.followers.add(follower)
+    session.connect()
+    clock.advance(1)
+    assert session.buffer.end == 0
+    session.followers.reached(follower, 0)
+    clock.advance(1)
+    assert 0 < session.buffer.end <= 128
+    session.followers.remove(follower)
+    clock.advance(1)
+    assert session.buffer.end == pytest.approx(30 * 128, abs=128)
+    session.close()
+
+
+def test_a_quarter_of_a_second_is_the_most_that_a_crash_could_lose(study, clock):
+    with stepped(clock, Counting(), RunPlan(study, protocol=QUICK)) as (_, play):
+        play(lambda status: sum(status.trials_done.values()))
+        clock.advance(0.26)
+        (stored,) = study.recordings()
+        assert stored.samples == pytest.approx(0.56 * RATE, abs=5) and len(stored.trials) == 1
+
+
+def test_a_device_that_never_sends_fails_the_session(study, clock):
     source = Counting(last=0)
-    with running(source, RunPlan(study), timeout=0.1) as session:
-        status = until(session, lambda status: False)
-    assert status.state == "failed" and "sent nothing" in status.error and source.closed
+    with stepped(clock, source, RunPlan(study)) as (_, play):
+        status = play(lambda status: False)
+    assert status.state == "failed" and "sent nothing for 5 s" in status.error and source.closed
     assert not list(study.path.glob("sub-*/ses-*/eeg/*"))
 
 

@@ -34,7 +34,7 @@ if __name__ == "__main__":
             if len(chunk := link.read(np.inf)):
                 recorder.append(chunk.data)
             time.sleep(0.01)
-        truth = (np.array(cues) - board._started) * 250 * SPEED
+        truth = (np.array(cues) - board.started) * 250 * SPEED
         source.close()
         recorder.close()
         errors = np.array([event.onset for event in study.recordings()[0].events]) * 250 - truth

@@ -45,7 +45,7 @@ class FakeCyton:
         self._folder = tempfile.TemporaryDirectory(prefix="cyton")
         self.port = str(Path(self._folder.name) / "ttyUSB0")
         self._lock, self._stop = threading.Lock(), threading.Event()
-        self._master = self._slave = self._started = None
+        self._master = self._slave = self.started = None
         self._counter_start = 0
         self._stalled_until, self._received, self._unsent = 0.0, "", b""
         self._thread = threading.Thread(target=self._serve, name="workbench-fake-cyton")
@@ -63,7 +63,7 @@ class FakeCyton:
 
     @property
     def streaming(self):
-        return self._started is not None
+        return self.started is not None
 
     def drop(self, packets):
         """Lose the next packets, and return the number of the first."""
@@ -85,7 +85,7 @@ class FakeCyton:
                 Path(self.port).unlink()
                 os.close(self._master)
                 os.close(self._slave)
-            self._master = self._slave = self._started = None
+            self._master = self._slave = self.started = None
             self._received, self._unsent = "", b""
 
     def replug(self):
@@ -117,7 +117,7 @@ class FakeCyton:
             if command in "vd":
                 self._unsent += b"Failure: Communications timeout - Device failed to poll Host$$$"
         elif command == "v":
-            self._started, self._unsent = None, b"OpenBCI V3 8-16 channel\n"
+            self.started, self._unsent = None, b"OpenBCI V3 8-16 channel\n"
             for part in ("Board", "Daisy") if self.daisy else ("Board",):
                 self._unsent += f"On {part} ADS1299 Device ID: 0x3E\n".encode()
             self._unsent += b"Firmware: v3.1.2\n$$$"
@@ -126,9 +126,9 @@ class FakeCyton:
         elif command == "c":
             self.daisy, self._unsent = False, self._unsent + b"daisy removed$$$"
         elif command == "b":
-            self._started, self.number, self._counter_start = time.monotonic(), 0, 0
+            self.started, self.number, self._counter_start = time.monotonic(), 0, 0
         elif command == "s":
-            self._started, self._unsent = None, b""
+            self.started, self._unsent = None, b""
         elif command[0] == "z":
             channel = _CHANNEL_KEYS.index(command[1])
             (self.driven.add if command[3] == "1" else self.driven.discard)(channel)
@@ -138,7 +138,7 @@ class FakeCyton:
     def _send(self):
         now = time.monotonic()
         if self.streaming and now >= self._stalled_until:
-            while self.number < (now - self._started) * self._rate:
+            while self.number < (now - self.started) * self._rate:
                 if self.on and self.number not in self._dropped:
                     self._unsent += self._packet(self.number)
                 self.number += 1

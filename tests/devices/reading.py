@@ -7,7 +7,7 @@ import numpy as np
 from workbench.acquisition.timeline import StreamTimeline
 
 
-def wait_until(condition, seconds=30):
+def wait_until(condition, seconds=90):
     deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, "timed out"

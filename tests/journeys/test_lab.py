@@ -105,8 +105,7 @@ def test_a_lab_session(board, open_window, shot, tmp_path, monkeypatch):
 
     driver.type("Participant", "02")
     driver.click("Start recording")
-    # Wait on the session, since the window may poll too late on a busy computer.
-    driver.workspace.session.wait_for(lambda status: trials_done(status) == 1, 60)
+    driver.wait(lambda: trials_done(page.connection.status))
     board.unplug()
     driver.sees("It is connected again as soon as it answers")
     driver.sees("No signal")

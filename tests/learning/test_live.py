@@ -1,10 +1,13 @@
 import json
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from tests.acquisition.test_session import stepped
 from tests.devices.lsl_namespace import isolated
+from tests.devices.reading import wait_until
 from tests.learning.live_scenes import sent_and_received, simulated_model, sine_model
 from tests.studies import RATE, signal, store, trials
 from workbench.acquisition.session import RunPlan, Session
@@ -27,9 +30,9 @@ def model(tmp_path_factory):
     return sine_model(tmp_path_factory.mktemp("sines"))[1]
 
 
-def replayed(model, folder, data, events=(), gaps=(), calibrate=None, speed=40):
+def replayed(model, folder, data, events=(), gaps=(), calibrate=None):
     stored = store(Study.create(folder / "in"), data, events, gaps=gaps)
-    session = Session(make_source("replay", {"file": str(stored.path), "speed": speed}))
+    session = Session(make_source("replay", {"file": str(stored.path), "speed": 0}))
     predictor = LivePredictor(session, model)
     if calibrate:
         predictor.calibrate(calibrate)
@@ -91,7 +94,7 @@ def test_a_bad_signal_is_answered_only_when_asked_and_then_marked(model, tmp_pat
     data[1] = 0
     file = store(Study.create(tmp_path / "in"), data).path
     save_model(model, tmp_path / "m.eegmodel")
-    flags = f"--device replay --speed 20 --answer-anyway --model={tmp_path / 'm.eegmodel'}"
+    flags = f"--device replay --speed 0 --answer-anyway --model={tmp_path / 'm.eegmodel'}"
     assert main(["record", str(tmp_path / "out"), f"--file={file}", *flags.split(" ", 5)]) == 0
     (saved,) = tmp_path.rglob("*_predictions.tsv")
     last = read_tsv(saved)[-1]
@@ -100,14 +103,38 @@ def test_a_bad_signal_is_answered_only_when_asked_and_then_marked(model, tmp_pat
 
 
 def test_windows_that_cannot_be_kept_up_with_are_marked_and_the_newest_is_scored(
-    model, tmp_path, monkeypatch
+    model, tmp_path, clock, monkeypatch
 ):
-    monkeypatch.setattr("workbench.learning.inference.live.predictor._REPLAY_BACKLOG", 1e-9)
-    outlook = replayed(model, tmp_path, signal(trials("ab" * 20)), speed=200)
+    monkeypatch.setattr("workbench.learning.inference.live.predictor._BACKLOG", 1e-9)
+    busy = threading.Lock()
+
+    def wait_while_busy():
+        with busy:
+            pass
+
+    plan = RunPlan(Study.create(tmp_path), seconds=12)
+    with stepped(clock, make_source("simulated", {"seed": 1}), plan) as (session, play):
+        predictor = LivePredictor(session, model, on_news=wait_while_busy)
+        predictor.start()
+        wait_until(lambda: predictor.outlook.rate)
+        clock.advance(2.1)
+        wait_until(lambda: predictor.outlook.windows)
+        with busy:
+            play(lambda status: status.runs)
+    assert predictor.wait(90)
+    outlook = predictor.outlook
     rows = read_tsv(outlook.saved)
-    assert len(rows) == 78 * 4 + 1
+    assert len(rows) == 10 * 4 + 1
     assert sum(row["withheld"] == SKIPPED for row in rows) == outlook.skipped > 0
     assert outlook.recent[-1].scores
+
+
+def test_a_replay_waits_for_the_model_and_skips_no_window(model, tmp_path, monkeypatch):
+    monkeypatch.setattr("workbench.learning.inference.live.predictor._BACKLOG", 1e-9)
+    # Longer than the live buffer, which a replay at full speed would otherwise overrun.
+    outlook = replayed(model, tmp_path, signal(trials("ab" * 16)))
+    assert len(outlook.recent) == 62 * 4 + 1
+    assert all(prediction.scores for prediction in outlook.recent)
 
 
 def test_a_model_that_needs_calibration_answers_only_after_it(model, tmp_path, monkeypatch):
@@ -142,7 +169,7 @@ def test_the_command_tests_a_model_with_its_training_protocol(tmp_path, capsys):
     study, trained = simulated_model(tmp_path / "study")
     save_model(trained, tmp_path / "m.eegmodel")
     words = ["record", str(study.path), "--model", str(tmp_path / "m.eegmodel"), "--test"]
-    assert main([*words, "--speed", "40", "--effect", "2", "--seed", "1"]) == 0
+    assert main([*words, "--speed", "0", "--effect", "2", "--seed", "1"]) == 0
     assert "chance 50%): better than chance" in capsys.readouterr().out
     stored = study.recordings()[-1]
     assert stored.details["protocol"]["labels"][0]["text"] == "←"

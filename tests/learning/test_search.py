@@ -265,7 +265,7 @@ def test_live_answers_follow_a_calibration(saved, tmp_path):
 def test_the_record_command_calibrates(saved, tmp_path, capsys):
     file = write_csv(tmp_path / "new.csv", person(0.15, "ab" * 8, 9)[0])
     flags = ["record", str(tmp_path / "s"), "--device", "replay", "--file", str(file)]
-    flags += ["--speed", "20", "--model", str(saved[1])]
+    flags += ["--speed", "0", "--model", str(saved[1])]
     assert main(flags) != 0
     assert "--calibrate" in capsys.readouterr().err
     assert main([*flags, "--calibrate", "16"]) == 0

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QApplication, QDialog
 
-from tests.ui.driver import Driver
+from tests.ui.driver import TIMEOUT_MS, Driver
 from workbench.ui.shell.application import start_qt
 from workbench.ui.shell.window import MainWindow
 
@@ -18,7 +18,7 @@ def open_window(qtbot, monkeypatch):
     def opened(lazy=False):
         windows.append(MainWindow(lazy))
         windows[-1].resize(1366, 740)
-        with qtbot.waitExposed(windows[-1]):
+        with qtbot.waitExposed(windows[-1], timeout=TIMEOUT_MS):
             windows[-1].show()
         return Driver(windows[-1], qtbot)
 

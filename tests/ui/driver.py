@@ -43,6 +43,10 @@ class Driver:
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=TIMEOUT_MS)
 
+    def play(self, clock, condition, step=0.05):
+        """Step a `ManualClock` until `condition` holds. The window keeps up between the steps."""
+        self.wait(lambda: condition() or clock.advance(step))
+
     def idle(self):
         """Wait until no work is under way."""
         QApplication.processEvents()

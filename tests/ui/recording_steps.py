@@ -22,7 +22,7 @@ def connect(driver, device="Simulated participant", **settings):
     driver.sees("Connected, not recording")
 
 
-def write_protocol(labels=("left", "right"), blocks=2, seconds=2.0):
+def write_protocol(labels=("left", "right"), blocks=2, seconds=2.0, **settings):
     """Write a protocol file. A label is a name or a `Label`."""
     protocol = Protocol(
         tuple(item if isinstance(item, Label) else Label(item) for item in labels),
@@ -30,6 +30,7 @@ def write_protocol(labels=("left", "right"), blocks=2, seconds=2.0):
         name="short",
         title="Short",
         blocks=blocks,
+        **settings,
     )
     path = documents_folder() / "short.toml"
     path.write_text(to_toml(protocol), encoding="utf-8")
@@ -46,6 +47,12 @@ def saved_recording(driver):
     driver.sees("Saved ")
     driver.idle()
     return driver.workspace.current.stored
+
+
+def outcomes(stored):
+    """List each trial's label, and whether it is good or bad."""
+    events = (event for event in stored.events if not event.is_note)
+    return [(event.label, "bad" if event.rejected else "good") for event in events]
 
 
 def record_short_protocol(driver, labels=("left", "right"), blocks=10, effect=2):

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.sound.null_sink import RATE, NullSink, wait_until
 from tests.ui.cue_files import cue, write_picture, write_video
-from tests.ui.driver import LEFT
+from tests.ui.driver import LEFT, TIMEOUT_MS
 from workbench.acquisition.protocol import SCALES
 from workbench.ui.pages.record.cue_window import CueWindow
 from workbench.ui.pages.record.cues.routing import matching_output
@@ -25,7 +25,7 @@ from workbench.ui.widgets.preferences import remember
 def window(qtbot):
     widget = CueWindow()
     qtbot.addWidget(widget)
-    with qtbot.waitExposed(widget):
+    with qtbot.waitExposed(widget, timeout=TIMEOUT_MS):
         widget.present(None)
     widget.stamps, widget.answers = [], []
     widget.painted.connect(widget.stamps.append)
@@ -68,7 +68,7 @@ def test_ratings_are_given_by_mouse_or_key_and_can_be_corrected(window):
 def test_arithmetic_prompts_change_within_one_cue(window, qtbot):
     window.show_cue(cue(prompts=("1 + 1", "2 + 2", "3 + 3"), prompt_seconds=0.02))
     assert window.text == "1 + 1"
-    qtbot.waitUntil(lambda: window.text == "3 + 3")
+    qtbot.waitUntil(lambda: window.text == "3 + 3", timeout=TIMEOUT_MS)
     assert window.stamps == [1]
 
 
@@ -81,24 +81,24 @@ def test_a_video_reports_its_onset_at_the_first_frame_and_keeps_playing(window, 
     window.show_cue(cue(media=write_video(tmp_path / "clip #1.avi")))
     window.repaint()
     assert not window.stamps
-    qtbot.waitUntil(lambda: window.stamps == [1], timeout=20_000)
+    qtbot.waitUntil(lambda: window.stamps == [1], timeout=TIMEOUT_MS)
     assert middle(window) in ((1, 0, 0), (0, 0, 1))
-    qtbot.waitUntil(lambda: middle(window) == (0, 0, 1), timeout=20_000)
+    qtbot.waitUntil(lambda: middle(window) == (0, 0, 1), timeout=TIMEOUT_MS)
     assert window.stamps == [1]
 
 
 @pytest.mark.parametrize("name", ["bad.png", "bad.mp4", "bad.wav"])
 def test_a_broken_media_file_falls_back_to_the_text_and_is_reported(window, qtbot, tmp_path, name):
     (tmp_path / name).write_text("not media")
-    with qtbot.waitSignal(window.problem, timeout=20_000) as trouble:
+    with qtbot.waitSignal(window.problem, timeout=TIMEOUT_MS) as trouble:
         window.show_cue(cue(media=str(tmp_path / name)))
-    qtbot.waitUntil(lambda: window.stamps == [1])
+    qtbot.waitUntil(lambda: window.stamps == [1], timeout=TIMEOUT_MS)
     assert (window.text, window.footer) == ("words", trouble.args[0])
 
 
 def test_a_tone_that_cannot_sound_is_reported(window, qtbot, monkeypatch):
     monkeypatch.setattr("workbench.sound.output.why_no_audio", lambda: "No output. Save it.")
-    with qtbot.waitSignal(window.problem, timeout=30_000) as trouble:
+    with qtbot.waitSignal(window.problem, timeout=TIMEOUT_MS) as trouble:
         window.show_cue(cue(tone=True))
     assert trouble.args == ["The tone was not played. No output."]
 
@@ -174,8 +174,8 @@ def test_an_output_is_found_by_the_name_that_windows_cuts_short():
 
 def test_a_video_plays_on_and_says_so_when_the_chosen_output_is_gone(window, qtbot, tmp_path, sink):
     remember("audio_output", "unplugged")
-    with qtbot.waitSignal(window.problem, timeout=30_000) as trouble:
+    with qtbot.waitSignal(window.problem, timeout=TIMEOUT_MS) as trouble:
         window.show_cue(cue(media=write_video(tmp_path / "clip.avi")))
-    qtbot.waitUntil(lambda: window.stamps == [1], timeout=20_000)
+    qtbot.waitUntil(lambda: window.stamps == [1], timeout=TIMEOUT_MS)
     window.show_cue(None)
     assert "'unplugged' was not found" in trouble.args[0]

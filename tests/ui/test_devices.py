@@ -11,7 +11,9 @@ def channels(driver):
     return session.status.info.channels if session else ()
 
 
-def test_channels_change_on_a_live_device_and_are_remembered(open_window, tmp_path, private_home):
+def test_channels_change_on_a_live_device_and_are_remembered(
+    open_window, clock, tmp_path, private_home
+):
     driver = open_window()
     driver.menu("Record", "Choose a device")
     driver.choose("Device", "Replay")

@@ -49,5 +49,5 @@ def test_cancelling_releases_the_device(driver):
     driver.sees("Sit still with your eyes open")
     driver.click("Cancel")
     driver.idle()
-    assert session.call(lambda source: "free").result(20) == "free"
+    assert session.call(lambda source: "free").result() == "free"
     assert driver.action("Record", "Start recording").isEnabled()

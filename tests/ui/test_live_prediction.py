@@ -3,6 +3,7 @@ import pytest
 from tests.learning.live_scenes import simulated_model
 from tests.ui.recording_steps import connect, record_page
 from workbench.formats.bids import read_tsv
+from workbench.learning.inference.live.cued import is_feedback
 from workbench.learning.inference.model_file import save_model
 
 
@@ -43,17 +44,22 @@ def test_recording_with_predictions_saves_them(driver, live):
     assert 0 <= float(read_tsv(live.predictor.outlook.saved)[0]["onset"]) < 0.25
 
 
-def test_a_test_run_gives_feedback_only_after_the_task_and_a_score(driver, live):
-    connect(driver, Speed=20, Effect=2, Seed=1)
-    cues, shown = record_page(driver).cue_window, []
-    record_page(driver).connection.cue_changed.connect(
-        lambda cue: cue and cue.kind == "task" and cues.show_feedback(cue.id, "✓ early")
-    )
-    cues.painted.connect(lambda _: shown.append(cues.text))
-    driver.workspace.feedback_given.connect(lambda *_: shown.append(cues.text))
-    record_page(driver).connection.cue_changed.connect(lambda _: shown.append(cues.text))
+def test_a_test_run_gives_feedback_only_after_the_task_and_a_score(driver, live, clock):
+    connect(driver, Effect=2, Seed=1)
+    page = record_page(driver)
+    cues, connection, answers = page.cue_window, page.connection, []
     driver.menu("Classify", "Use the model", "Test the model with cues")
+    driver.wait(lambda: live.predictor.outlook.rate)
     assert "20 trials" in driver.message("Start the test")
-    driver.sees("new trials (95% interval")
-    assert {"✓ left", "✓ right"} & set(shown)
-    assert "✓ early" not in shown
+    assert page.isVisible()
+    for _ in range(4):
+        driver.play(clock, lambda: cues.text in ("←", "→"), step=0.25)
+        cues.show_feedback(connection.status.cue.id, "✓ early")
+        assert cues.text in ("←", "→")
+        driver.play(clock, lambda: is_feedback(connection.status.cue), step=0.25)
+        clock.advance(0.1)
+        driver.wait(lambda: cues.text)
+        answers.append(cues.text)
+    assert {"✓ left", "✓ right"} & set(answers)
+    driver.click("Stop recording")
+    driver.sees("on 4 new trials (95% interval")

@@ -44,13 +44,13 @@ def is_on(driver):
     return driver.action("Sound", "Live sound").isChecked()
 
 
-def record_while(driver, *steps):
+def record_while(driver, clock, *steps):
     session = driver.workspace.session
     driver.choose("Protocol", "Free")
     driver.click("Start recording")
     driver.wait(lambda: session.status.state == "recording")
     for step in (*steps, lambda: None):
-        driver.wait(lambda since=session.status.elapsed: session.status.elapsed > since + 0.1)
+        clock.advance(0.1)
         step()
     driver.click("Stop recording")
     return saved_recording(driver)
@@ -60,10 +60,10 @@ def notes(stored):
     return [event.label for event in stored.events if event.is_note]
 
 
-def test_each_run_stores_what_was_heard_during_it(speaker, driver):
+def test_each_run_stores_what_was_heard_during_it(speaker, driver, clock):
     def switch():
         driver.menu("Sound", "Live sound")
-        driver.wait(lambda: bool(speaker.peak) == is_on(driver))
+        driver.play(clock, lambda: bool(speaker.peak) == is_on(driver))
 
     def edit():
         for contrast in (1.5, 2):
@@ -71,7 +71,7 @@ def test_each_run_stores_what_was_heard_during_it(speaker, driver):
             driver.window.findChild(LiveSound).set_preset(preset)
 
     connect(driver)
-    stored = record_while(driver, switch, edit, switch)
+    stored = record_while(driver, clock, switch, edit, switch)
     switches = stored.details["live_sound"]["switches"]
     assert [entry.get("preset") for entry in switches] == [None, DEFAULT, "custom", None]
     assert switches[2]["settings"]["contrast"] == 2
@@ -80,29 +80,29 @@ def test_each_run_stores_what_was_heard_during_it(speaker, driver):
         "Live sound changed (custom)",
         "Live sound off",
     ]
-    stored = record_while(driver)
+    stored = record_while(driver, clock)
     assert stored.details["live_sound"] == {"on": False, "switches": [{"at": 0, "on": False}]}
 
 
-def test_it_follows_the_next_device_the_chosen_output_and_channels(speaker, driver):
+def test_it_follows_the_next_device_the_chosen_output_and_channels(speaker, driver, clock):
     driver.menu("Sound", "Live sound")
     connect(driver)
-    driver.wait(lambda: speaker.peak)
+    driver.play(clock, lambda: speaker.peak)
     driver.menu("Sound", "Live sound channels", "O1")
     driver.menu("Sound", "Output", "Rescan")
     driver.wait(lambda: "found: 2" in driver.window.statusBar().currentMessage())
     driver.menu("Sound", "Output", "Phones")
-    driver.wait(lambda: speaker.peak and speaker.name == "Phones")
+    driver.play(clock, lambda: speaker.peak and speaker.name == "Phones")
     driver.click("Disconnect")
     driver.sees("click Connect")
     driver.wait(lambda: not speaker.peak)
     connect(driver)
-    driver.wait(lambda: speaker.peak)
-    (switch,) = record_while(driver).details["live_sound"]["switches"]
+    driver.play(clock, lambda: speaker.peak)
+    (switch,) = record_while(driver, clock).details["live_sound"]["switches"]
     assert (switch["on"], switch["channels"]) == (True, ["O1"])
 
 
-def test_unplugging_unticks_it_and_the_recording_goes_on(speaker, driver):
+def test_unplugging_unticks_it_and_the_recording_goes_on(speaker, driver, clock):
     def unplug():
         speaker.plugged = False
         assert "It was unplugged. The recording goes on." in driver.message()
@@ -110,13 +110,13 @@ def test_unplugging_unticks_it_and_the_recording_goes_on(speaker, driver):
 
     connect(driver)
     driver.click("Live sound")
-    driver.wait(lambda: speaker.peak)
-    stored = record_while(driver, unplug)
+    driver.play(clock, lambda: speaker.peak)
+    stored = record_while(driver, clock, unplug)
     assert notes(stored) == ["Live sound off"]
     assert stored.details["live_sound"]["on"]
     speaker.plugged = True
     driver.click("Live sound")
-    driver.wait(lambda: speaker.peak)
+    driver.play(clock, lambda: speaker.peak)
 
 
 def test_another_sound_takes_over_and_ends_by_itself(speaker, driver):

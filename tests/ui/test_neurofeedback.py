@@ -4,9 +4,10 @@ from tests.sound.null_sink import RATE
 from tests.sound.readers import OscListener
 from tests.ui.recording_steps import connect, record_page
 from workbench.sound.reward import CHORD_HERTZ
+from workbench.ui.pages.record.cues import presenter
 
 
-def test_a_session_is_heard_shown_in_the_cue_window_and_listed(sink, driver):
+def test_a_session_is_heard_shown_in_the_cue_window_and_listed(sink, driver, monkeypatch):
     assert not driver.action("Sound", "Start neurofeedback").isEnabled()
     connect(driver, Speed=4, Seed=1)
     driver.menu("Sound", "Neurofeedback")
@@ -17,7 +18,6 @@ def test_a_session_is_heard_shown_in_the_cue_window_and_listed(sink, driver):
     driver.type("Each round", 600)
     driver.click("Start")
     cues = record_page(driver).cue_window
-    driver.sees("Round 1 of 5: 13–20 Hz over 4–8 Hz")
 
     def middle_is_blue():
         colour = cues.grab().toImage().pixelColor(cues.rect().center())
@@ -28,6 +28,10 @@ def test_a_session_is_heard_shown_in_the_cue_window_and_listed(sink, driver):
         return abs(np.abs(np.fft.rfft(sound)).argmax() * RATE / len(sound) - CHORD_HERTZ[0]) < 10
 
     driver.wait(middle_is_blue)
+    # The curve is for an operator whose screen the participant can't see.
+    assert record_page(driver).isVisible()
+    monkeypatch.setattr(presenter, "share_a_screen", lambda *_: False)
+    driver.sees("Round 1 of 5: 13–20 Hz over 4–8 Hz")
     driver.wait(hears_the_chord)
     driver.click("Stop")
     driver.wait(lambda: driver.find("Train").isEnabled() and not sink.heard().any())

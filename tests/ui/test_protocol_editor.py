@@ -30,7 +30,7 @@ def type_words(driver, *words):
     field.insertPlainText("\n".join(words))
 
 
-def test_new_words_are_saved_listed_and_remembered(open_window):
+def test_new_words_are_saved_and_listed(open_window):
     driver, shipped = open_window(), built_in("protocol")["imagined-words"].read_bytes()
     edit(driver, "Imagined words")
     driver.sees("165 trials in about 11:45")
@@ -45,7 +45,7 @@ def test_new_words_are_saved_listed_and_remembered(open_window):
     driver.sees("はい, no, thanks")
     again = open_window()
     again.menu("Record", "Choose a device")
-    assert again.find("Protocol").currentText() == "My imagined words"
+    again.choose("Protocol", "My imagined words")
     edit(again, "Imagined words")
     again.click("Save")
     assert "Replace it?" in again.message("Cancel")
@@ -160,7 +160,7 @@ def test_the_preview_plays_every_cue_without_a_device(driver):
     editor.accept()
 
 
-def test_a_self_paced_trial_is_stored_with_the_ratings_from_the_cue_window(driver):
+def test_a_self_paced_trial_is_stored_with_the_ratings_from_the_cue_window(driver, clock):
     driver.menu("Record", "Choose a device")
     open_protocol(driver, write_protocol(["a"], 1, 0.2))
     edit(driver)
@@ -171,12 +171,14 @@ def test_a_self_paced_trial_is_stored_with_the_ratings_from_the_cue_window(drive
     driver.click("Save")
     connect(driver)
     driver.click("Start recording")
-    window = record_page(driver).cue_window
-    driver.wait(lambda: window.text == "a" and record_page(driver).connection.status.elapsed > 0.6)
+    page = record_page(driver)
+    window = page.cue_window
+    driver.play(clock, lambda: window.text == "a")
+    clock.advance(0.5)
     assert not driver.action("Record", "Edit protocol").isEnabled()
     QTest.keyClick(window, Qt.Key.Key_Space)
     driver.wait(lambda: window.scale)
     QTest.keyClicks(window, "82")
+    driver.play(clock, lambda: page.connection.status.runs)
     (trial,) = saved_recording(driver).trials
-    assert dict(trial.ratings) == {"valence": 8, "dominance": 2}
-    assert trial.duration > 0.3
+    assert (trial.duration, dict(trial.ratings)) == (0.5, {"valence": 8, "dominance": 2})

@@ -55,7 +55,7 @@ def test_the_synthetic_board_records_with_each_cue_painted_and_reported(driver):
     assert not page.cue_window.isVisible()
 
 
-def test_display_filters_change_the_plot_and_not_what_is_stored(driver):
+def test_display_filters_change_the_plot_and_not_what_is_stored(driver, clock):
     def hum():
         data = plot.traces.data[:, -640:]
         return np.abs(np.fft.rfft(data * np.hanning(640))[:, 250]).mean()
@@ -63,7 +63,7 @@ def test_display_filters_change_the_plot_and_not_what_is_stored(driver):
     connect(driver, Speed=20, Seed=3)
     plot, buffer = record_page(driver).live.plot, driver.workspace.session.buffer
     driver.idle()
-    driver.wait(lambda: buffer.end > 1280)
+    clock.run_until(lambda: buffer.end > 1280)
     driver.choose("Band-pass", "Off")
     before = hum()
     driver.choose("Notch", "50 Hz")
@@ -71,8 +71,9 @@ def test_display_filters_change_the_plot_and_not_what_is_stored(driver):
     driver.choose("Gain", "20 µV")
     driver.choose("Time range", "5 s")
     assert (plot.traces.scale, plot.view.viewRange()[0]) == (20, [-5, 0])
-    record_freely(driver)
-    driver.wait(lambda: record_page(driver).connection.status.elapsed > 5)
+    driver.choose("Protocol", "Free recording")
+    driver.click("Start recording")
+    clock.advance(0.3)
     driver.click("Stop recording")
     data = saved_recording(driver).load().data[:, :640]
     assert np.abs(np.fft.rfft(data * np.hanning(640))[:, 250]).mean() > before / 2
@@ -134,7 +135,7 @@ def test_closing_during_a_run_asks_then_keeps_the_data_and_releases_the_device(d
     assert stored.duration == pytest.approx(session.status.elapsed)
 
 
-def test_cues_fill_the_screen_and_the_operator_is_told_when_they_are_closed(driver):
+def test_cues_fill_the_screen_until_escape_is_pressed(driver, clock):
     connect(driver)
     cues = record_page(driver).cue_window
     driver.choose("Cues", "Full screen")
@@ -143,8 +144,3 @@ def test_cues_fill_the_screen_and_the_operator_is_told_when_they_are_closed(driv
     assert cues.isFullScreen()
     QTest.keyClick(cues, Qt.Key.Key_Escape)
     assert cues.isVisible() and not cues.isFullScreen()
-    cues.close()
-    driver.sees("can't see the cues")
-    driver.click("Show the cues")
-    assert cues.isVisible()
-    assert "can't see the cues" not in driver.text()

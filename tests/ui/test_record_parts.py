@@ -3,6 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.ui.cue_files import cue
+from tests.ui.driver import TIMEOUT_MS
 from workbench.acquisition.buffer import LiveBuffer
 from workbench.acquisition.protocol import ProtocolStep
 from workbench.acquisition.session import Cue
@@ -26,11 +27,11 @@ def test_a_cue_is_reported_once_and_only_when_it_can_be_seen(qtbot):
     window.painted.connect(reported.append)
     window.show_cue(cue(1, "fixation", "+"))
     assert not reported
-    with qtbot.waitSignal(window.painted):
+    with qtbot.waitSignal(window.painted, timeout=TIMEOUT_MS):
         window.present(None)
     window.repaint()
     window.show_cue(cue(2, "fixation", "+"))
-    qtbot.waitUntil(lambda: reported == [1, 2])
+    qtbot.waitUntil(lambda: reported == [1, 2], timeout=TIMEOUT_MS)
 
 
 def test_a_cue_looks_the_same_for_every_label_and_long_text_shrinks(qtbot):

@@ -18,24 +18,26 @@ from workbench.study.study import Study
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="open files cannot be deleted there")
-def test_a_run_is_paused_annotated_and_moved_when_its_folder_vanishes(driver, tmp_path):
+def test_a_run_is_paused_annotated_and_moved_when_its_folder_vanishes(driver, clock, tmp_path):
     connect(driver)
     connection = record_page(driver).connection
     open_protocol(driver, write_protocol(blocks=1, seconds=1.0))
     driver.click("Start recording")
-    driver.wait(lambda: connection.status.spans)
+    driver.play(clock, lambda: connection.status.spans)
     driver.click("Pause")
     driver.sees("Click Resume")
     driver.click("Add a note")
     driver.dialog().findChild(QLineEdit).setText("door")
     driver.click("OK")
-    shutil.rmtree(driver.workspace.study.path, ignore_errors=True)
-    driver.sees("is gone")
+    driver.idle()
+    shutil.rmtree(driver.workspace.study.path)
+    driver.play(clock, lambda: "is gone" in driver.text())
     (other := tmp_path / "other").mkdir()
     driver.click("Go on in another folder")
     driver.choose_files(other)
     driver.sees("Click Resume")
     driver.click("Resume")
+    driver.play(clock, lambda: connection.status.runs)
     stored = saved_recording(driver)
     assert stored.path.is_relative_to(other)
     assert stored.trial_counts() == {"left": 1, "right": 1}

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QImage
 
+from tests.ui.driver import TIMEOUT_MS
 from workbench.core.recording import Event, Gap, Recording
 from workbench.ui.plotting.channel_choice import ChannelChoice, regions
 from workbench.ui.plotting.trace_raster import auto_scale, coverage, envelope
@@ -20,7 +21,7 @@ def plot(qtbot):
     widget = TracePlot()
     qtbot.addWidget(widget)
     widget.resize(900, 400)
-    with qtbot.waitExposed(widget):
+    with qtbot.waitExposed(widget, timeout=TIMEOUT_MS):
         widget.show()
     return widget
 
@@ -121,7 +122,7 @@ def test_many_channels_scroll_at_a_readable_height_and_can_be_chosen(qtbot):
     plot = TracePlot(choice=choice)
     qtbot.addWidget(plot)
     plot.resize(900, 400)
-    with qtbot.waitExposed(plot):
+    with qtbot.waitExposed(plot, timeout=TIMEOUT_MS):
         plot.show()
     data = np.zeros((64, 1000))
     data[-1] = np.random.default_rng(0).normal(0, 20, 1000)

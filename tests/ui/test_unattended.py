@@ -15,6 +15,7 @@ def test_a_locked_table_is_named_and_brought_up_to_date_once_free(driver, locks,
     open_protocol(driver, write_protocol(blocks=1000))
     driver.click("Start recording")
     driver.sees("_events.tsv is locked by another program, or is protected. The recording goes on")
+    driver.wait(lambda: driver.workspace.session.status.spans)
     driver.click("Stop recording")
     stored = saved_recording(driver)
     driver.sees("as soon as it is free")

@@ -38,3 +38,31 @@ class LiveBuffer:
         with self._lock:
             start = max(index, self._end - self.capacity, 0)
             return self._ring[:, np.arange(start, self._end) % self.capacity], self._end
+
+
+class Followers:
+    """The readers of a buffer that a virtual clock waits for. A real device waits for nobody.
+
+    What they make of a replay or of a sped-up simulation is then the same on any computer.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._positions: dict[object, int] = {}
+
+    def add(self, follower: object) -> None:
+        """Hold the clock until `follower` has first `reached` the end of the buffer."""
+        self.reached(follower, -1)
+
+    def reached(self, follower: object, index: int) -> None:
+        """Report that `follower` has dealt with the samples before `index`."""
+        with self._lock:
+            self._positions[follower] = index
+
+    def remove(self, follower: object) -> None:
+        with self._lock:
+            self._positions.pop(follower, None)
+
+    def are_behind(self, end: int) -> bool:
+        with self._lock:
+            return any(index < end for index in self._positions.values())

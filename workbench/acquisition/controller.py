@@ -1,7 +1,7 @@
 """Runs a protocol: shows cues, logs trial events, handles pause and repeat."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -36,6 +36,7 @@ class _Attempt:
 
     steps: Steps
     event: PendingEvent
+    cue_id: int
 
 
 class ProtocolController:
@@ -62,6 +63,11 @@ class ProtocolController:
         """When the cue next changes, on the source's clock."""
         suspended = self.paused or self._stopped or self._link.awaits_sender
         return math.inf if suspended else self._runner.deadline
+
+    @property
+    def awaits_display(self) -> bool:
+        """Whether the present cue has yet to reach the screen."""
+        return self._runner.awaits_display
 
     @property
     def finished(self) -> bool:
@@ -92,17 +98,20 @@ class ProtocolController:
         self._runner.advance(now)
         step = self._runner.step
         self._show(step)
-        if step and step.kind == "task" and step.label:
+        if self.cue and step and step.kind == "task" and step.label:
             self._task = self._recorder.add_event(now, step.seconds, step.label)
             self._task.stimulus = Path(step.media or "").name
-            self._attempts.append(_Attempt(self._runner.trial, self._task))
+            self._attempts.append(_Attempt(self._runner.trial, self._task, self.cue.id))
         self._link.cue(self._task.label if self._task else None)
 
     def shown(self, cue_id: int, time: float) -> None:
         """Take the moment at which a cue was painted as its start."""
-        current = self._link.info.real_time and self.cue is not None and self.cue.id == cue_id
-        if current and self._runner.shown(time) and self._task:
-            self._task.time = time
+        if self.cue is None or self.cue.id != cue_id:
+            return
+        if not self._link.info.real_time:
+            time = self._runner.started  # a virtual clock stands still meanwhile
+        if self._runner.shown(time) and self._task:
+            self._recorder.start_at(self._task, time)
 
     def respond(self, cue_id: int, time: float, ratings: Mapping[str, float]) -> None:
         """End a self-paced step, if that cue is still the current one."""
@@ -117,8 +126,21 @@ class ProtocolController:
         self._store_ratings({scale: ratings[scale] for scale in step.scales if scale in ratings})
         self._runner.end_step()
 
-    def pause(self, *, signal_lost: bool = False) -> None:
-        """Pause the protocol. If `signal_lost`, reject the trials since the last sample."""
+    def pause(self) -> None:
+        """Pause the protocol. A trial that has yet to get through its task is repeated."""
+        self._pause(lambda attempt: False)
+
+    def signal_lost(self) -> None:
+        """Pause, and also repeat the trials since the last sample."""
+        self._pause(lambda attempt: self._recorder.awaits(attempt.event))
+
+    def cues_hidden(self, last_seen: int) -> None:
+        """Pause, and also repeat the trials since the cue that was last known to be in view."""
+        if not (self.paused or self._stopped):
+            self._recorder.add_note("The cues went out of view")
+        self._pause(lambda attempt: attempt.cue_id >= last_seen)
+
+    def _pause(self, is_spoilt: Callable[[_Attempt], bool]) -> None:
         if self._stopped:
             return
         runner, tone = self._runner, self._needs_tone()
@@ -126,7 +148,7 @@ class ProtocolController:
         if runner.task_pending:
             to_repeat.append(runner.trial)
             self._abort_trial()
-        while signal_lost and self._attempts and self.awaits_samples:
+        while self._attempts and is_spoilt(self._attempts[-1]):
             attempt = self._attempts.pop()
             if not attempt.event.bad:
                 self._recorder.reject(attempt.event)

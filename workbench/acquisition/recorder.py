@@ -104,6 +104,10 @@ class Recorder:
         event.ratings, event.is_note = dict(marker.ratings), marker.is_note
         event.bad, event.stimulus = marker.rejected, marker.stimulus
 
+    def start_at(self, event: PendingEvent, time: float) -> None:
+        """Move an event's onset, however long ago it was added."""
+        event.time, event.index = time, None
+
     def end_at(self, event: PendingEvent, time: float) -> None:
         """Make an event last until `time`."""
         event.samples = max(1, round((time - event.time) * self._rate))

@@ -34,7 +34,7 @@ class RunPlan:
     run after that much data.
     If the study can't be written to, the run goes on in the `spare` one. Unless it is `attended`,
     nobody can respond to a cue or choose another folder. One that `resumes` does so by itself
-    once an alarm is over.
+    once an alarm is over. If it is `displayed`, each cue waits for `Session.cue_shown`.
     """
 
     study: Study
@@ -46,6 +46,7 @@ class RunPlan:
     spare: Path | None = None
     attended: bool = True
     resumes: bool = False
+    displayed: bool = False
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < 1e9:
@@ -67,7 +68,8 @@ class Run:
         if plan.protocol:
             seeds = (plan.seed, plan.protocol.seed, secrets.randbits(31))
             seed = next(seed for seed in seeds if seed is not None)
-            runner = Runner(plan.protocol.schedule(seed), plan.attended and info.real_time)
+            attended = plan.attended and info.real_time
+            runner = Runner(plan.protocol.schedule(seed), attended, plan.displayed)
             details |= {"protocol": to_document(plan.protocol), "seed": seed}
 
         def begin(study: Study) -> RecordingWriter:
@@ -181,7 +183,10 @@ class Run:
         if controller and (silent or self.storage.error):
             if not controller.paused or (silent and not self._silent):
                 self._paused_by_alarm |= not controller.paused
-                controller.pause(signal_lost=silent)
+                if silent:
+                    controller.signal_lost()
+                else:
+                    controller.pause()
         elif self._paused_by_alarm and self.plan.resumes:
             self.resume()
         self._silent = silent

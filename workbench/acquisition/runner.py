@@ -14,13 +14,16 @@ class Runner:
     """`step` is on screen since `started`; it is None before the first step and after the last.
 
     `trial` holds all the steps of the trial under way, or those between two trials. Unless the
-    run is `attended`, nobody can respond, and a step that waits ends after its estimate.
+    run is `attended`, nobody can respond, and a step that waits ends after its estimate. If it
+    is `displayed`, a step's time runs only once it has been `shown`.
     """
 
-    def __init__(self, steps: Iterable[ProtocolStep], attended: bool = False) -> None:
+    def __init__(
+        self, steps: Iterable[ProtocolStep], attended: bool = False, displayed: bool = False
+    ) -> None:
         self._trials = deque(tuple(group) for _, group in groupby(steps, lambda step: step.trial))
         self._remaining: deque[ProtocolStep] = deque()
-        self._attended, self._shown = attended, False
+        self._attended, self._displayed, self._shown = attended, displayed, False
         self.trial: Steps = ()
         self.step: ProtocolStep | None = None
         self.started = -math.inf
@@ -29,9 +32,15 @@ class Runner:
     @property
     def deadline(self) -> float:
         """When the next change is due."""
-        if self.finished or (self.step and self.step.waits and self._attended):
+        awaits_response = self.step and self.step.waits and self._attended
+        if self.finished or self.awaits_display or awaits_response:
             return math.inf
         return self.started + (self.step.seconds if self.step else 0)
+
+    @property
+    def awaits_display(self) -> bool:
+        """Whether the present step has yet to reach the screen."""
+        return self._displayed and self.step is not None and not self._shown
 
     @property
     def task_pending(self) -> bool:

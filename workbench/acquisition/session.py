@@ -14,14 +14,14 @@ from time import sleep
 from types import MappingProxyType
 from typing import Any, TypeVar
 
-from workbench.acquisition.buffer import LiveBuffer
+from workbench.acquisition.buffer import Followers, LiveBuffer
 from workbench.acquisition.connection import SILENCE_TIMEOUT, DeviceConnection
 from workbench.acquisition.controller import Cue, ProtocolController
 from workbench.acquisition.recorder import Span
 from workbench.acquisition.run import Run, RunPlan
 from workbench.acquisition.status import State, Status
 from workbench.core.errors import CancelledError, WorkbenchError, explain
-from workbench.devices.source import Source, host_time
+from workbench.devices.source import Chunk, Source, host_time
 
 __all__ = ["Cue", "RunPlan", "Session", "Span", "State", "Status"]
 
@@ -44,6 +44,7 @@ class Session:
 
     def __init__(self, source: Source, timeout: float = SILENCE_TIMEOUT) -> None:
         self.buffer = LiveBuffer(0, 1)
+        self.followers = Followers()
         self._source, self._patience = source, timeout
         self._status = Status()
         self._changed = threading.Condition()
@@ -106,6 +107,10 @@ class Session:
         """Report that a cue has just been painted. Repeats are ignored."""
         time = host_time()
         self._request_on_controller(lambda controller: controller.shown(cue_id, time))
+
+    def cues_hidden(self, last_seen: int) -> None:
+        """Pause, since the cues went out of view. `last_seen` is the last cue known to be in it."""
+        self._request_on_controller(lambda controller: controller.cues_hidden(last_seen))
 
     def respond(self, cue_id: int, ratings: Mapping[str, float] | None = None) -> None:
         """End a step that waits for the participant. `ratings` are stored with its trial."""
@@ -219,9 +224,7 @@ class Session:
             run = self._run
             if run and (closing or ended):
                 run.stop()
-            if run and run.controller:
-                run.controller.advance()
-            chunk = link.read(run.deadline if run else math.inf)
+            chunk = self._step(link, run, closing)
             # Publish a gap first, so that no reader of the buffer takes the data as continuous.
             if lost != link.history.lost:
                 lost = link.history.lost
@@ -246,6 +249,20 @@ class Session:
             if info.real_time or not len(chunk) or self._status.paused or self._status.disk_alarm:
                 due = run.deadline - host_time() if run and info.real_time else _POLL
                 sleep(max(0.0, min(_POLL, due)))
+
+    def _step(self, link: DeviceConnection, run: Run | None, closing: bool) -> Chunk:
+        """Change the cue if that is due, and read. A virtual clock waits for those who watch it."""
+        can_wait = not (link.info.real_time or closing)
+        if can_wait and self.followers.are_behind(self.buffer.end):
+            return Chunk.empty(len(link.info.channels))
+        if run and (controller := run.controller):
+            controller.advance()
+            if controller.cue is not self._status.cue:
+                # At once, since neither a slow disk nor the cue's own samples may come before it.
+                self._publish(**self._run_status(run))
+            if can_wait and controller.awaits_display:
+                return Chunk.empty(len(link.info.channels))
+        return link.read(run.deadline if run else math.inf)
 
     def _is_done(self, run: Run, closing: bool, ended: bool) -> bool:
         if not run.storage.error:

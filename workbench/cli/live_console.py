@@ -54,9 +54,15 @@ def chosen_model(args: argparse.Namespace) -> Model | None:
 
 
 class LiveConsole:
-    """Runs live prediction on a session. Create it before the session connects."""
+    """Runs live prediction on a session. Create it before the session connects.
 
-    def __init__(self, session: Session, model: Model, args: argparse.Namespace) -> None:
+    `show` gives the participant a line of feedback.
+    """
+
+    def __init__(
+        self, session: Session, model: Model, args: argparse.Namespace, show: Callable[[str], None]
+    ) -> None:
+        self._show = show
         self._session, self._model, self._test = session, model, args.test
         self._calibrate: float | None = args.calibrate
         self._feedback: tuple[int, str] | None = None
@@ -68,8 +74,11 @@ class LiveConsole:
             self._predictor.calibrate(self._calibrate)
         self._predictor.start()
 
-    def calibrate(self, signals: list[int]) -> bool:
-        """Connect and wait for the calibration. Return whether it finished."""
+    def calibrate(self, signals: list[int], follower: object) -> bool:
+        """Connect and wait for the calibration. Return whether it finished.
+
+        `follower` holds the session's virtual clock, and lets it run for just that long.
+        """
         text = f"Calibrating for {self._calibrate:g} s. {calibration.instructions(self._model)}"
         print(text, file=sys.stderr, flush=True)
         self._session.connect()
@@ -78,6 +87,7 @@ class LiveConsole:
             state = self._predictor.outlook
             if state.calibrated:
                 return True
+            self._session.followers.reached(follower, self._session.buffer.end)
             if state.calibrating and state.windows and state.withheld != last_message:
                 print(last_message := state.withheld, file=sys.stderr, flush=True)
         return False
@@ -92,8 +102,9 @@ class LiveConsole:
         self._warning, feedback = state.warning, state.feedback
         if feedback and feedback != self._feedback and status.cue and status.cue.id == feedback[0]:
             self._feedback = feedback
-            say(f"    {feedback[1]}")
-        if self._test:
+            self._show(f"    {feedback[1]}")
+        # The participant reads the cues on this terminal, and must see no other label.
+        if self._test or status.cue:
             return ""
         if state.withheld or not state.recent:
             return state.withheld

@@ -71,9 +71,20 @@ def run(args: argparse.Namespace) -> None:
         warn(recover(study))
         if model and args.test:
             protocol = cued_protocol(model, study.recordings())
-        settings = (args.participant, args.session, protocol, args.seed, args.seconds)
-        plan = RunPlan(study, *settings, args.spare, console.attended, resumes=True)
-        live = LiveConsole(session, model, args) if model else None
+        plan = RunPlan(
+            study,
+            args.participant,
+            args.session,
+            protocol,
+            args.seed,
+            args.seconds,
+            args.spare,
+            attended=console.attended,
+            resumes=True,
+            # At full speed nobody reads the cues, so they need not wait for the terminal.
+            displayed=console.terminal.interactive and values.get("speed") != 0,
+        )
+        live = LiveConsole(session, model, args, console.terminal.show) if model else None
         follower = live or feedback
 
         def on_poll(status: Status, say: Callable[[str], None]) -> str:
@@ -85,10 +96,13 @@ def run(args: argparse.Namespace) -> None:
 
         console.on_poll = on_poll
         try:
+            # A replay must not run on while the run is still being prepared.
+            session.followers.add(console)
             if feedback:
                 feedback.prepare(signals)
-            if not (live and args.calibrate) or live.calibrate(signals):
+            if not (live and args.calibrate) or live.calibrate(signals, console):
                 session.start(plan)
+                session.followers.remove(console)
                 session.connect()
                 console.follow(signals)
             elif session.status.ended:

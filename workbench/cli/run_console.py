@@ -1,7 +1,6 @@
 """The terminal interface of `record`: cues, progress, alarms and keyboard input."""
 
 import os
-import select
 import shutil
 import sys
 from collections.abc import Callable
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from workbench.acquisition.quality import assess
 from workbench.acquisition.session import Cue, Session, Status
+from workbench.cli.terminal import Keyboard, Terminal, in_foreground
 from workbench.core.keep_awake import KeepAwake
 from workbench.core.text import join_names, pluralise
 from workbench.devices.source import host_time
@@ -30,59 +30,35 @@ def run_summary(status: Status) -> str:
     return ", ".join(parts)
 
 
-class _Keyboard:
-    """Reads lines from the terminal without blocking."""
-
-    def __init__(self) -> None:
-        self._typed = ""
-
-    def lines(self) -> list[str]:
-        if sys.platform == "win32":
-            import msvcrt
-
-            while msvcrt.kbhit():
-                self._typed += msvcrt.getwche().replace("\r", "\n")
-        elif _in_foreground() and select.select([sys.stdin], [], [], 0)[0]:
-            self._typed += os.read(sys.stdin.fileno(), 4096).decode(sys.stdin.encoding, "replace")
-        *lines, self._typed = self._typed.split("\n")
-        return [line.strip() for line in lines]
-
-
-def _in_foreground() -> bool:
-    """Check before reading: a background job that reads its terminal gets suspended."""
-    try:
-        return sys.platform == "win32" or os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp()
-    except OSError:
-        return True
-
-
 class RunConsole:
     """Follows one run. Without a terminal, only alarms and warnings are printed."""
 
     def __init__(self, session: Session, give_up: float | None) -> None:
         self._session, self._give_up = session, give_up
-        self._terminal = sys.stderr.isatty()
+        self.terminal = Terminal()
         self.attended = bool(
-            self._terminal and sys.stdin and sys.stdin.isatty() and _in_foreground()
+            self.terminal.interactive and sys.stdin and sys.stdin.isatty() and in_foreground()
         )
         self.gave_up = ""
         """The device alarm that outlasted `give_up`, if any."""
         self.on_poll: Callable[[Status, Callable[[str], None]], str] = lambda status, say: ""
         """Called at each poll with a print function. Returns a prefix for the progress line."""
-        self._keyboard, self._last_status = _Keyboard(), Status()
+        self._keyboard, self._last_status = Keyboard(), Status()
         self._input_handler: Callable[[str], None] | None = None
         self._ratings: dict[str, float] = {}
-        self._width, self._line, self._last_data_time, self._assessed = 0, "", host_time(), False
+        self._prompt = ""
+        self._last_data_time, self._assessed = host_time(), False
 
     def follow(self, signals: list[int]) -> None:
         """Block until the run ends or a stop signal arrives."""
-        with closing(KeepAwake(lambda text: self._print(f"Warning: {text}"))) as awake:
+        awake = KeepAwake(lambda text: self.terminal.tell(f"Warning: {text}"))
+        with self.terminal.in_use(), closing(awake):
             self._follow(signals, awake)
 
     def _follow(self, signals: list[int], awake: KeepAwake) -> None:
         session = self._session
         if self.attended:
-            self._print(_KEY_HELP)
+            self.terminal.tell(_KEY_HELP)
         while not signals and not self.gave_up:
             session.wait_for(self._has_changed, _POLL_SECONDS if self.attended else 0.1)
             status = session.status
@@ -90,28 +66,31 @@ class RunConsole:
                 break
             awake.hold("recording", bool(status.info and status.info.real_time))
             self._report(status)
-            self._last_status, prefix = status, self.on_poll(status, self._print)
+            self.terminal.relay()
+            self._last_status, prefix = status, self.on_poll(status, self.terminal.tell)
             for line in self._keyboard.lines() if self.attended else ():
                 self._handle_input(line, status)
-            if self._terminal and not self._input_handler:
+            if self._input_handler:
+                self.terminal.rewrite(self._prompt)
+            elif self.terminal.interactive:
                 self._show_progress(status, prefix)
-        if self._terminal:
-            self._rewrite("")
 
     def _has_changed(self, status: Status) -> bool:
-        return bool(status.runs) or (self._terminal and status.cue != self._last_status.cue)
+        return bool(status.runs) or (
+            self.terminal.interactive and status.cue != self._last_status.cue
+        )
 
     def _report(self, status: Status) -> None:
         before = self._last_status
-        if self._terminal and status.cue and status.cue != before.cue:
+        if self.terminal.interactive and status.cue and status.cue != before.cue:
             self._show_cue(status.cue)
         if status.info and status.info.instructions and not before.info:
-            self._print(status.info.instructions)
+            self.terminal.tell(status.info.instructions)
         first_contact = status.awaits_sender or before.awaits_sender
         if status.device_alarm != before.device_alarm and not first_contact:
-            bell = "\a" if self._terminal else ""
+            bell = "\a" if self.terminal.interactive else ""
             alarm = f"{bell}{status.device_alarm} Trying to reconnect."
-            self._print(alarm if status.device_alarm else "The device is back.")
+            self.terminal.tell(alarm if status.device_alarm else "The device is back.")
         if not status.device_alarm:
             self._last_data_time = host_time()
         elif self._give_up and host_time() - self._last_data_time > self._give_up:
@@ -119,23 +98,23 @@ class RunConsole:
         if self.attended and status.disk_alarm != before.disk_alarm:
             self._input_handler = None
             if status.disk_alarm:
-                self._print(f"\a{status.disk_alarm} The signal is kept in memory meanwhile.")
+                self.terminal.tell(f"\a{status.disk_alarm} The signal is kept in memory meanwhile.")
                 self._ask("Fix that, or type another folder: ", self._move)
         if status.file_warning and status.file_warning != before.file_warning:
-            self._print(f"Warning: {status.file_warning}")
+            self.terminal.tell(f"Warning: {status.file_warning}")
         if before.study and status.study != before.study:
-            self._print(f"The run goes on in {status.study}.")
+            self.terminal.tell(f"The run goes on in {status.study}.")
         if not self._assessed and status.info and status.elapsed >= _ASSESS_AFTER:
             self._assessed, info, buffer = True, status.info, self._session.buffer
             data = buffer.since(buffer.end - round(_ASSESS_AFTER * info.sample_rate))[0]
             rated = zip(info.channels, assess(data, info.sample_rate, info.rail), strict=True)
             if bad := [f"{name} ({quality.status})" for name, quality in rated if not quality.good]:
-                self._print(f"Warning: these channels look bad: {join_names(bad)}.")
+                self.terminal.tell(f"Warning: these channels look bad: {join_names(bad)}.")
 
     def _show_cue(self, cue: Cue) -> None:
         media = f" [{Path(cue.step.media).name}]" if cue.step.media else ""
         bell = "\a" if cue.step.tone else ""
-        self._print(f"    {cue.text}{media}{bell}")
+        self.terminal.cue(f"    {cue.text}{media}{bell}")
         self._session.cue_shown(cue.id)
         if self._input_handler == self._rate:
             self._input_handler = None
@@ -153,13 +132,12 @@ class RunConsole:
             line = "Press Enter to go on "
         elif self.attended and status.paused:
             line = "Paused; r, then Enter, resumes "
-        if line != self._line:
-            self._rewrite(line[: shutil.get_terminal_size().columns - 1])
-            self._line = line
+        self.terminal.rewrite(line[: shutil.get_terminal_size().columns - 1])
 
     def _handle_input(self, line: str, status: Status) -> None:
         session, answer = self._session, self._input_handler
-        self._input_handler, self._line = None, ""
+        self._input_handler = None
+        self.terminal.line_entered()
         actions: dict[str, Callable[[], None]] = {
             "p": session.pause,
             "r": session.resume,
@@ -174,7 +152,7 @@ class RunConsole:
             index = session.buffer.end
             self._ask("Note: ", lambda text: session.add_note(text, index) if text else None)
         elif line:
-            self._print(_KEY_HELP)
+            self.terminal.show(_KEY_HELP)
         elif status.cue and not status.cue.step.scales:
             session.respond(status.cue.id)
         cue = status.cue
@@ -203,15 +181,4 @@ class RunConsole:
         self._input_handler = self._move
 
     def _ask(self, prompt: str, handler: Callable[[str], None]) -> None:
-        self._input_handler = handler
-        self._rewrite(prompt)
-
-    def _print(self, text: str) -> None:
-        if self._terminal:
-            self._rewrite(text, "\n")
-        else:
-            print(text, file=sys.stderr, flush=True)
-
-    def _rewrite(self, text: str, end: str = "") -> None:
-        print(f"\r{' ' * self._width}\r{text}", end=end, file=sys.stderr, flush=True)
-        self._width, self._line = 0 if end else len(text), ""
+        self._input_handler, self._prompt = handler, prompt

@@ -70,6 +70,7 @@ class Trainer:
         self._about: dict[str, Any] = {}
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._work, name="workbench-feedback", daemon=True)
+        session.followers.add(self)
         self._thread.start()
 
     @property
@@ -106,17 +107,22 @@ class Trainer:
                     return
             self._prepare(session.status)
             self.ready.set()
-            while not (session.status.state == "recording" and session.status.protocol == PROTOCOL):
+            while True:
+                end, status = session.buffer.end, session.status
+                if status.state == "recording" and status.protocol == PROTOCOL:
+                    break
+                session.followers.reached(self, end)
                 if not self._pause():
                     return
             session.set_detail(_DETAIL, self._about)
             session.forget_detail(_DETAIL)
             self.begun = True
-            self._follow(session.status)
+            self._follow(status)
         except Exception as error:
             _log.info("Neurofeedback failed", exc_info=True)
             self.error = explain(error)
         finally:
+            session.followers.remove(self)
             self.gauge = None
             self.ready.set()
 
@@ -144,9 +150,10 @@ class Trainer:
         queue: deque[tuple[int, Cue | None, float]] = deque()
         try:
             while (queue or self._pause()) and not self._stopping.is_set():
-                status, now = session.status, host_time()
+                # In this order, so that the cue is no older than the samples.
+                end, status, now = session.buffer.end, session.status, host_time()
                 if status.runs == run.runs:
-                    run, stops = status, range(upcoming, session.buffer.end + 1, self._step)
+                    run, stops = status, range(upcoming, end + 1, self._step)
                     upcoming += self._step * len(stops)
                     queue.extend((stop, status.cue, now) for stop in stops)
                 elif not queue:
@@ -157,6 +164,8 @@ class Trainer:
                     self._update(stop, (stop - start) / self._rate, cue, late)
                 elif self.gauge and now - arrived > _STALE_SECONDS:
                     self.gauge = Gauge(hint="No signal")
+                if not queue:
+                    session.followers.reached(self, end)
                 if now - saved > _SAVE_SECONDS:
                     saved = now
                     self._save(writer, run)

@@ -23,6 +23,10 @@ from workbench.ui.widgets import messages
 from workbench.ui.widgets.preferences import documents_folder, recent_studies, remember
 
 _MAX_RECENT = 8
+_CONCEALED = (
+    "Labels and the other pages are hidden until the run ends, since the participant sees this "
+    "screen. To keep them in view, put the cues on a second screen."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,7 @@ class Workspace(QObject):
     """Carries a protocol for the Record page to record, or None for a free run."""
     run_changed = Signal()
     """A run has begun, paused or ended."""
+    concealment_changed = Signal()
     feedback_given = Signal(int, str)
     """Carries a cue's id, and feedback to show to the participant during that cue."""
     gauge_changed = Signal(object)
@@ -78,6 +83,8 @@ class Workspace(QObject):
         self.show_cleaned = False
         self.current: OpenRecording | None = None
         self.session: Session | None = None
+        self.labels_concealed = False
+        """True while a run's cues share a screen with the window, which must then show no label."""
         self.tasks.failed.connect(self.fail)
         self.tasks.warned.connect(self.say)
         self.run_changed.connect(self._stay_awake_in_run)
@@ -191,6 +198,17 @@ class Workspace(QObject):
         """Set the streaming session, or None after a disconnect."""
         self.session = session
         self.session_changed.emit()
+
+    def conceal_labels(self, concealed: bool) -> None:
+        """Hide or show again all that could tell the participant a label."""
+        if concealed != self.labels_concealed:
+            self.labels_concealed = concealed
+            self.concealment_changed.emit()
+            self.commands.refresh()
+
+    def why_concealed(self) -> str | None:
+        """Give the reason for greying out what could show a label."""
+        return _CONCEALED if self.labels_concealed else None
 
     def why_no_recording(self) -> str | None:
         """Give the reason for greying out what needs a recording in view."""

@@ -16,7 +16,7 @@ from workbench.study.stored import StoredRecording
 from workbench.study.study import natural_key
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import theme
-from workbench.ui.widgets.basic import column, label
+from workbench.ui.widgets.basic import column, label, panel
 
 # With more recordings than this in the list, participants start collapsed.
 _MAX_EXPANDED = 100
@@ -63,8 +63,14 @@ class StudyTree(QWidget):
         self.totals = _tree("Trials of each label", "Label")
         self.totals.setRootIsDecorated(False)
         self.totals.setSelectionMode(QTreeWidget.SelectionMode.NoSelection)
-        parts = self._name, self._summary, self._filter, self.tree, self.totals
-        self.setLayout(column(*parts, grow=self.tree, margin=8))
+        self._lists = panel(column(self._filter, self.tree, self.totals, grow=self.tree))
+        self._notice = label(role="hint")
+        self._notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        layout = column(self._name, self._summary, margin=8)
+        layout.addWidget(self._lists, 1)
+        layout.addWidget(self._notice, 1)
+        self.setLayout(layout)
+        self._conceal()
         self._connect()
         self._on_study_changed()
 
@@ -82,6 +88,13 @@ class StudyTree(QWidget):
         self._filter.textChanged.connect(self._fill)
         self._workspace.study_changed.connect(self._on_study_changed)
         self._workspace.current_changed.connect(self._select_current)
+        self._workspace.concealment_changed.connect(self._conceal)
+
+    def _conceal(self) -> None:
+        reason = self._workspace.why_concealed()
+        self._lists.setVisible(not reason)
+        self._notice.setText(reason or "")
+        self._notice.setVisible(bool(reason))
 
     def focus_filter(self) -> None:
         """Put the cursor in the filter."""

@@ -24,6 +24,10 @@ from workbench.ui.shell.welcome import Welcome
 from workbench.ui.widgets import messages, theme
 from workbench.ui.widgets.preferences import recall, remember
 
+# While labels are concealed, only this page and these menus can be used. Whatever is added to the
+# program elsewhere is then out of the participant's sight without having to know of it.
+_RUN_PAGE, _RUN_MENUS = "Record", ("Record", "View", "Help")
+
 
 class MainWindow(QMainWindow):
     """The study on the left, and the pages in the order of the work.
@@ -37,6 +41,7 @@ class MainWindow(QMainWindow):
         self._may_close = False
         self.complete = False
         self.pages: dict[str, Page] = {}
+        self._page_after_run = _RUN_PAGE
         self._steps = self._assemble()
         self._step_timer = QTimer(self, interval=5, singleShot=True)
         self._step_timer.timeout.connect(self._take_step)
@@ -107,6 +112,7 @@ class MainWindow(QMainWindow):
         self._splitter.setSizes([254, 1100])
         self._splitter.restoreState(QByteArray.fromHex(recall("splitter", "").encode()))
         workspace.page_requested.connect(self._show_page)
+        workspace.concealment_changed.connect(self._conceal)
         workspace.study_changed.connect(self._on_study_changed)
         workspace.current_changed.connect(self._on_study_changed)
         self._on_study_changed()
@@ -144,7 +150,14 @@ class MainWindow(QMainWindow):
         menu.addSeparator()
         for number, title in enumerate(self.pages, start=1):
             show = partial(self._show_page, title)
-            commands.add(f"page-{title}", menu, f"{title} page", show, shortcut=f"Ctrl+{number}")
+            commands.add(
+                f"page-{title}",
+                menu,
+                f"{title} page",
+                show,
+                why_not=self.workspace.why_concealed,
+                shortcut=f"Ctrl+{number}",
+            )
         menu.addSeparator()
         looks, group = menu.addMenu("&Colours"), QActionGroup(self)
         for name, title in theme.CHOICES.items():
@@ -161,8 +174,27 @@ class MainWindow(QMainWindow):
         theme.apply(recall("theme", "system"))
 
     def _show_page(self, title: str) -> None:
-        self.tabs.setCurrentWidget(self.pages[title])
+        if self.workspace.labels_concealed:
+            self._page_after_run = title
+        else:
+            self.tabs.setCurrentWidget(self.pages[title])
         self._stack.setCurrentWidget(self._splitter)
+
+    def _conceal(self) -> None:
+        reason, bar = self.workspace.why_concealed(), self.tabs.tabBar()
+        if reason:
+            self._page_after_run = bar.tabText(bar.currentIndex())
+            self.tabs.setCurrentWidget(self.pages[_RUN_PAGE])
+            self.statusBar().clearMessage()
+        for index, title in enumerate(self.pages):
+            if title != _RUN_PAGE:
+                bar.setTabEnabled(index, not reason)
+                bar.setTabToolTip(index, reason or "")
+        for action in self.menuBar().actions():
+            action.setEnabled(not reason or action.text().replace("&", "") in _RUN_MENUS)
+        self.setAcceptDrops(not reason)
+        if not reason:
+            self._show_page(self._page_after_run)
 
     def _on_study_changed(self) -> None:
         study, current = self.workspace.study, self.workspace.current

@@ -33,8 +33,7 @@ STEP = 0.25
 """Seconds from one window to the next."""
 _DETAIL = "live_model"
 _POLL = 0.005
-# Seconds of work that may queue up. Nobody waits on a replay's answers, so it gets more.
-_BACKLOG, _REPLAY_BACKLOG = 0.5, 3.0
+_BACKLOG = 0.5  # seconds of work that may queue up on a real device
 _HISTORY = 480
 
 _log = logging.getLogger(__name__)
@@ -122,6 +121,7 @@ class LivePredictor:
     def start(self) -> None:
         self._about = identity(self.model, self._path)
         self.session.set_detail(_DETAIL, self._about)
+        self.session.followers.add(self)
         self._thread.start()
 
     def calibrate(self, seconds: float) -> None:
@@ -159,6 +159,7 @@ class LivePredictor:
             _log.info("Live prediction failed", exc_info=True)
             failure = explain(error)
             self.stop()
+        self.session.followers.remove(self)
         self._outlet = None
         ended = {"over": True, "testing": False, "calibrating": None, "feedback": None}
         self._publish(error=failure, withheld=failure or "Prediction has stopped.", **ended)
@@ -169,7 +170,6 @@ class LivePredictor:
         step = max(1, round(STEP * scorer.rate))
         first = session.buffer.end if info.real_time else self._from
         upcoming = scorer.size + step * max(0, -((scorer.size - first) // step))
-        backlog = _BACKLOG if info.real_time else _REPLAY_BACKLOG
         self._publish(rate=scorer.rate, withheld="Waiting for the first window.")
         while True:
             ending, status, end = self._ending(), session.status, session.buffer.end
@@ -177,10 +177,11 @@ class LivePredictor:
             self._calibrate(scorer, end)
             stops = range(upcoming, end + 1, step)
             upcoming += step * len(stops)
-            predictions = self._predict(scorer, stops, backlog) if stops else []
+            predictions = self._predict(scorer, stops, info.real_time) if stops else []
             self._announce(predictions)
             self._send(predictions, scorer.rate, info.latency)
             self._keep(scorer, predictions, status, end)
+            session.followers.reached(self, end)
             if ending:
                 return
             if not predictions:
@@ -203,10 +204,10 @@ class LivePredictor:
                 self._calibrations.append(calibration.seconds)
             self._publish(calibrating=calibration.left or None, calibrated=bool(self._calibrations))
 
-    def _predict(self, scorer: Scorer, stops: range, backlog: float) -> list[LivePrediction]:
+    def _predict(self, scorer: Scorer, stops: range, real_time: bool) -> list[LivePrediction]:
         if reason := self._held():
             return [LivePrediction(stop - scorer.size, stop, withheld=reason) for stop in stops]
-        room = max(1, int(backlog / self._cost)) if self._cost else len(stops)
+        room = max(1, int(_BACKLOG / self._cost)) if real_time and self._cost else len(stops)
         late = [
             LivePrediction(stop - scorer.size, stop, withheld=SKIPPED) for stop in stops[:-room]
         ]

@@ -88,6 +88,11 @@ class Connection(QObject):
         if self.session:
             self.session.cue_shown(cue_id)
 
+    def cues_hidden(self, last_seen: int) -> None:
+        """Report that the cues went out of view, at or after the cue `last_seen`."""
+        if self.session:
+            self.session.cues_hidden(last_seen)
+
     def respond(self, cue_id: int, ratings: dict[str, float]) -> None:
         """Pass on the participant's answer to a cue."""
         if self.session:

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QInputDialog, QWidget
 
 from workbench.acquisition.session import Session
 from workbench.ui.pages.record.connection import Connection
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import row
+
+_MARGIN = 24  # pixels
 
 
 class RunControls(QWidget):
@@ -52,20 +54,30 @@ class RunControls(QWidget):
     def _reject(self, session: Session) -> None:
         session.reject_trial()
         label = self._connection.status.last_trial
-        self._workspace.say(f"The last trial, “{label}”, is marked bad and will be repeated.")
+        which = "" if self._workspace.labels_concealed else f", “{label}”,"
+        self._workspace.say(f"The last trial{which} is marked bad and will be repeated.")
 
     def _note(self, session: Session) -> None:
         # The note belongs to the moment of the click, not to when the typing ends.
         index, plan = session.buffer.end, self._connection.plan
 
         def store(text: str) -> None:
+            if not (text := text.strip()):
+                return
             if self._connection.plan is plan:
                 session.add_note(text, index)
                 self._workspace.say("The note is stored with the recording.")
             else:
                 messages.tell(self.window(), f"The run ended before this note was stored: {text}")
 
-        messages.ask_text(self.window(), "Add a note", "What happened?", store)
+        dialog = QInputDialog(self.window())
+        dialog.setWindowTitle("Add a note")
+        dialog.setLabelText("What happened?")
+        dialog.textValueSelected.connect(store)
+        # On the left, since in the middle it would lie over the cues and pause the run.
+        around = self.window().geometry()
+        dialog.move(around.left() + _MARGIN, around.top() + 2 * around.height() // 3)
+        messages.present(dialog)
 
     def _why_idle(self) -> str | None:
         return None if self._connection.plan else "Nothing is being recorded."

@@ -28,6 +28,7 @@ from workbench.ui.pages.record.cues import scales
 from workbench.ui.pages.record.cues.gauge import glide, paint_gauge
 from workbench.ui.pages.record.cues.media_player import MediaPlayer, read_picture
 from workbench.ui.pages.record.cues.tone import Tone
+from workbench.ui.pages.record.cues.visibility import is_off_screen
 
 if TYPE_CHECKING:
     from workbench.feedback.trainer import Gauge
@@ -206,7 +207,7 @@ class CueWindow(QWidget):
 
     def present(self, screen: QScreen | None) -> None:
         """Fill `screen`, or open as an ordinary window."""
-        if self.isFullScreen() or self.isMinimized():
+        if self.isFullScreen() or self.isMinimized() or is_off_screen(self):
             self.showNormal()
             self.resize(*_SIZE)
             self._placed = False
@@ -231,6 +232,9 @@ class CueWindow(QWidget):
         box.moveCenter(around.center())
         box.moveRight(around.right() - _MARGIN)
         self.setGeometry(box)
+        if is_off_screen(self):
+            box.moveCenter(self._main.screen().availableGeometry().center())
+            self.setGeometry(box)
 
     def fitted_font(self) -> QFont:
         """Return the largest font, up to a limit, in which the text fits."""

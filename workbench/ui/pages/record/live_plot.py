@@ -15,7 +15,7 @@ from workbench.ui.pages.record.display_buffer import DisplayBuffer
 from workbench.ui.pages.record.signal_check import SignalCheck
 from workbench.ui.plotting.channel_choice import ChannelChoice
 from workbench.ui.plotting.traces import TraceData, TracePlot
-from workbench.ui.services.tasks import Tasks
+from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets.basic import KeyComboBox, column, label, row
 
 _FRAME_MS = 33  # milliseconds
@@ -65,9 +65,9 @@ def _trials(status: Status, rate: float, end: int) -> list[Event]:
 class LivePlot(QWidget):
     """Scrolls while it is visible and has a session. The newest sample is at 0 s."""
 
-    def __init__(self, tasks: Tasks) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._tasks = tasks
+        self._workspace = workspace
         self._session: Session | None = None
         self._buffer: DisplayBuffer | None = None
         self._can_filter = False
@@ -108,8 +108,9 @@ class LivePlot(QWidget):
             controls.addWidget(choice)
             controls.addSpacing(6)
         controls.addStretch(1)
-        self.check = SignalCheck(tasks)
+        self.check = SignalCheck(workspace.tasks)
         self.setLayout(column(self.plot, controls, self.check, grow=self.plot))
+        workspace.concealment_changed.connect(self._restart)
 
     def bad_channels(self) -> dict[str, str]:
         """Name the fault of each channel that has one."""
@@ -121,7 +122,7 @@ class LivePlot(QWidget):
         self.check.follow(session)
         if session and not self._can_filter:
             # SciPy takes a second to load. Until it has, the signal is shown as it comes.
-            self._tasks.run("", _load_filters, self._filters_loaded)
+            self._workspace.tasks.run("", _load_filters, self._filters_loaded)
         self._restart()
 
     def _filters_loaded(self, _: None) -> None:
@@ -156,7 +157,7 @@ class LivePlot(QWidget):
             data,
             rate,
             info.channels,
-            _trials(session.status, rate, buffer.end),
+            [] if self._workspace.labels_concealed else _trials(session.status, rate, buffer.end),
             [Gap(index / rate, seconds) for index, seconds in session.status.gaps],
             bad_channels=[n for n, word in self.bad_channels().items() if word in _DEAD],
             start=(buffer.end - data.shape[1]) / rate,

@@ -15,7 +15,7 @@ from workbench.study.study import Study, is_study, natural_key
 from workbench.ui.pages.record.alarm import Alarm
 from workbench.ui.pages.record.connection import Connection
 from workbench.ui.pages.record.controls import RunControls
-from workbench.ui.pages.record.cue_window import CueWindow
+from workbench.ui.pages.record.cues.presenter import CuePresenter
 from workbench.ui.pages.record.device_form import DeviceForm
 from workbench.ui.pages.record.headset_dialog import HeadsetDialog
 from workbench.ui.pages.record.live_plot import LivePlot
@@ -24,7 +24,16 @@ from workbench.ui.pages.record.recovery import Recovery
 from workbench.ui.pages.record.run_form import RunForm
 from workbench.ui.services.workspace import Page, Workspace
 from workbench.ui.widgets import messages, theme
-from workbench.ui.widgets.basic import Placeholder, column, label, panel, row, scrolling, set_role
+from workbench.ui.widgets.basic import (
+    Placeholder,
+    column,
+    label,
+    panel,
+    push_button,
+    row,
+    scrolling,
+    set_role,
+)
 
 _SIDE = 270  # pixels
 _ENDED = "The replay has ended."
@@ -44,40 +53,35 @@ class RecordPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.connection = Connection(self)
-        self.cue_window = CueWindow(workspace.window)
         self._device, self._run = DeviceForm(workspace), RunForm(workspace)
+        self.cues = CuePresenter(workspace, self.connection, self._run.cue_screen)
+        self.cue_window = self.cues.window
         self._outcome = ("", "")
-        self._close_cues_after = False
         self._fill_menu()
         self._controls = RunControls(workspace, self.connection)
         self._alarm = Alarm(workspace, self.connection)
         self._recovery = Recovery(workspace)
         self.commands.arrange("Record", *_MENU)
-        self.cue_window.addAction(self.commands["pause"])
-        # On a single monitor, a click on Pause brings the main window in front of the cues.
-        self.commands["resume"].triggered.connect(self.cue_window.raise_)
+        # On a single monitor, the cues may cover the main window.
+        for key in ("pause", "resume", "repeat-trial", "stop"):
+            self.cue_window.addAction(self.commands[key])
+        self.commands["resume"].triggered.connect(self.cues.bring_back)
         self._lay_out()
         self.connection.changed.connect(self._follow_connection)
         self.connection.run_ended.connect(self._run_ended)
-        self.connection.cue_changed.connect(self.cue_window.show_cue)
-        self.cue_window.painted.connect(self.connection.cue_shown)
-        self.cue_window.problem.connect(workspace.say)
-        self.cue_window.responded.connect(self.connection.respond)
         self._alarm.raised.connect(lambda: workspace.show_page(self.title))
-        self.cue_window.toggled.connect(self._show_state)
+        self.cues.changed.connect(self._show_state)
         workspace.study_changed.connect(self._reserve_colours)
         workspace.connect_requested.connect(self._connect_source)
         workspace.run_requested.connect(self._start_protocol)
-        workspace.gauge_changed.connect(self.cue_window.show_gauge)
-        workspace.feedback_given.connect(self.cue_window.show_feedback)
         self.connection.changed.connect(workspace.run_changed)
-        self._run.place.chosen.connect(self._move_cues)
+        self._run.place.chosen.connect(self.cues.move)
         self._show_state()
 
     @cached_property
     def live(self) -> LivePlot:
         """The plots, which are made for the first device so that the window opens sooner."""
-        live = LivePlot(self.tasks)
+        live = LivePlot(self.workspace)
         live.controls.addWidget(self.commands.button("live-sound"))
         self._plots.addWidget(live)
         return live
@@ -96,14 +100,12 @@ class RecordPage(Page):
         hint, why_not = "Use a protocol of your own, from a TOML file.", self._why_busy
         add("open-protocol", menu, "Open a &protocol…", self._browse, hint, why_not=why_not)
         hint = "Show or hide the participant's window."
-        add("cue-window", menu, "Cue &window", self._toggle_cues, hint, checkable=True)
+        add("cue-window", menu, "Cue &window", self.cues.toggle, hint, checkable=True)
         hint, why_not = "Record into the study.", self._why_not_start
         text = "&Start recording"
         add("start", menu, text, self._start, hint, why_not=why_not, shortcut="Ctrl+R")
         hint, why_not = "End the run, and keep what it has recorded.", self._why_not_stop
         add("stop", menu, "S&top recording", self._stop, hint, why_not=why_not, shortcut="Ctrl+.")
-        # On a single monitor, the cues may cover the main window.
-        self.cue_window.addAction(self.commands["stop"])
 
     def _lay_out(self) -> None:
         # Two buttons, not a toggle, so that a double click can't start and then stop.
@@ -119,11 +121,11 @@ class RecordPage(Page):
         steps.setContentsMargins(0, 0, 10, 0)
         self._notice = label()
         self._notice.setAccessibleName("Notice")
-        self._show_cues_button = self.commands.button("cue-window", "Show the cues")
+        self._show_cues_button = push_button("Show the cues", self.cues.bring_back)
         self._banner = panel(row(self._notice, self._show_cues_button, grow=self._notice))
         self._plots = column()
         self._body = Placeholder(panel(self._plots))
-        above = (Readout(self.connection), self._alarm, self._banner)
+        above = (Readout(self.workspace, self.connection), self._alarm, self._banner)
         main = column(*above, self._body, self._controls, grow=self._body)
         self.setLayout(row(scrolling(steps, _SIDE), main, grow=main, margin=12))
 
@@ -212,14 +214,13 @@ class RecordPage(Page):
             return
         try:
             names, protocol = self._run.names.confirm(), chosen()
-            plan = RunPlan(self.workspace.require_study(), *names, protocol)
+            plan = RunPlan(self.workspace.require_study(), *names, protocol, displayed=True)
         except (OSError, WorkbenchError) as error:
             self._show_error(error)
             return
         self._outcome = ("", "")
-        self._close_cues_after = not self.cue_window.isVisible()
         if protocol:
-            self.cue_window.present(self._run.cue_screen())
+            self.cues.begin()
         self.connection.start(plan)
         self._reserve_colours()
 
@@ -236,14 +237,14 @@ class RecordPage(Page):
 
     def _run_ended(self, plan: RunPlan) -> None:
         status, study = self.connection.status, self.workspace.study
-        if self._close_cues_after:
-            self.cue_window.hide()
+        problem = self.cues.end()
         path, done = status.last_recording, sum(status.trials_done.values())
         trials = f" with {pluralise(done, 'trial')}" if plan.protocol else ""
         folder = status.study if path and status.study else plan.study.path
         saved = f"Saved {format_duration(status.elapsed)}{trials} in the study “{folder.name}”."
-        text = f"{status.error} {saved if path else 'Nothing was recorded.'}".strip()
-        self._outcome = (text, "bad" if status.error else "good" if path else "warning")
+        text = f"{status.error} {saved if path else 'Nothing was recorded.'} {problem}".strip()
+        role = "good" if path and not problem else "warning"
+        self._outcome = (text, "bad" if status.error else role)
         self.workspace.say(text)
         if path and folder != plan.study.path and is_study(folder):
             self.workspace.use_study(Study(folder), path)
@@ -251,19 +252,6 @@ class RecordPage(Page):
             self.workspace.refresh(path)
         if status.error and not self.isVisible():
             self.workspace.show_page(self.title)
-
-    def _toggle_cues(self) -> None:
-        if self._cues_visible():
-            self.cue_window.hide()
-        else:
-            self.cue_window.present(self._run.cue_screen())
-
-    def _move_cues(self) -> None:
-        if self.cue_window.isVisible():
-            self.cue_window.present(self._run.cue_screen())
-
-    def _cues_visible(self) -> bool:
-        return self.cue_window.isVisible() and not self.cue_window.isMinimized()
 
     def _follow_connection(self) -> None:
         connection, status = self.connection, self.connection.status
@@ -280,19 +268,20 @@ class RecordPage(Page):
 
     def _show_state(self) -> None:
         connection, plan = self.connection, self.connection.plan
-        self.commands["cue-window"].setChecked(self._cues_visible())
+        self.commands["cue-window"].setChecked(self.cues.is_open)
+        self._run.set_running(bool(plan))
         self.commands.refresh()
         self._device.setEnabled(not connection.session)
-        self._run.setEnabled(not plan)
         info = connection.status.info if connection.streaming else None
         self._impedances.setVisible(bool(info and info.has_impedance))
         text, role = self._outcome
-        unseen = bool(plan and plan.protocol) and not self._cues_visible()
+        waiting = "" if connection.status.paused else self.cues.why_waiting
         if plan and connection.status.paused and self.commands["resume"].isEnabled():
-            text, role = "Paused. The signal is still stored. Click Resume to go on.", "warning"
-        elif unseen:
-            text, role = "The run goes on, but the participant can't see the cues.", "warning"
-        self._show_cues_button.setVisible(unseen)
+            cause = self.cues.why_paused or "Paused. The signal is still stored."
+            text, role = f"{cause} Click Resume to go on.", "warning"
+        elif waiting:
+            text, role = waiting, "warning"
+        self._show_cues_button.setVisible(bool(waiting))
         self._notice.setText(text)
         set_role(self._notice, role)
         self._banner.setVisible(bool(text) and connection.streaming)
@@ -318,4 +307,4 @@ class RecordPage(Page):
             self.live.follow(None)
         self.connection.shut_down()
         self.workspace.set_session(None)
-        self.cue_window.close()
+        self.cues.shut_down()

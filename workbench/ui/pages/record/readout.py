@@ -7,6 +7,7 @@ from workbench.acquisition.session import Status
 from workbench.core.text import format_duration, join_names, pluralise
 from workbench.formats.brainvision_writer import SAMPLE_BYTES
 from workbench.ui.pages.record.connection import Connection
+from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets.basic import column, label, panel, row
 
 _LOW_DISK = 3600  # seconds of samples
@@ -15,9 +16,9 @@ _LOW_DISK = 3600  # seconds of samples
 class Readout(QWidget):
     """The figures are those of the run under way, or else of the last one."""
 
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, workspace: Workspace, connection: Connection) -> None:
         super().__init__()
-        self._connection = connection
+        self._workspace, self._connection = workspace, connection
         self._state, self._device = label(role="headline", wrap=False), label(role="hint")
         self._values: dict[str, QLabel] = {}
         figures = row()
@@ -53,6 +54,7 @@ class Readout(QWidget):
         self.setLayout(column(row(heading, self._figures, grow=heading), self._bar, below))
         connection.changed.connect(self._show)
         connection.progressed.connect(self._show)
+        workspace.concealment_changed.connect(self._show)
         self._show()
 
     def _show(self) -> None:
@@ -76,7 +78,7 @@ class Readout(QWidget):
         self._bar.setValue(done)
         counts = [f"{name} {count}" for name, count in status.trials_done.items()]
         self._labels.setText(f"Trials per label: {join_names(counts, 12)}")
-        self._labels.setVisible(bool(counts))
+        self._labels.setVisible(bool(counts) and not self._workspace.labels_concealed)
         disk = self._values["Disk left"]
         disk.setText("–" if status.disk_free is None else _size(status.disk_free))
         if status.disk_free is not None:

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QEvent
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QWidget
 
@@ -57,6 +56,7 @@ class RunForm(QWidget):
         forget("participant", "session", "protocol", "device/replay", "wiring/replay/*")
         self._fill(_DEFAULT)
         workspace.study_changed.connect(self._follow_study)
+        workspace.concealment_changed.connect(self._update_summary)
         self._list_screens()
         application = QGuiApplication.instance()
         assert isinstance(application, QGuiApplication)
@@ -85,13 +85,13 @@ class RunForm(QWidget):
         """Ask for a protocol file, and choose it."""
         messages.ask_file(self.window(), "Open a protocol", "Protocols (*.toml)", self._open)
 
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.EnabledChange:
-            self._workspace.commands.refresh()
-        super().changeEvent(event)
+    def set_running(self, running: bool) -> None:
+        """Lock what a run has settled. The cues may still move, as when a screen is back."""
+        for field in (self.names.participant, self.names.session, self._choice):
+            field.setEnabled(not running)
 
     def _why_busy(self) -> str | None:
-        return None if self.isEnabled() else "Stop the recording first."
+        return None if self._choice.isEnabled() else "Stop the recording first."
 
     def _edit(self) -> None:
         try:
@@ -171,7 +171,6 @@ class RunForm(QWidget):
 
     def _load(self) -> None:
         self._key, self._protocol, self._fault = self._choice.key, None, ""
-        self.place.setEnabled(self._key != _FREE)
         if self._key != _FREE:
             try:
                 self._protocol = load_protocol(self._key, check=False)
@@ -184,7 +183,9 @@ class RunForm(QWidget):
         fault, warning = self._fault or self._check.fault, self._check.warning
         lines = ["No cues or trials. It records until you stop it."]
         if protocol := self._protocol:
-            lines = [describe(protocol), join_names([item.name for item in protocol.labels])]
+            lines = [describe(protocol)]
+            if not self._workspace.labels_concealed:
+                lines.append(join_names([item.name for item in protocol.labels]))
             if self._key in RECOMMENDED:
                 lines.append("Recommended: the word is gone before the task.")
             lines.append(warning)

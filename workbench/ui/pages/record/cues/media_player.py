@@ -122,7 +122,8 @@ class MediaPlayer(QObject):
             self.frame.emit(frame.toImage())
 
     def _on_status(self, status: "QMediaPlayer.MediaStatus") -> None:
-        if status in (type(status).BufferingMedia, type(status).BufferedMedia):
+        states = type(status)
+        if status in (states.BufferingMedia, states.BufferedMedia, states.EndOfMedia):
             self.begun.emit()
 
     def _fail(self, _: object, cause: str) -> None:
