@@ -72,6 +72,16 @@ def test_arithmetic_prompts_change_within_one_cue(window, qtbot):
     assert window.stamps == [1]
 
 
+def test_feedback_that_comes_before_its_cue_is_shown_with_that_cue_only(window):
+    window.show_cue(cue(1))
+    window.show_feedback(2, "✓ left")
+    assert window.text == "words"
+    window.show_cue(cue(2, "rest", ""))
+    assert window.text == "✓ left"
+    window.show_cue(cue(3, "rest", ""))
+    assert window.text == ""
+
+
 def test_a_picture_takes_the_place_of_the_text(window, tmp_path):
     window.show_cue(cue(media=write_picture(tmp_path / "é 1.png", "blue")))
     assert (middle(window), window.text) == ((0, 0, 1), "")
@@ -105,6 +115,9 @@ def test_a_tone_that_cannot_sound_is_reported(window, qtbot, monkeypatch):
 
 PRESENT = """
 import sys
+# Loading SciPy would make the first tone seconds late.
+sys.modules["scipy"] = None
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from tests.ui.cue_files import cue
 from workbench.ui.pages.record.cue_window import CueWindow
@@ -114,7 +127,10 @@ window = CueWindow()
 window.painted.connect(lambda number: print("stamped", number, flush=True))
 window.problem.connect(lambda cause: print(cause, flush=True))
 window.present(None)
-window.show_cue(cue(media=sys.argv[1], tone=True))
+window.show_cue(shown := cue(media=sys.argv[1], tone=True))
+# Again and again, since a busy sound server may drop most of a sound that is so short.
+timer = QTimer(interval=3000, timeout=lambda: window.show_cue(shown))
+timer.start()
 application.exec()
 """
 

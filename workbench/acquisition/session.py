@@ -253,7 +253,8 @@ class Session:
     def _step(self, link: DeviceConnection, run: Run | None, closing: bool) -> Chunk:
         """Change the cue if that is due, and read. A virtual clock waits for those who watch it."""
         can_wait = not (link.info.real_time or closing)
-        if can_wait and self.followers.are_behind(self.buffer.end):
+        # A follower may have let go just after asking for a run, which must get the next sample.
+        if can_wait and (self.followers.are_behind(self.buffer.end) or self._requests):
             return Chunk.empty(len(link.info.channels))
         if run and (controller := run.controller):
             controller.advance()

@@ -15,6 +15,9 @@ _FADE_SECONDS = 0.01
 
 def resampled(frames: Array, rate: int, new_rate: int) -> Iterator[Array]:
     """Yield `(samples, channels)` audio at `new_rate`, a second at a time, with seamless joins."""
+    if rate == new_rate:
+        yield frames
+        return
     from scipy.signal import resample_poly
 
     # A block starts on a sample that both rates share, with a margin of the filter's length.

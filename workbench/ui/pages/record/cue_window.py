@@ -65,6 +65,7 @@ class CueWindow(QWidget):
         self._cue: Cue | None = None
         self._step, self._wording = _NO_STEP, Wording()
         self._clip: MediaPlayer | None = None
+        self._feedback_for = (0, "")  # a cue's id, and the text
         self._tone = Tone()
         self._tone.failed.connect(self._show_error)
         self._prompt_timer = QTimer(self)
@@ -83,14 +84,15 @@ class CueWindow(QWidget):
         self._ratings: dict[str, int] = {}
         self._hovered: int | None = None
         self._medium = media_kind(self._step.media)
-        self._prompt, self._error, self._feedback = 0, "", ""
+        self._prompt, self._error = 0, ""
         self._loading = self._reported = self._answered = False
 
     @property
     def text(self) -> str:
         """The text being shown."""
-        if self._feedback:
-            return self._feedback
+        cue_id, feedback = self._feedback_for
+        if feedback and self._cue and self._cue.id == cue_id and self._cue.kind == "rest":
+            return feedback
         if self._medium:
             return "+" if self._medium == "sound" else ""
         if self._step.scales:
@@ -121,6 +123,8 @@ class CueWindow(QWidget):
         self._cue = cue
         if cue:
             self._wording = cue.wording
+        else:
+            self._feedback_for = (0, "")  # the next session numbers its cues afresh
         step = self._step = (cue.step if cue and cue.kind != "paused" else None) or _NO_STEP
         self._reset()
         if step.tone:
@@ -135,10 +139,9 @@ class CueWindow(QWidget):
         self._redraw()
 
     def show_feedback(self, cue_id: int, text: str) -> None:
-        """Show feedback during a rest cue. It is dropped if that cue has ended."""
-        if self._cue and self._cue.id == cue_id and self._cue.kind == "rest":
-            self._feedback = text
-            self._redraw()
+        """Show feedback during a rest cue. It may come before that cue has reached the window."""
+        self._feedback_for = (cue_id, text)
+        self._redraw()
 
     def show_gauge(self, gauge: "Gauge | None") -> None:
         """Show neurofeedback in place of a task's text."""

@@ -19,7 +19,7 @@ from workbench.acquisition.session import Session
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Progress
 from workbench.ui.pages.record.connection import call_device
-from workbench.ui.pages.record.cues.tone import Tone, warm_up
+from workbench.ui.pages.record.cues.tone import Tone
 from workbench.ui.services.tasks import TaskBar
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
@@ -37,7 +37,6 @@ _INTRODUCTION = (
 def _run_test(session: Session, device: str, progress: Progress) -> HeadsetReport:
     info = session.status.info
     assert info is not None
-    warm_up()
     while not session.wait_for(lambda status: not status.awaits_sender, 0.1):
         progress(0.0, info.instructions)
     if session.status.state == "failed":

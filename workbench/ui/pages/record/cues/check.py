@@ -11,7 +11,6 @@ from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Progress
 from workbench.sound.output import why_no_audio
 from workbench.ui.pages.record.cues.media_player import new_player, read_picture, unplayable
-from workbench.ui.pages.record.cues.tone import warm_up
 from workbench.ui.services.tasks import Tasks
 
 if TYPE_CHECKING:
@@ -25,8 +24,6 @@ def _check_files(files: list[str], tones: bool, progress: Progress) -> str:
         progress(number / len(files), "")
         if media_kind(path) == "picture":
             read_picture(path)
-    if tones:
-        warm_up()
     if (tones or any(media_kind(path) != "picture" for path in files)) and why_no_audio():
         return "There is no audio output, so tones and sounds won't be heard."
     return ""

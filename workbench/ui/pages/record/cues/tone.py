@@ -1,16 +1,18 @@
 """The tone that tells a participant with closed eyes when a trial starts and ends."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from workbench.acquisition.stimuli import TONE_SECONDS
 from workbench.core.errors import explain
-from workbench.sound.output import Player
+from workbench.sound.clip import AudioClip
+from workbench.sound.output import Output
 from workbench.ui.services.audio import chosen_output
 
-_HERTZ, _RATE = 660, 48_000
+_HERTZ, _RISE_SECONDS = 660, 0.01
 
 
 class Tone(QObject):
@@ -25,16 +27,13 @@ class Tone(QObject):
         pool.shutdown(wait=False)
 
     def _play(self) -> None:
-        player = Player(chosen_output())
         try:
-            times = np.arange(TONE_SECONDS * _RATE) / _RATE
-            player.play(np.sin(2 * np.pi * _HERTZ * times), _RATE)
-            player.wait()
+            with closing(Output(chosen_output())) as output:
+                # At the output's own rate: resampling would load SciPy, which takes seconds.
+                times = np.arange(TONE_SECONDS * output.rate) / output.rate
+                wave = np.sin(2 * np.pi * _HERTZ * times)[:, None]
+                output.play(AudioClip(wave, output.rate, output.rate), _RISE_SECONDS)
+                output.wait()
         except Exception as error:
             cause = explain(error).partition(". ")[0].rstrip(".")
             self.failed.emit(f"The tone was not played. {cause}.")
-
-
-def warm_up() -> None:
-    """Load what playing needs, so that the first tone comes no later than the others."""
-    import scipy.signal  # noqa: F401
