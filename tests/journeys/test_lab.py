@@ -105,7 +105,7 @@ def test_a_lab_session(board, open_window, shot, tmp_path, monkeypatch):
 
     driver.type("Participant", "02")
     driver.click("Start recording")
-    driver.wait(lambda: trials_done(page.connection.status))
+    driver.wait(lambda: trials_done(page.connection.status) == 1)
     board.unplug()
     driver.sees("It is connected again as soon as it answers")
     driver.sees("No signal")

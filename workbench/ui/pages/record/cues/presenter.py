@@ -104,7 +104,10 @@ class CuePresenter(QObject):
     def bring_back(self) -> None:
         """Put the window in view, from wherever it has gone."""
         obstacle = find_obstacle(self.window, self._workspace.window)
-        if obstacle in (Obstacle.CLOSED, Obstacle.MINIMISED, Obstacle.OFF_SCREEN):
+        if obstacle is Obstacle.INACTIVE:
+            # Wayland lets no program raise a window, but puts a new one in front.
+            self.window.hide()
+        if not self.is_open or obstacle is Obstacle.OFF_SCREEN:
             self.window.present(self._chosen_screen())
         self.window.raise_()
         if obstacle:

@@ -22,7 +22,7 @@ class Obstacle(Enum):
     OFF_SCREEN = "The cue window is over the screen's edge."
     DIALOG = "A dialog is in the way of the cues."
     COVERED = "Another window covers the cues."
-    INACTIVE = "Another window may cover the cues. Click the cue window."
+    INACTIVE = "Another window may cover the cues."
     SCREEN_CHANGED = "The cues' screen was changed or unplugged."
 
 
