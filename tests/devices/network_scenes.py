@@ -149,7 +149,7 @@ def _is_listening(port):
     return f":{port:04X} " in Path("/proc/net/udp").read_text()
 
 
-def record_osc(folder, dropped):
+def record_osc(folder, dropped, marked):
     """A phone starts late and sends sample numbers, among a rival's packets and broken ones."""
     from workbench.cli.main import main
 
@@ -163,7 +163,7 @@ def record_osc(folder, dropped):
         eeg = osc_message("/muse/eeg", *(number + offset for offset in (0.0, 0.25, 0.5, 0.75, 9.0)))
         if number not in dropped:
             phone.sendto(eeg, computer)
-        if number == 100:
+        if number in marked:
             phone.sendto(osc_message("/Marker/2", 1), computer)
             rival.sendto(osc_message("/Marker/3", 1), computer)
         if number % 10 == 5:

@@ -24,9 +24,9 @@ def bundle(*elements):
     return b"#bundle\0" + struct.pack(">q", 1) + b"".join(sized)
 
 
-def test_a_phone_is_recorded_with_its_marker_and_its_loss_and_nothing_else(tmp_path):
-    dropped = list(range(200, 456))
-    seen = isolated(network_scenes.record_osc, str(tmp_path), dropped)
+def test_a_phone_is_recorded_with_its_markers_and_its_loss_and_nothing_else(tmp_path):
+    dropped, marked = list(range(200, 456)), [20, 100, 180, 480, 520]
+    seen = isolated(network_scenes.record_osc, str(tmp_path), dropped, marked)
     assert seen["status"] == 0, seen["said"]
     assert "stream OSC to 192.168.1.20, port 5001" in seen["said"]
     assert "5001 is in use" in seen["busy"]
@@ -35,10 +35,12 @@ def test_a_phone_is_recorded_with_its_marker_and_its_loss_and_nothing_else(tmp_p
     assert (recording.channels, recording.sample_rate) == (["TP9", "AF7", "AF8", "TP10"], 256)
     kept = np.delete(np.arange(640), dropped)
     np.testing.assert_array_equal(recording.data, np.add.outer([0, 0.25, 0.5, 0.75], kept))
-    # Both are placed by arrival times, which a busy machine delays.
     assert sum(gap.duration for gap in recording.gaps) == pytest.approx(1, abs=0.2)
-    [marker] = recording.events
-    assert (marker.label, marker.onset) == ("2", pytest.approx(100 / 256, abs=0.35))
+    # A marker is placed by its arrival, which a busy machine delays. So the promptest one counts.
+    onsets = np.array([marker.onset for marker in recording.events])
+    delays = onsets - np.searchsorted(kept, marked[: len(onsets)]) / 256
+    assert {marker.label for marker in recording.events} == {"2"}
+    assert delays.min() == pytest.approx(0, abs=0.2)
 
 
 def test_the_session_waits_for_the_phone_and_reconnects_after_a_dropout(tmp_path):

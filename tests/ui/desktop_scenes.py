@@ -190,7 +190,7 @@ def test_on_a_second_screen_the_operator_works_freely_until_it_is_unplugged(lab,
     assert not driver.workspace.session.status.paused
 
     subprocess.run(["xrandr", "--delmonitor", "second"], check=True)
-    lab.assert_paused("changed or unplugged")
+    lab.assert_paused("The run is paused")
     driver.wait(lambda: driver.workspace.labels_concealed and not lab.cues.isFullScreen())
     lab.resume()
     assert outcomes(lab.finish()) == [("yes", "bad"), ("yes", "good"), ("nope", "good")]

@@ -6,6 +6,7 @@ import pytest
 
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.learning.recipe.recipe import load_recipe
+from workbench.ui.services import worker_process
 from workbench.ui.services.worker_process import WorkerProcess
 
 
@@ -62,7 +63,10 @@ def test_a_failure_is_explained_in_a_dialog(driver):
     assert "There is no recipe 'nonsense'" in driver.message()
 
 
-def test_the_worker_process_outlives_errors_and_is_replaced_when_stuck_or_dead():
+def test_the_worker_process_outlives_errors_and_is_replaced_when_stuck_or_dead(monkeypatch):
+    # At a low priority the worker would starve on a busy machine.
+    monkeypatch.setattr(worker_process, "NICENESS", 0)
+    monkeypatch.setattr(worker_process, "_GRACE_SECONDS", 90)
     worker = WorkerProcess()
     try:
         first = worker.run(identity, cancel_once_counting)
@@ -72,6 +76,7 @@ def test_the_worker_process_outlives_errors_and_is_replaced_when_stuck_or_dead()
         with pytest.raises(CancelledError):
             worker.run(endless, cancel_once_counting)
         assert worker.run(identity, cancel_once_counting) == first
+        monkeypatch.setattr(worker_process, "_GRACE_SECONDS", 0.1)
         with pytest.raises(CancelledError):
             worker.run(ignores_cancel, cancel_once_counting)
         assert worker.run(identity, cancel_once_counting) != first

@@ -161,6 +161,9 @@ class CuePresenter(QObject):
             self._connection.cues_hidden(self._last_seen)
             if not self._connection.status.paused:
                 self._interruption = obstacle
+        elif self._interruption is Obstacle.COVERED:
+            # A window that moves or goes seems covered until the window system has said so.
+            self._interruption = obstacle
 
     def _keep_on_top(self, on_top: bool) -> None:
         # Set on the native window, since the widget would hide itself to change a flag.
