@@ -70,6 +70,8 @@ class Activity(QWidget):
         taken = (
             metrics.horizontalAdvance(bar.currentMessage()) if isinstance(bar, QStatusBar) else 0
         )
+        if (indicator := self.window().findChild(RecordingIndicator)) and indicator.isVisible():
+            taken += indicator.width()
         room = self.window().width() - _CONTROLS_WIDTH - taken
         short = metrics.elidedText(line, Qt.TextElideMode.ElideRight, room)
         self._message.setText(short if room >= _MIN_MESSAGE_WIDTH else "")
