@@ -10,6 +10,7 @@ from typing import Any
 
 from workbench.acquisition.connection import DeviceConnection
 from workbench.acquisition.controller import ProtocolController
+from workbench.acquisition.identity import identify
 from workbench.acquisition.protocol import Protocol, to_document
 from workbench.acquisition.recorder import Recorder
 from workbench.acquisition.runner import Runner
@@ -28,22 +29,24 @@ _STOP_TIMEOUT = 3.5  # seconds that a stopped run may take to tell a late sample
 class RunPlan:
     """What to record and where. Without a protocol, the run is free and has no cues.
 
+    A `participant` or `session` that is None is 01, or for a replay that of its file.
     `seed` orders the trials. If None, it is the protocol's own or else fresh. `seconds` ends the
     run after that much data.
     If the study can't be written to, the run goes on in the `spare` one. Unless it is `attended`,
     nobody can respond to a cue or choose another folder. One that `resumes` does so by itself
-    once an alarm is over.
+    once an alarm is over. If it is `displayed`, each cue waits for `Session.cue_shown`.
     """
 
     study: Study
-    participant: str = "01"
-    session: str = "01"
+    participant: str | None = None
+    session: str | None = None
     protocol: Protocol | None = None
     seed: int | None = None
     seconds: float | None = None
     spare: Path | None = None
     attended: bool = True
     resumes: bool = False
+    displayed: bool = False
 
     def __post_init__(self) -> None:
         if self.seconds is not None and not 0 < self.seconds < 1e9:
@@ -59,17 +62,20 @@ class Run:
         self.plan, self._link = plan, link
         info, self._started = link.info, datetime.now().astimezone()
         details = {**extra, "device": info.name, "device_settings": dict(info.settings)}
+        names = identify(plan.study, plan.participant, plan.session, info.replay)
+        self.participant, self.session = (name.strip() for name in names)
         runner = None
         if plan.protocol:
             seeds = (plan.seed, plan.protocol.seed, secrets.randbits(31))
             seed = next(seed for seed in seeds if seed is not None)
-            runner = Runner(plan.protocol.schedule(seed), plan.attended and info.real_time)
+            attended = plan.attended and info.real_time
+            runner = Runner(plan.protocol.schedule(seed), attended, plan.displayed)
             details |= {"protocol": to_document(plan.protocol), "seed": seed}
 
         def begin(study: Study) -> RecordingWriter:
             return study.new_recording(
-                participant=plan.participant,
-                session=plan.session,
+                participant=self.participant,
+                session=self.session,
                 task=plan.protocol.name if plan.protocol else "free",
                 sample_rate=info.sample_rate,
                 channels=list(info.channels),
@@ -177,7 +183,10 @@ class Run:
         if controller and (silent or self.storage.error):
             if not controller.paused or (silent and not self._silent):
                 self._paused_by_alarm |= not controller.paused
-                controller.pause(signal_lost=silent)
+                if silent:
+                    controller.signal_lost()
+                else:
+                    controller.pause()
         elif self._paused_by_alarm and self.plan.resumes:
             self.resume()
         self._silent = silent

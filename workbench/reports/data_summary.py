@@ -11,6 +11,7 @@ from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.result import Result
 from workbench.learning.recipe.recipe import Recipe
+from workbench.study.stored import StoredRecording
 from workbench.study.study import Study, natural_key
 
 _MAX_NAMES = 40
@@ -70,10 +71,16 @@ def summarise(result: Result, study: Study | None, progress: Progress = no_progr
         table.metadata,
         True,
         tuple(sorted({stored.sample_rate for stored in used})),
-        tuple(sorted({str(s.details["device"]) for s in used if s.details.get("device")})),
+        tuple(sorted({_device(s) for s in used if s.details.get("device")})),
         any("source" in s.details and not s.details.get("device") for s in used),
         sum(event.rejected and not event.is_note for stored in used for event in stored.events),
     )
+
+
+def _device(stored: StoredRecording) -> str:
+    # A replay is named after its file, which may be named after a person.
+    is_replay = "file" in stored.details.get("device_settings", ())
+    return "a replay of a recording" if is_replay else str(stored.details["device"])
 
 
 def facts(result: Result, data: DataSummary) -> list[list[str]]:

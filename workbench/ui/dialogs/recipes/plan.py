@@ -1,7 +1,9 @@
 """The recipe and the part of the study that the Features and Classify pages work on."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, fields, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -167,6 +169,7 @@ class AnalysisPlan(QObject):
         selection = Selection.from_document(
             {f.name: saved.get(f.name, ()) for f in fields(Selection)}
         )
+        selection = _renamed(selection, {code: name for name, code in self._codes().items()})
         selection = replace(
             selection, participants=tuple(name for name in selection.participants if name in people)
         )
@@ -186,9 +189,26 @@ class AnalysisPlan(QObject):
             "recipe": self.recipe.to_document(),
             "split": self.split,
             "by_hand": {section: list(values) for section, values in self._overrides.items()},
-            **asdict(self.selection),
+            # By code, so that no name is kept outside the study.
+            **asdict(_renamed(self.selection, self._codes())),
         }
         remember("plans", dict([(str(study.path), saved), *others][:_MAX_STUDIES]))
+
+    def _codes(self) -> dict[str, str]:
+        """Map each participant's and each recording's name to its coded one."""
+        pairs = (
+            ((r.participant, r.code), (r.name, r.coded_name)) for r in self._workspace.recordings
+        )
+        return dict(chain.from_iterable(pairs))
+
+
+def _renamed(selection: Selection, names: Mapping[str, str]) -> Selection:
+    """Rename the participants and recordings in a selection."""
+    changed = {
+        field: tuple(names.get(name, name) for name in getattr(selection, field))
+        for field in ("participants", "recordings", "test_recordings")
+    }
+    return replace(selection, **changed)
 
 
 def _plans() -> dict[str, Any]:

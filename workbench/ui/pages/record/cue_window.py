@@ -28,6 +28,7 @@ from workbench.ui.pages.record.cues import scales
 from workbench.ui.pages.record.cues.gauge import glide, paint_gauge
 from workbench.ui.pages.record.cues.media_player import MediaPlayer, read_picture
 from workbench.ui.pages.record.cues.tone import Tone
+from workbench.ui.pages.record.cues.visibility import is_off_screen
 
 if TYPE_CHECKING:
     from workbench.feedback.trainer import Gauge
@@ -64,6 +65,7 @@ class CueWindow(QWidget):
         self._cue: Cue | None = None
         self._step, self._wording = _NO_STEP, Wording()
         self._clip: MediaPlayer | None = None
+        self._feedback_for = (0, "")  # a cue's id, and the text
         self._tone = Tone()
         self._tone.failed.connect(self._show_error)
         self._prompt_timer = QTimer(self)
@@ -82,14 +84,15 @@ class CueWindow(QWidget):
         self._ratings: dict[str, int] = {}
         self._hovered: int | None = None
         self._medium = media_kind(self._step.media)
-        self._prompt, self._error, self._feedback = 0, "", ""
+        self._prompt, self._error = 0, ""
         self._loading = self._reported = self._answered = False
 
     @property
     def text(self) -> str:
         """The text being shown."""
-        if self._feedback:
-            return self._feedback
+        cue_id, feedback = self._feedback_for
+        if feedback and self._cue and self._cue.id == cue_id and self._cue.kind == "rest":
+            return feedback
         if self._medium:
             return "+" if self._medium == "sound" else ""
         if self._step.scales:
@@ -120,6 +123,8 @@ class CueWindow(QWidget):
         self._cue = cue
         if cue:
             self._wording = cue.wording
+        else:
+            self._feedback_for = (0, "")  # the next session numbers its cues afresh
         step = self._step = (cue.step if cue and cue.kind != "paused" else None) or _NO_STEP
         self._reset()
         if step.tone:
@@ -134,10 +139,9 @@ class CueWindow(QWidget):
         self._redraw()
 
     def show_feedback(self, cue_id: int, text: str) -> None:
-        """Show feedback during a rest cue. It is dropped if that cue has ended."""
-        if self._cue and self._cue.id == cue_id and self._cue.kind == "rest":
-            self._feedback = text
-            self._redraw()
+        """Show feedback during a rest cue. It may come before that cue has reached the window."""
+        self._feedback_for = (cue_id, text)
+        self._redraw()
 
     def show_gauge(self, gauge: "Gauge | None") -> None:
         """Show neurofeedback in place of a task's text."""
@@ -206,7 +210,7 @@ class CueWindow(QWidget):
 
     def present(self, screen: QScreen | None) -> None:
         """Fill `screen`, or open as an ordinary window."""
-        if self.isFullScreen() or self.isMinimized():
+        if self.isFullScreen() or self.isMinimized() or is_off_screen(self):
             self.showNormal()
             self.resize(*_SIZE)
             self._placed = False
@@ -231,6 +235,9 @@ class CueWindow(QWidget):
         box.moveCenter(around.center())
         box.moveRight(around.right() - _MARGIN)
         self.setGeometry(box)
+        if is_off_screen(self):
+            box.moveCenter(self._main.screen().availableGeometry().center())
+            self.setGeometry(box)
 
     def fitted_font(self) -> QFont:
         """Return the largest font, up to a limit, in which the text fits."""
