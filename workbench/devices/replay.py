@@ -21,7 +21,7 @@ from workbench.devices.source import (
     host_time,
 )
 from workbench.study.importing import read_any
-from workbench.study.stored import is_stored, open_stored
+from workbench.study.opening import is_stored, open_stored
 
 _MAX_LOST_FRACTION = 0.02  # of a trial, that can be lost without shortening it
 _CHECKSUM_SAMPLES = 2**16
