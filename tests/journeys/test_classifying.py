@@ -59,6 +59,7 @@ def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, 
 
     driver.click("Save the model")
     driver.choose_files(tmp_path / "three-states.eegmodel")
+    assert "without names" in driver.message()
     driver.sees("is ready")
     driver.click("Replay the recording in view")
     live = page.live

@@ -8,6 +8,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import read_bytes
 from workbench.core.recording import Event, Gap
 from workbench.formats.tsv import (
     MISSING,
@@ -38,6 +39,7 @@ EVENT_COLUMN_HELP = {
 _STANDARD_COLUMNS = (*_EVENT_COLUMNS, *EVENT_COLUMN_HELP, *_SCALES)
 _EMPTY = ("", MISSING)
 _CHANNEL_COLUMNS = ("name", "type", "units", "status")
+_CHANNELS_HEADER = "\t".join(_CHANNEL_COLUMNS).encode() + b"\n"
 _STATUSES = {"good": "good", "accepted": "good", "bad": "bad", "rejected": "bad", "note": "note"}
 
 
@@ -185,7 +187,8 @@ class _EventReader:
 
     def _number(self, row: Row, column: str) -> float:
         cell = row.get(column, "")
-        if _THOUSANDS.fullmatch(cell) and any("." in other.get(column, "") for other in self._rows):
+        is_ambiguous = "," in cell and _THOUSANDS.fullmatch(cell)
+        if is_ambiguous and any("." in other.get(column, "") for other in self._rows):
             raise self._refusal(row, column, "the decimal point that its other rows have")
         text = cell.replace(",", ".")
         if not (is_number(text) and math.isfinite(number := float(text))):
@@ -217,7 +220,10 @@ def read_channel_table(path: Path, *, wait: bool = True) -> list[Row]:
 
 def read_bad_channels(path: Path) -> list[str]:
     """List the channels that `channels.tsv` marks as bad."""
-    bad = []
+    raw, bad = read_bytes(path) if path.is_file() else b"", list[str]()
+    # Nearly every table is as it was written, and a large study has thousands.
+    if raw.count(b"\tgood\n") == len(raw.splitlines()) - 1 and raw.startswith(_CHANNELS_HEADER):
+        return bad
     for row in read_channel_table(path):
         if (cell := row.get("status", "")) in ("good", *_EMPTY):
             continue

@@ -5,6 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
@@ -35,6 +36,7 @@ def plain_cell(text: str) -> str:
     return cell if cell and cell != MISSING else f"({cell})"
 
 
+@lru_cache(maxsize=1024)
 def keyword(text: str) -> str:
     """Reduce a heading or a keyword as people type it: "Trial Type" gives `trial_type`."""
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", text).casefold()))
@@ -59,17 +61,21 @@ def read_tsv(path: Path, columns: Sequence[str] = (), *, wait: bool = True) -> l
     except csv.Error:
         raise WorkbenchError(f"{path.name} has a quotation mark that is never closed.") from None
     names, rows = _names(path, heading, columns), []
+    has_quotes = any('"' in line for line in lines)
     for number, cells in enumerate(records, start=first + 2):
-        if any("\n" in cell and separator in cell.partition("\n")[2] for cell in cells):
-            raise WorkbenchError(
-                f"Row {number} of {path.name} has a quotation mark that is never closed."
-            )
-        if "".join(cells[len(names) :]).strip() and separator != "\t":
+        if has_quotes:
+            if any(separator in cell.partition("\n")[2] for cell in cells):
+                raise WorkbenchError(
+                    f"Row {number} of {path.name} has a quotation mark that is never closed."
+                )
+            cells = [" ".join(cell.split()) for cell in cells]
+        if separator != "\t" and "".join(cells[len(names) :]).strip():
             raise WorkbenchError(f"Row {number} of {path.name} has more cells than its header.")
-        row = Row({n: " ".join(c.split()) for n, c in zip(names, cells, strict=False) if n})
+        row = Row(zip(names, map(str.strip, cells), strict=False))
+        row.pop("", None)
         row.number = number
         # A table that was copied from a chat or a README ends in a code fence.
-        if any(cell.strip("`") for cell in row.values()):
+        if "".join(row.values()).strip("`"):
             rows.append(row)
     return rows
 
