@@ -5,22 +5,28 @@ import re
 import shutil
 import tomllib
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import workbench
+from tests.cli.words import split_command
+from tests.learning.runs import evaluate
 from tests.studies import CHANNELS, RATE, add_trials, signal, trials
+from workbench import migrations
 from workbench.acquisition.protocol import from_document, load_protocol, to_document
+from workbench.cli.analyses import document
+from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Recording
+from workbench.features.registry import FEATURES
+from workbench.learning.analyses.store import open_analysis, write_analysis
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.comparing.saved_comparisons import open_comparison
-from workbench.learning.evaluation.evaluate import evaluate
-from workbench.learning.evaluation.saved_results import open_result
-from workbench.learning.evaluation.saved_results import result_to_document as result_document
+from workbench.learning.evaluation.verdict import verdict
 from workbench.learning.inference import parameters
 from workbench.learning.recipe.recipe import load_recipe
+from workbench.migrations import upgrade
 from workbench.study.study import Study
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
@@ -85,12 +91,55 @@ def test_the_recipe_keeps_every_setting_and_runs_on_the_study(study):
     assert (result.n_windows, result.n_features) == (4, 2 * 5 + 7 + 92)
 
 
-def test_the_result_keeps_its_answers_checks_and_figures():
-    document = json.loads((SAMPLES / "result.json").read_bytes())
-    kept = open_result(SAMPLES / "result.json")
-    about = {"made": kept.made.isoformat(), "command": kept.command, "versions": kept.versions}
-    loaded = about | result_document(kept.result) | {"summary": kept.result.to_json()}
-    assert_holds(json.loads(json.dumps(loaded)), document)
+# What the stored JSON had, and `--json` has no more or in other words.
+RETIRED = {
+    "optimistic",
+    "supported",
+    "visible",
+    "staged",
+    "command",
+    "study_state",
+    "verdict",
+    "format",
+}
+
+
+def without_retired(value):
+    if isinstance(value, dict):
+        return {key: without_retired(x) for key, x in value.items() if key not in RETIRED}
+    return [without_retired(x) for x in value] if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize("name", ["format-1/result", "format-2/result", "format-2/search"])
+def test_an_old_result_keeps_its_answers_checks_and_figures(name, tmp_path):
+    path = SAMPLES.parent / f"{name}.json"
+    old, kept = json.loads(path.read_bytes()), open_analysis(path)
+    loaded = json.loads(json.dumps(document(kept, None)))
+    assert_holds(loaded, without_retired(old["summary"]))
+    assert_holds(kept.findings.recipe.to_document(), without_retired(old["recipe"]))
+    assert kept.findings.metadata.to_document() == old["rows"]
+    assert kept.findings.probabilities.tolist() == old["scores"]
+    assert (loaded["made"], loaded["versions"]) == (old["made"], old["versions"])
+    assert split_command(old["command"])[3:] == kept.arguments[2:]
+    again = open_analysis(write_analysis(replace(kept, path=tmp_path / "again.json")).path)
+    assert json.loads(json.dumps(document(again, None))) == loaded | {"file": str(again.path)}
+
+
+def test_a_check_that_is_newer_than_a_result_has_not_run():
+    result = open_analysis(SAMPLES / "result.json").findings
+    assert result.checks.controls["offset"].outcome == "not_run"
+    assert verdict(result).level == "caution"
+
+
+@pytest.mark.parametrize("name", ["comparison", "sweep"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_an_old_comparison_opens_whole(name, version):
+    path = SAMPLES.with_name(f"format-{version}") / f"{name}.json"
+    old, kept = json.loads(path.read_bytes()), open_analysis(path)
+    loaded = json.loads(json.dumps(document(kept, None)))
+    assert_holds(loaded, without_retired(old))
+    assert loaded["verdict"] == old.get("verdict", loaded["verdict"])
+    assert split_command(old["command"])[3:] == kept.arguments[2:]
 
 
 ANSWERS = json.loads((SAMPLES / "models" / "answers.json").read_bytes())
@@ -112,19 +161,14 @@ def test_a_model_gives_the_answers_that_its_release_gave(name):
 FORMAT_2 = SAMPLES.with_name("format-2")
 
 
-def test_a_format_2_result_keeps_its_checks_explanation_and_learning_curve():
-    document = json.loads((FORMAT_2 / "result.json").read_bytes())
-    loaded = json.loads(json.dumps(result_document(open_result(FORMAT_2 / "result.json").result)))
-    assert loaded["explanation"] and loaded["learning_curve"]
-    stored_apart = {"made", "command", "versions", "summary", "study_state"}
-    assert_holds(loaded, {key: document[key] for key in document.keys() - stored_apart})
-
-
-@pytest.mark.parametrize("name", ["comparison", "sweep"])
-def test_a_format_2_comparison_opens_whole(name):
-    path = FORMAT_2 / f"{name}.json"
-    loaded = json.loads(json.dumps(open_comparison(path).to_json()))
-    assert_holds(loaded, json.loads(path.read_bytes()))
+def test_a_model_of_the_exhaustive_search_gives_the_answers_that_its_release_gave():
+    events, model = trials("abba", 1.0), workbench.load_model(FORMAT_2 / "exhaustive.eegmodel")
+    data = signal(events, channels=14, effect=2, seed=9)
+    found = model.predict(Recording(data, RATE, model.channels, events))
+    expected = json.loads((FORMAT_2 / "exhaustive-answers.json").read_bytes())
+    answers = [trial["probabilities"]["a"] for trial in found["trials"]]
+    np.testing.assert_allclose(answers, expected, atol=1e-5)
+    assert found["notes"] == []
 
 
 @pytest.mark.parametrize("name", ["auto", "adapted"])
@@ -156,3 +200,27 @@ def test_the_format_3_models_hold_every_kind_of_step():
         with zipfile.ZipFile(path) as archive:
             kinds.update(re.findall(r'"kind": "(\w+)"', archive.read("model.json").decode()))
     assert kinds == set(parameters._KINDS)
+
+
+@pytest.mark.parametrize("name", ["result", "comparison", "sweep", "model"])
+def test_a_format_3_analysis_opens_whole(name, tmp_path):
+    path = FORMAT_3 / f"{name}.json"
+    kept = open_analysis(path)
+    assert kept.kind == f"{name}s" and document(kept, None)["name"] == "A sample"
+    write_analysis(replace(kept, path=tmp_path / "again.json"))
+    assert_holds(json.loads((tmp_path / "again.json").read_bytes()), json.loads(path.read_bytes()))
+
+
+def test_only_known_format_versions_pass():
+    assert upgrade("protocol", {"title": "A"}, "It") == {"title": "A"}
+    with pytest.raises(WorkbenchError, match="Upgrade"):
+        upgrade("protocol", {"format": 2}, "It")
+    for version in (0, "1", 1.5, True):
+        with pytest.raises(WorkbenchError, match="not a version number"):
+            upgrade("protocol", {"format": version}, "It")
+
+
+def test_every_title_that_a_search_once_stored_has_its_id():
+    """The titles are the same today. When one is reworded, this test keeps the old one."""
+    for name, feature in FEATURES.items():
+        assert migrations._candidate(f"{feature.title} with RBF SVM, again") == f"{name}/svm+again"

@@ -1,23 +1,16 @@
-"""EEG Workbench from Python. What `__all__` names keeps working in every later release."""
+"""EEG Workbench from Python. `__all__` names all that is public."""
 
 from typing import TYPE_CHECKING
 
 from workbench.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from workbench.api import (
-        WorkbenchError,
-        evaluate,
-        extract,
-        load_model,
-        open_study,
-        read,
-        sonify,
-    )
+    from workbench.api import epochs, evaluate, load_model, open_study, read, sonify
 
 __all__ = [
     "WorkbenchError",
     "__version__",
+    "epochs",
     "evaluate",
     "extract",
     "load_model",

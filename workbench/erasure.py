@@ -18,21 +18,11 @@ from workbench.core.files import remove, retry_if_locked
 from workbench.core.folders import MODELS
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
+from workbench.core.recording import has_channel
 from workbench.core.text import join_names, pluralise
+from workbench.learning.analyses import coding
+from workbench.learning.analyses.store import open_all, write_analysis
 from workbench.learning.dataset.cache import clear_cache
-from workbench.learning.evaluation import coding
-from workbench.learning.evaluation.comparing.saved_comparisons import (
-    KINDS,
-    SavedComparison,
-    open_comparison,
-    write_comparison,
-)
-from workbench.learning.evaluation.saved_results import (
-    SavedResult,
-    open_result,
-    stored_paths,
-    write_result,
-)
 from workbench.learning.inference.model import signal_digest
 from workbench.learning.inference.model_file import ENDING, load_model, save_model
 from workbench.reports.added_figures import added_figures
@@ -44,14 +34,12 @@ from workbench.study.pseudonyms import Mentions, Pseudonyms, folder_names
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
-Saved = SavedResult | SavedComparison
-
 
 def empty_bin(study: Study, progress: Progress = no_progress) -> list[str]:
     """Delete the bin and the history of edits for good, and say what else that took."""
     progress(0, "Reading the saved results")
-    analyses, unreadable = _analyses(study)
-    mentions = {pair for saved in analyses for pair in _mentions(saved)}
+    analyses, unreadable = open_all(study)
+    mentions = {pair for saved in analyses for pair in coding.mentions(saved)}
     people = gone_people(study, [name for name, _ in mentions if name])
     lines = ["Emptied the bin."]
     if people:
@@ -59,7 +47,7 @@ def empty_bin(study: Study, progress: Progress = no_progress) -> list[str]:
         names = _stand_ins(study, people, mentions, binned)
         for number, saved in enumerate(analyses):
             progress(0.5 * number / len(analyses), "Erasing the names in the results")
-            _rename(saved, names)
+            write_analysis(coding.renamed(saved, names))
         for path in unreadable:
             if names.text(text := path.read_bytes().decode(errors="replace")) != text:
                 remove(path)
@@ -76,23 +64,6 @@ def empty_bin(study: Study, progress: Progress = no_progress) -> list[str]:
         delete_removals(study)
         forget(study, people)
     return lines
-
-
-def _analyses(study: Study) -> tuple[list[Saved], list[Path]]:
-    """Open every result, comparison and sweep, and list those that are damaged."""
-    opened: list[Saved] = []
-    unreadable = []
-    for kind in ("results", *KINDS):
-        for path in stored_paths(study, kind):
-            try:
-                opened.append(open_result(path) if kind == "results" else open_comparison(path))
-            except WorkbenchError:
-                unreadable.append(path)
-    return opened, unreadable
-
-
-def _mentions(saved: Saved) -> Mentions:
-    return coding.mentions(saved.result if isinstance(saved, SavedResult) else saved.comparison)
 
 
 def _binned(study: Study) -> Iterator[StoredRecording]:
@@ -119,17 +90,6 @@ def _is_about(title: str, people: Mapping[str, str]) -> bool:
     return any(f"participant {name}," in title for name in people)
 
 
-def _rename(saved: Saved, names: Pseudonyms) -> None:
-    if isinstance(saved, SavedResult):
-        result = coding.renamed_result(saved.result, names)
-        command = coding.with_selection(saved.command, result.selection)
-        write_result(replace(saved, result=result, command=command))
-    else:
-        comparison = coding.renamed_comparison(saved.comparison, names)
-        command = coding.with_selection(saved.command, comparison.selection)
-        write_comparison(replace(saved, comparison=comparison, command=command))
-
-
 def _erase_in_models(
     study: Study, names: Pseudonyms, binned: Sequence[StoredRecording]
 ) -> list[str]:
@@ -142,9 +102,7 @@ def _erase_in_models(
             lines.append(f"A model may still name them, but can't be opened: {error}")
             continue
         channel = model.channels[0]
-        usable = (
-            stored for stored in binned if channel.casefold() in map(str.casefold, stored.channels)
-        )
+        usable = (stored for stored in binned if has_channel(stored.channels, channel))
         theirs = {signal_digest(stored.load(), channel) for stored in usable} & set(model.sources)
         if theirs or _lists_names(path):
             sources = tuple("" if digest in theirs else digest for digest in model.sources)

@@ -89,10 +89,9 @@ def test_a_protocols_own_seed_orders_every_run(tmp_path):
         assert [trial.label for trial in stored.trials] == expected
 
 
-def test_a_protocol_without_shares_keeps_the_order_and_the_file_of_the_first_release():
+def test_a_protocol_without_shares_keeps_the_order_of_the_first_release():
     order = [step.label for step in WORDS.schedule(1) if step.kind == "task"]
     assert " ".join(order[:10]) == "up right select left down up select right down left"
-    assert "share" not in to_toml(WORDS)
 
 
 def test_every_block_of_the_oddball_has_two_targets_in_ten():

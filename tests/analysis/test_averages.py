@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from workbench.analysis.averaging import Subset
-from workbench.analysis.clusters import channel_adjacency, cluster_test
-from workbench.analysis.contrast import contrast_labels
+from workbench.analysis.contrast import channel_adjacency, cluster_test, contrast_labels
 from workbench.analysis.erp import ErpSettings, compute_erps
 from workbench.analysis.time_frequency import TfrSettings, compute_tfrs
 from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.notes import sentences
 from workbench.core.recording import Event, Gap, Recording
 from workbench.study.segments import AVERAGE
 
@@ -55,9 +55,10 @@ def test_the_default_average_is_mnes(reference):
 
 def test_confidence_bands_are_scipys():
     averages = compute_erps([recording("aab" * 6)], UNFILTERED, Subset())
-    first, second = (averages.labels[label].observations for label in "ab")
+    (person,) = averages.people
+    first, second = (person.values[person.rows.label == label] for label in "ab")
     low, high = stats.ttest_1samp(first[:, 0], 0).confidence_interval()
-    np.testing.assert_allclose(averages.labels["a"].margin(0), (high - low) / 2, rtol=1e-4)
+    np.testing.assert_allclose(averages.labels["a"].margin[0], (high - low) / 2, rtol=1e-4)
     low, high = stats.ttest_ind(first, second, equal_var=False).confidence_interval()
     np.testing.assert_allclose(contrast_labels(averages, "ab").margin, (high - low) / 2, rtol=1e-4)
 
@@ -70,10 +71,11 @@ def test_unusable_trials_are_left_out_and_counted():
     source = replace(source, data=data, events=events, gaps=[Gap(8.2, 5), Gap(11.2, 0.01)])
     averages = compute_erps([source], ErpSettings(high_pass=0, reject=150), Subset())
     assert averages.labels["a"].n == 4 and np.abs(averages.labels["a"].mean).max() < 15
-    assert sorted(averages.notes) == [
-        "Left out: 1 trial over 150 µV.",
-        "Left out: 1 trial with missing values.",
-        "Left out: 2 trials whose epoch crosses a gap or an end of the recording.",
+    assert sorted(sentences(averages.notes)) == [
+        "Left out: 1 epoch over 150 µV peak to peak.",
+        "Left out: 1 epoch reaching outside the recording.",
+        "Left out: 1 epoch with missing values.",
+        "Left out: 1 epoch with over 2% of the time missing in gaps.",
     ]
 
 
@@ -114,7 +116,7 @@ def test_one_participants_huge_effect_is_not_the_groups():
 )
 def test_a_design_that_allows_no_test_gets_none(sources, reason):
     _, test = run_test(sources)
-    assert reason in test.why_not and not test.clusters
+    assert reason in str(test.why_not) and not test.clusters
 
 
 def test_the_test_can_be_cancelled():
@@ -171,7 +173,7 @@ def test_the_laplacian_removes_what_all_electrodes_share_and_skips_a_bad_one():
         (ErpSettings(), Subset(reference="Zz"), "no channel Zz"),
         (ErpSettings(high_pass=40), Subset(), "below the low-pass"),
         (ErpSettings(span=(0, 0.001)), Subset(), "shorter than two samples"),
-        (ErpSettings(reject=1), Subset(), "No trial is left.*20 trials over 1 µV"),
+        (ErpSettings(reject=1), Subset(), "No trial is left.*20 epochs over 1 µV"),
     ],
 )
 def test_an_impossible_request_is_explained(settings, subset, message):

@@ -15,12 +15,12 @@ import numpy as np
 
 from tests.benchmarks.live_prediction import spin
 from tests.learning.live_scenes import simulated_model
+from tests.learning.runs import train_model
 from tests.sound import live_scenes
 from tests.sound.live_scenes import SineDevice
 from tests.sound.null_sink import RATE, NullSink
 from tests.studies import add_trials
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.sound.presets import DEFAULT, load_preset
 from workbench.study.study import Study

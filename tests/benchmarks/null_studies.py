@@ -12,8 +12,9 @@ from pathlib import Path
 
 from tests.benchmarks.study_designs import CLEAN_EFFECT, NOTHING_TO_FIND
 from workbench.learning.dataset.epochs import Selection
+from workbench.learning.dataset.table import Dataset
 from workbench.learning.evaluation.checks.run import run_checks
-from workbench.learning.evaluation.evaluate import evaluate
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.verdict import verdict
 from workbench.learning.recipe.recipe import load_recipe
 
@@ -25,9 +26,12 @@ def run_study(design, seed):
         recipe = recipe.with_classifier(design.classifier)
     with tempfile.TemporaryDirectory() as folder:
         study = design.study(Path(folder), seed)
-        result = evaluate(study, recipe, Selection(), design.split)
+        evaluation = Evaluation(Dataset(study, recipe, Selection()), design.split)
+        result = evaluation.score()
         # No check can change the verdict of a result at chance.
-        return run_checks(study, result, other_splits=False) if result.is_significant else result
+        return (
+            run_checks(evaluation, result, other_splits=False) if result.is_significant else result
+        )
 
 
 def tally(design, seeds):
@@ -39,7 +43,11 @@ def tally(design, seeds):
         counts[verdict(result).level] += 1
         counts["covered"] += low <= result.chance <= high
         if result.checks:
-            counts.update(name for name, found in result.checks.controls.items() if found.visible)
+            counts.update(
+                name
+                for name, found in result.checks.controls.items()
+                if found.outcome == "may_explain"
+            )
     return counts
 
 

@@ -10,6 +10,7 @@ from tests.studies import RATE, make_study
 from workbench.cli.main import main
 from workbench.reports.added_figures import added_figures, figures_folder
 from workbench.study.cleaned import Derivative, save_derivative, write_samples
+from workbench.study.freshness import SamplesFile
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -44,7 +45,9 @@ def test_cleaned_reads_the_cleaned_samples_and_skips_bad_stretches(tmp_path, run
     assert "no cleaned signal" in capsys.readouterr().err
     (stored,) = study.recordings()
     samples = write_samples(stored, [np.zeros((3, stored.samples))])
-    save_derivative(stored, Derivative(1, samples, [], [], ((2.1, 2.2),), {}))
+    save_derivative(
+        stored, Derivative(1, samples, [], [], ((2.1, 2.2),), {}, SamplesFile.of(stored))
+    )
     found = run("average", study.path, "--cleaned")
     assert found["labels"]["a"]["n"] == 2 and not np.any(found["labels"]["a"]["mean"])
     assert "cleaned" in found["method"]

@@ -14,7 +14,7 @@ QUICK = ("--recipe", "dwt", "--classifier", "naive-bayes")
 
 
 def saved_rows(result):
-    return json.loads(Path(result["file"]).read_bytes())["rows"]
+    return json.loads(Path(result["file"]).read_bytes())["findings"]["metadata"]
 
 
 def test_only_the_chosen_test_data_is_scored_and_the_command_repeats_it(run, tmp_path):
@@ -50,10 +50,10 @@ def test_one_test_recording_of_each_label_proves_nothing(run, tmp_path):
     assert (result["accuracy"], result["verdict_level"]) == (1, "unsupported")
     for flags, cause in (
         (("--test-recording", 4), "'a' doesn't occur in the data to test on"),
-        (("--test-session", 1), "nothing is left to train on"),
+        (("--test-session", 1), "Nothing is left to train on"),
         (("--test-session", 7), "There is no session '7'"),
         (("--recording", 5), "There is no recording '5'. Give 1 to 4."),
-        (("--split", "chosen"), "no session or recording is chosen"),
+        (("--split", "chosen"), "No session or recording is chosen"),
         (("--label-by", "group"), "No participant has a value in the column 'group'"),
     ):
         assert cause in run("evaluate", study.path, *QUICK, *flags)

@@ -25,7 +25,7 @@ def folder(tmp_path, monkeypatch):
     data = np.array([first, sine(30, 6), first], dtype=np.float32)
     write_csv(tmp_path / "a.csv", data, channels=["T7", "T8", "O1"])
     events = [Event(0, 2, "weak"), Event(2, 2, "../strong"), Event(4, 2, "no", rejected=True)]
-    store(Study.create(tmp_path / "study"), data, [*events, Event(5, 0, "marker")])
+    store(Study.create(tmp_path / "study"), data, [*events, Event(5.9, 0, "marker")])
 
 
 def sonify(line):
@@ -45,7 +45,7 @@ def test_a_span_of_two_channels_is_saved_in_stereo_with_changed_settings_that_ar
 
 def test_every_trial_is_saved_by_label_at_one_gain(capsys):
     assert sonify("study -o sounds --format flac") == 0
-    assert "Left out 1 trial shorter" in capsys.readouterr().err
+    assert "Left out: 1 trial shorter" in capsys.readouterr().err
     strong, weak = sorted(Path("sounds").iterdir())
     assert strong.name == "strong_sub-01_ses-1_task-test_run-01_trial-002.flac"
     ratio = level(soundfile.read(strong)[0]) / level(soundfile.read(weak)[0])
@@ -66,7 +66,7 @@ def test_nothing_is_overwritten_silently():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("a.csv --span 9 12 -o out.wav", "no samples from 9 to 12 s"),
+        ("a.csv --span 9 12 -o out.wav", "no samples to hear"),
         ("a.csv --span 2 nan -o out.wav", "a later end"),
         ("a.csv --trial 1 -o out.wav", "no trial 1"),
         ("a.csv --set loud=1 -o out.wav", "no setting 'loud'"),

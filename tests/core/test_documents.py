@@ -3,7 +3,7 @@ import unicodedata
 
 import pytest
 
-from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.core.documents import built_in, locate, read_toml
 from workbench.core.errors import WorkbenchError
 
 TEXT = 'title = "Détente"\nblocks = 2\n'
@@ -42,12 +42,3 @@ def test_a_name_is_built_in_and_a_path_is_the_users(tmp_path):
     assert locate("recipe", str(tmp_path / "dwt")) == tmp_path / "dwt"
     with pytest.raises(WorkbenchError, match=r"no recipe 'wavelets'.*sonified-dwt"):
         locate("recipe", "wavelets")
-
-
-def test_only_known_format_versions_pass():
-    assert [check_format(document, 2, "It") for document in ({}, {"format": 2})] == [1, 2]
-    with pytest.raises(WorkbenchError, match="Upgrade"):
-        check_format({"format": 3}, 2, "It")
-    for version in (0, "1", 1.5, True):
-        with pytest.raises(WorkbenchError, match="not a version number"):
-            check_format({"format": version}, 2, "It")

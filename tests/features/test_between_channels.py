@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, signal
 from sklearn.covariance import oas
 
+from tests.learning.runs import evaluate
 from tests.studies import RATE, store, trials
 from workbench.core.errors import WorkbenchError
 from workbench.core.settings import with_values
@@ -15,7 +16,6 @@ from workbench.features.covariances import pack, unpack
 from workbench.features.registry import FEATURES, extract
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.estimators.transformers import make_transformer
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import RecipeStep, load_recipe
 from workbench.study.study import Study
 

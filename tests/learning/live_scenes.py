@@ -2,14 +2,15 @@
 
 from pathlib import Path
 
+from tests.learning.runs import train_model
 from tests.studies import make_study, quick_recipe
 from workbench.acquisition.protocol import Label, Phase, Protocol
-from workbench.acquisition.session import RunPlan, Session
+from workbench.acquisition.run import RunPlan
+from workbench.acquisition.session import Session
 from workbench.devices.registry import make_source
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.inference.live.outlet import NAME
 from workbench.learning.inference.live.predictor import LivePredictor
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
 

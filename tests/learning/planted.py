@@ -4,9 +4,9 @@ import numpy as np
 
 from workbench.dsp.filters import band_pass
 from workbench.learning.dataset.columns import ChannelInfo, compute_features
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.pipeline import RecipePipeline
 from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.trials.metadata import EpochMetadata
 
 EFFECTS = ("alpha", "gamma", "delta", "lag", "peak", "spikes")
 

@@ -6,17 +6,13 @@ import pytest
 
 import workbench
 from tests.learning.confounded import confounded_study
+from tests.learning.runs import evaluate
 from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
 from workbench.cli.main import main
 from workbench.core.errors import WorkbenchError
+from workbench.learning.analyses.running import evaluate_and_save, follow_up
+from workbench.learning.analyses.store import open_analysis
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.checks.run import run_checks
-from workbench.learning.evaluation.evaluate import evaluate
-from workbench.learning.evaluation.saved_results import (
-    check_and_save,
-    evaluate_and_save,
-    open_result,
-)
 from workbench.learning.evaluation.verdict import verdict
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
@@ -25,7 +21,7 @@ QUICK = quick_recipe().with_values("split", {"folds": 3})
 
 
 def checked(study, recipe=QUICK, split=None):
-    return run_checks(study, evaluate(study, recipe, Selection(), split))
+    return evaluate(study, recipe, Selection(), split, checks=True)
 
 
 def flagged(result):
@@ -47,9 +43,9 @@ def test_a_flagged_hum_is_seen_by_the_features_until_the_rerun_removes_it(tmp_pa
     recipe = load_recipe("sonified-dwt").with_classifier("lda").with_values("split", {"folds": 3})
     first = checked(study, recipe)
     mains = first.checks.controls["mains"]
-    assert mains.visible and "may come from mains hum" in verdict(first).text
+    assert mains.outcome == "may_explain" and "may come from mains hum" in verdict(first).text
     second = checked(study, recipe.with_values("preprocessing", mains.rerun["preprocessing"]))
-    assert second.checks.controls["mains"].flagged and not second.checks.controls["mains"].visible
+    assert second.checks.controls["mains"].outcome == "differs"
     assert verdict(second).text.startswith("No better than chance")
 
 
@@ -58,8 +54,8 @@ def test_controls_that_the_data_cannot_support_say_so(tmp_path):
     for label in "abab":
         add_trials(study, label, seconds=8, rate=64, channels=("one", "two"))
     checks = checked(study, quick_recipe(length=2)).checks.controls
-    assert [name for name, found in checks.items() if not found.supported] == ["muscle"]
-    assert checks["muscle"].message.startswith("Not checked")
+    assert [name for name, found in checks.items() if found.outcome == "not_run"] == ["muscle"]
+    assert "too low" in checks["muscle"].message
 
 
 @pytest.mark.parametrize(
@@ -98,20 +94,20 @@ def test_one_recording_of_each_label_can_show_nothing(tmp_path):
     add_trials(study, "a" * 10)
     add_trials(study, "b" * 10)
     result = evaluate(study, QUICK, Selection())
-    assert (result.score(), result.significance.p_value) == (1, 1)
+    assert (result.score(), result.significance.p_value) == (1, None)
     assert "can't be tested" in verdict(result).text
 
 
 def test_the_findings_are_kept_with_the_result_until_the_data_changes(tmp_path):
     study = make_study(tmp_path, participants=2)
-    kept = check_and_save(study, evaluate_and_save(study, QUICK, Selection()))
-    again = open_result(kept.path).result
-    assert (again.checks, again.significance) == (kept.result.checks, kept.result.significance)
+    kept = follow_up(study, evaluate_and_save(study, QUICK, Selection()), "checks")
+    again = open_analysis(kept.path).findings
+    assert (again.checks, again.significance) == (kept.findings.checks, kept.findings.significance)
     assert again.checks.splits["participant"].score == 1
-    assert "only one session" in again.checks.splits["session"].why_not
+    assert "only one session" in str(again.checks.splits["session"].why_not)
     add_trials(study, "ab")
     with pytest.raises(WorkbenchError, match="have changed"):
-        check_and_save(study, replace(kept, path=None))
+        follow_up(study, replace(kept, path=None), "checks")
 
 
 def test_the_checks_can_be_switched_off_and_the_statistics_stay(tmp_path):

@@ -4,24 +4,25 @@ import numpy as np
 import pytest
 
 from tests.analysis.artefacts import CAP, FOUR, blinking_signal, blinking_study, cap_signal
+from tests.learning.runs import train_model
 from tests.studies import RATE, quick_recipe, save_marks, store, trials
 from workbench.acquisition.session import Session
 from workbench.analysis.cleaning.report import read_report
 from workbench.analysis.cleaning.runs import clean_recordings, overrule
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import paragraph, sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import no_progress
 from workbench.core.recording import Event
 from workbench.devices.registry import make_source
+from workbench.learning.analyses.running import evaluate_and_save
 from workbench.learning.dataset.epochs import Selection, plan_epochs
 from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
-from workbench.learning.evaluation.saved_results import evaluate_and_save
 from workbench.learning.inference.live.predictor import LivePredictor
 from workbench.learning.inference.model_file import load_model, save_model
 from workbench.learning.inference.offline import predict
-from workbench.learning.inference.training import train_model
 from workbench.study.cleaned import find_derivatives
 from workbench.study.study import Study
 
@@ -50,13 +51,13 @@ def test_only_the_windows_that_touch_a_bad_stretch_are_left_out(tmp_path):
         build_table(study, recipe, Selection())
     clean_recordings(study, [stored], CleaningSettings(method="none"))
     saved = evaluate_and_save(study, recipe, Selection(), None)
-    assert saved.result.to_json()["cleaned"]
-    assert not saved.is_out_of_date(study.recordings())
+    assert saved.findings.to_json()["cleaned"]
+    assert not saved.changes(study.recordings())
     overrule(study, stored, bad=[(0, 2.5), (30, 32)])
-    assert saved.is_out_of_date(study.recordings())
+    assert saved.changes(study.recordings())
     table = build_table(study, recipe, Selection())
     assert set(range(0, 40, 2)) - set(table.metadata.onset) == {0, 2, 30}
-    assert "Left out: 3 windows touching a bad stretch." in table.notes
+    assert "Left out: 3 epochs touching a bad stretch." in sentences(table.notes)
     # Stored and cleaned signal can be compared on the same folds.
     shared, whole = (
         SharedFolds(study, [recipe, plain], Selection()),
@@ -64,7 +65,7 @@ def test_only_the_windows_that_touch_a_bad_stretch_are_left_out(tmp_path):
     )
     assert (
         len(whole.metadata)
-        == sum(len(f.test) for f in shared.for_table(plain, whole.metadata, None).folds)
+        == sum(len(f.test) for f in shared.for_table(whole.metadata, None).folds)
         == 20
     )
 
@@ -73,8 +74,8 @@ def test_an_interpolated_channel_is_kept_for_the_whole_study(tmp_path):
     stored = store(study := Study.create(tmp_path), cap_signal(8)[0], trials("abab"), channels=CAP)
     (stored := replace(stored, bad_channels=["C3"])).write_sidecars()
     clean_recordings(study, [stored])
-    assert "C3" not in plan_epochs(study, quick_recipe(), Selection()).channels
-    assert "C3" in plan_epochs(study, on_cleaned(quick_recipe()), Selection()).channels
+    assert "C3" not in build_table(study, quick_recipe(), Selection()).channel_info.inputs
+    assert "C3" in build_table(study, on_cleaned(quick_recipe()), Selection()).channel_info.inputs
 
 
 def test_a_cleaning_is_not_used_once_its_bad_channels_have_changed(tmp_path):
@@ -102,7 +103,7 @@ def test_predict_cleans_a_file_as_training_did(trained):
     short = replace(recording, data=recording.data[:, : 4 * RATE], events=recording.events[:2])
     assert "may do worse" in " ".join(predict(model, [short])[0].warnings)
     (calibrated,) = predict(model, [short], [recording])
-    assert "as learned from the calibration" in " ".join(calibrated.notes)
+    assert "as learned from the calibration" in paragraph(calibrated.notes)
     np.testing.assert_allclose(calibrated.windows[0].probabilities, scores[0], atol=0.01)
 
 

@@ -9,11 +9,11 @@ import sys
 from pathlib import Path
 
 from tests.devices.lsl_namespace import isolated
+from tests.learning.runs import evaluate
 from tests.studies import make_study
 from workbench.cli.main import main
 from workbench.learning.compute.cluster import on_cluster
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
 
 

@@ -8,35 +8,37 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests.learning.runs import compare, evaluate, sweep
 from tests.studies import add_trials, make_study, quick_recipe, signal, store, trials
 from workbench.core.documents import built_in
 from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.notes import sentences
+from workbench.learning.analyses.store import open_analysis
+from workbench.learning.dataset import table
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.comparing import comparison
-from workbench.learning.evaluation.comparing.comparison import ComparisonEntry, score_entries
-from workbench.learning.evaluation.comparing.designs import (
-    Design,
+from workbench.learning.evaluation.comparing import scoring
+from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
+from workbench.learning.evaluation.comparing.grid import (
+    Grid,
     built_in_tables,
-    compare,
     load_table,
+    plan_comparison,
 )
-from workbench.learning.evaluation.comparing.paired import (
+from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
+from workbench.learning.evaluation.comparing.sweep import Sweep, parameters, suggested_values
+from workbench.learning.recipe.recipe import load_recipe
+from workbench.reports.comparison_text import as_text, paired_test_text
+from workbench.stats.paired import (
     compare_with_best,
     corrected_paired_ttest,
     holm_correction,
 )
-from workbench.learning.evaluation.comparing.saved_comparisons import open_comparison
-from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
-from workbench.learning.evaluation.comparing.sweep import Sweep, parameters, suggested_values, sweep
-from workbench.learning.evaluation.evaluate import evaluate
-from workbench.learning.recipe.recipe import load_recipe
-from workbench.reports.comparison_text import as_text, paired_test_text
 from workbench.study.study import Study
 
 ALL = Selection()
 SAMPLES = Path(__file__).parents[1] / "samples" / "format-1"
-QUICK = Design(recipes=("dwt", "band-power"), classifiers=("naive-bayes", "lda"))
+QUICK = Grid(recipes=("dwt", "band-power"), classifiers=("naive-bayes", "lda"))
 
 
 @pytest.fixture
@@ -47,15 +49,23 @@ def study(tmp_path):
 @pytest.fixture
 def extractions(monkeypatch):
     """The tables built for scoring. Judging the best cell takes its table from the cache."""
-    made = []
-    monkeypatch.setattr(comparison, "_judge", lambda *args: {})
+    made, extract, rank = [], table._extract, scoring._rank
 
-    def counting(study, recipe, *rest):
+    def counting(plan, choice, recipe, progress):
         made.append(recipe.name)
-        return build_table(study, recipe, *rest)
+        return extract(plan, choice, recipe, progress)
 
-    monkeypatch.setattr(comparison, "build_table", counting)
-    return made
+    def ranking(*arguments):
+        monkeypatch.setattr(table, "_extract", extract)
+        return rank(*arguments)
+
+    def count():
+        monkeypatch.setattr(table, "_extract", counting)
+        made.clear()
+        return made
+
+    monkeypatch.setattr(scoring, "_rank", ranking)
+    return count
 
 
 @pytest.mark.parametrize("split", ["trial", "random", "chronological"])
@@ -64,45 +74,45 @@ def test_a_trial_is_in_the_same_fold_whatever_a_recipe_cuts_or_leaves_out(tmp_pa
     replace(add_trials(study, "aab"), bad_channels=["O1"]).write_sidecars()
     add_trials(study, "bbaa", seconds=1.0)
     add_trials(study, "ab" * 4)
-    recipes = [quick_recipe(length=1), quick_recipe(length=2, channels=["F7", "O1"])]
+    recipes = [quick_recipe(length=1), quick_recipe(length=2, channels=["O1"])]
     shared, tested = SharedFolds(study, recipes, ALL), []
     for recipe in recipes:
         rows = build_table(study, recipe, ALL).metadata
         trial = [(name, at // 2) for name, at in zip(rows.recording, rows.onset, strict=True)]
-        made = shared.for_table(recipe, rows, split)
+        made = shared.for_table(rows, split)
         tested.append({f.name: {trial[row] for row in f.test} for f in made.folds})
         assert not any(np.isin(rows.trial[f.test], rows.trial[f.train]).any() for f in made.folds)
     (both,) = set(rows.recording)
     for name, held in tested[0].items():
         assert {trial for trial in held if trial[0] == both} == tested[1].get(name, set())
-    assert "Not scored on 7 trials with no usable window." in made.notes
+    assert "Not scored on 7 trials with no usable window." in sentences(made.notes)
 
 
 @pytest.mark.parametrize("split", ["trial", "participant", "shuffled"])
 def test_a_cell_has_the_numbers_of_evaluate(study, split):
     recipe = quick_recipe(length=1)
-    entries = [
-        ComparisonEntry("other", recipe.with_classifier("lda"), split),
-        ComparisonEntry("own", recipe, split),
-    ]
-    cell = score_entries(study, "", entries, ALL).cells[1]
+    cells = [Cell("other", recipe.with_classifier("lda"), split), Cell("own", recipe, split)]
+    cell = scoring.score_comparison(study, Comparison("", cells, ALL)).cells[1]
     alone = evaluate(study, recipe, ALL, split)
-    assert (cell.score, cell.folds) == (alone.balanced_accuracy, alone.by_fold())
+    assert (cell.score, dict(cell.folds)) == (alone.balanced_accuracy, alone.by_fold())
     assert cell.spread == pytest.approx(np.std(list(alone.by_participant().values()), ddof=1))
 
 
 def test_each_table_is_extracted_once(study, extractions):
+    made = extractions()
     found = compare(study, replace(QUICK, splits=("trial", "random")), ALL)
-    assert (len(found.scored), extractions) == (8, ["dwt", "band-power"])
+    assert (len(found.scored), made) == (8, ["dwt", "band-power"])
     assert [cell.split for cell in found.cells if cell.best] == ["trial", "random"]
 
 
 def test_a_sweep_extracts_again_only_if_the_features_change(study, extractions):
+    made = extractions()
     sweep(study, Sweep(quick_recipe(), "fitting.pca", "none, 2, 3"), ALL)
-    assert len(extractions) == 1
+    assert len(made) == 1
+    made = extractions()
     found = sweep(study, Sweep(quick_recipe(), "windows.length", "0.5,1,1.0,9"), ALL)
-    assert (len(extractions), [cell.n_windows for cell in found.cells]) == (4, [96, 48, 0])
-    assert "shorter than the window" in found.cells[2].problem
+    assert (len(made), [cell.n_windows for cell in found.cells]) == (2, [96, 48, 0])
+    assert "shorter than the window" in str(found.cells[2].problem)
 
 
 def test_a_window_that_loses_trials_is_pointed_out(study):
@@ -118,40 +128,35 @@ def test_a_sweep_finds_the_channel_that_carries_the_effect(tmp_path):
     found = sweep(study, Sweep(recipe, "windows.channels", "[T7, O1], F7"), ALL)
     assert [cell.best for cell in found.cells] == [False, True]
     assert found.cells[0].p_value < 0.05
-    assert "over folds, allowing for their overlap" in paired_test_text(found)
+    assert "over folds, corrected for their overlap" in paired_test_text(found)
 
 
 def test_every_suggested_value_is_one_that_the_setting_takes():
     for recipe in map(load_recipe, built_in("recipe")):
         for parameter in parameters(recipe):
             if "," in (values := suggested_values(recipe, parameter)):
-                assert len(Sweep(recipe, parameter, values).entries()) == values.count(",") + 1
+                assert len(Sweep(recipe, parameter, values).cells()) == values.count(",") + 1
 
 
 def test_a_cell_that_cannot_work_gives_its_reason_and_the_others_go_on(tmp_path):
     study = make_study(tmp_path / "study", "abc" * 3)
-    found = compare(study, Design(recipes=("coherence", "band-power"), splits=("random",)), ALL)
-    assert "two labels" in found.cells[0].problem and found.cells[1].best
-    assert found.cells[0].problem in as_text(found)
+    found = compare(study, Grid(recipes=("coherence", "band-power"), splits=("random",)), ALL)
+    assert "two labels" in str(found.cells[0].problem) and found.cells[1].best
+    assert str(found.cells[0].problem) in as_text(found)
 
 
 def test_the_language_channels_that_a_study_lacks_fail_only_their_cells(study):
     design = replace(load_table("sonification"), recipes=("dwt",), classifiers=("naive-bayes",))
     four, every = compare(study, design, ALL).cells
-    assert four.problem.startswith("There is no channel FC5, P7") and every.n_features == 15
+    assert str(four.problem).startswith("There is no channel FC5, P7") and every.n_features == 15
 
 
 @pytest.mark.parametrize("name", built_in_tables())
-def test_a_ready_made_table_names_only_what_exists(study, monkeypatch, name):
-    asked = []
-    monkeypatch.setattr(
-        "workbench.learning.evaluation.comparing.designs.score_entries",
-        lambda study, title, entries, *rest: (
-            asked.extend(entries) or comparison.Comparison(title, [], ALL, 0)
-        ),
-    )
-    compare(study, load_table(name), ALL)
-    assert len(set(asked)) == {"sonification": 18, "motor-imagery": 9, "emotions": 48}[name]
+def test_a_ready_made_table_names_only_what_exists(name):
+    grid = load_table(name)
+    plan = plan_comparison(grid, [load_recipe(recipe) for recipe in grid.recipes], ALL)
+    asked = {(cell.recipe, cell.split) for cell in plan.cells}
+    assert len(asked) == {"sonification": 18, "motor-imagery": 9, "emotions": 48}[name]
 
 
 def test_one_participant_and_one_fold_get_no_test(study):
@@ -166,7 +171,7 @@ def test_in_a_regression_the_smallest_error_is_best(tmp_path):
     study = Study.create(tmp_path / "study")
     events = [replace(t, ratings={"valence": 2 + 6 * (t.label == "a")}) for t in trials("ab" * 16)]
     store(study, signal(events), events)
-    design = Design(
+    design = Grid(
         recipes=("band-power",),
         classifiers=("knn",),
         variants={name: {"windows.channels": [name]} for name in ("O1", "F7")},
@@ -206,20 +211,12 @@ def test_equal_methods_are_seldom_called_worse_than_the_luckiest():
     assert alarms / 300 < 0.06
 
 
-@pytest.mark.parametrize("name", ["comparison.json", "sweep.json"])
-def test_format_1_opens_with_all_that_it_holds(name):
-    kept, written = open_comparison(SAMPLES / name), json.loads((SAMPLES / name).read_bytes())
-    for cell, old in zip(kept.to_json()["cells"], written["cells"], strict=True):
-        assert cell.items() >= old.items()
-    assert kept.command == written["command"] and "simulated data" in as_text(kept.comparison)
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"format": 3}, "newer"), ({"cells": []}, "damaged"), ({"cells": [{"a": 1}]}, "damaged")],
+    [({"format": 4}, "newer"), ({"cells": []}, "damaged"), ({"cells": [{"a": 1}]}, "damaged")],
 )
 def test_a_newer_or_damaged_file_is_refused(tmp_path, change, message):
     document = json.loads((SAMPLES / "sweep.json").read_bytes()) | change
     (tmp_path / "sweep.json").write_text(json.dumps(document))
     with pytest.raises(WorkbenchError, match=message):
-        open_comparison(tmp_path / "sweep.json")
+        open_analysis(tmp_path / "sweep.json")

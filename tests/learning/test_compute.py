@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.learning.runs import evaluate
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import no_progress
@@ -12,7 +13,6 @@ from workbench.learning.compute import jobs
 from workbench.learning.dataset import extraction
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
 
 ALL = Selection()

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.studies import add_trials, make_study, quick_recipe
+from workbench.core.notes import paragraph
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.evaluation.dry_run import dry_run
@@ -34,8 +35,8 @@ def test_rejection_is_not_foreseen_and_transformer_inputs_are_named(study):
     recipe = load_recipe("csp").with_values("preprocessing", {"reject": 1})
     expected = dry_run(study, recipe, Selection())
     assert (expected.windows, expected.raw) == (8, expected.features)
-    assert "before artefact rejection" in " ".join(expected.notes)
-    assert "input of Common spatial patterns" in " ".join(expected.notes)
+    assert "before artefact rejection" in paragraph(expected.notes)
+    assert "input of Common spatial patterns" in paragraph(expected.notes)
 
 
 def test_one_trial_that_is_too_short_for_the_features_is_left_out_and_counted(study):
@@ -44,8 +45,8 @@ def test_one_trial_that_is_too_short_for_the_features_is_left_out_and_counted(st
     table = build_table(study, quick_recipe(), Selection())
     expected = dry_run(study, quick_recipe(), Selection())
     assert len(table.metadata) == expected.windows == before
-    assert "Left out: 1 trial" in " ".join(table.notes)
-    assert "Left out: 1 trial" in " ".join(expected.notes)
+    assert "Left out: 1 trial" in paragraph(table.notes)
+    assert "Left out: 1 trial" in paragraph(expected.notes)
 
 
 def test_a_learned_feature_with_too_few_channels_is_explained(study):

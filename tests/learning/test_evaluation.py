@@ -9,13 +9,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
 
+from tests.learning.runs import cross_validate, evaluate
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.acquisition.demo import make_demo_study
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.cross_validation import cross_validate
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.evaluation.splits import make_folds
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import load_recipe

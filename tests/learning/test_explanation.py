@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 
 from tests.learning.planted import hurried
+from tests.learning.runs import evaluate
 from tests.studies import RATE, add_trials, quick_recipe, signal, store, trials
 from workbench.core.electrodes import position
 from workbench.core.errors import WorkbenchError
 from workbench.dsp.filters import band_pass
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.evaluate import evaluate
+from workbench.learning.dataset.table import Dataset
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.explanation.importance import explain_result
 from workbench.learning.evaluation.explanation.parts import band_parts
 from workbench.learning.recipe.recipe import Recipe, load_recipe
@@ -48,7 +50,8 @@ def planted_study(folder, channels, targets, band=None, *, count=40, seconds=1.0
 def explained(study, recipe, split="trial"):
     recipe = load_recipe(recipe) if isinstance(recipe, str) else recipe
     recipe = hurried(recipe).with_values("split", {"folds": 2})
-    return explain_result(study, evaluate(study, recipe, Selection(), split))
+    evaluation = Evaluation(Dataset(study, recipe, Selection()), split)
+    return explain_result(evaluation, evaluation.score())
 
 
 def top(values):
@@ -99,7 +102,7 @@ def test_channels_that_stand_in_for_each_other_share_the_importance(tmp_path):
 )
 def test_importance_on_the_eyes_or_temples_is_called_out(tmp_path, target, band, words):
     (warning,) = explained(planted_study(tmp_path / "s", EPOC, [target], band), "dwt").warnings
-    assert words in warning
+    assert words in str(warning)
 
 
 def test_recordings_of_one_label_and_several_windows_a_trial_are_explained(tmp_path):
@@ -132,7 +135,7 @@ def test_a_result_at_chance_or_of_changed_data_is_refused(tmp_path):
     study = planted_study(tmp_path / "t", MUSE, ["TP9"], (9, 12))
     result = evaluate(study, quick_recipe(), Selection())
     with pytest.raises(WorkbenchError, match="have changed"):
-        explain_result(study, replace(result, fingerprint="other"))
+        Evaluation.of_result(study, replace(result, fingerprint="other"))
 
 
 def test_the_bands_add_up_to_the_signal():

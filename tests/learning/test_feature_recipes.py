@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.formats.emotion_sets import write_deap, write_seed
+from tests.learning.runs import evaluate
 from workbench.cli.main import main
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.importing import ImportOptions
 from workbench.study.storing import import_files

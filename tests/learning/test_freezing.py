@@ -89,9 +89,9 @@ def test_every_kind_of_member_of_a_search(study, kind):
     recipe = load_recipe("auto").with_values("split", {"name": "participant"})
     recipe, table = table_of(study, recipe, kind)
     candidates = list_candidates(recipe, table.columns, recentre=True)
-    kinds = {(c.features.title.split()[0], c.method, c.recentred): c for c in candidates}
+    kinds = {(c.features.id.split(":")[0], c.method, c.recentred): c for c in candidates}
     choice = [
-        {"title": c.title, "strength": 1.0, "sharpness": 0.5, "weight": 1 + n % 3}
+        {"candidate": c.id, "alpha": 1.0, "inverse_temperature": 0.5, "weight": 1 + n % 3}
         for n, c in enumerate(kinds.values())
     ]
     assert len(choice) > 20

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 from tests.benchmarks.study_designs import NOTHING_TO_FIND
+from tests.learning.runs import compare, evaluate, train_model
 from tests.studies import CHANNELS, RATE, make_study, quick_recipe, signal, store, trials
 from workbench.core.recording import Recording
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.comparing.designs import Design, compare
-from workbench.learning.evaluation.evaluate import evaluate
+from workbench.learning.evaluation.comparing.grid import Grid
 from workbench.learning.inference.offline import predict
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study
 
@@ -48,8 +47,8 @@ def test_a_model_is_recentred_on_all_the_files_and_never_on_one_label(tmp_path):
 
 def test_many_controls_and_few_patients_do_not_lift_a_comparison(tmp_path):
     study = NOTHING_TO_FIND["sixteen controls, four patients"].study(tmp_path, seed=0)
-    design = Design(recipes=("band-power",), classifiers=("rbf-svm", "knn"))
+    design = Grid(recipes=("band-power",), classifiers=("rbf-svm", "knn"))
     found = compare(study, replace(design, splits=("participant",)), Selection())
     assert [cell.mean for cell in found.cells] == pytest.approx([c.score for c in found.cells])
     assert np.max([cell.mean for cell in found.cells]) < 0.75
-    assert found.verdict["verdict_level"] == "unsupported"
+    assert found.judgement.verdict.level == "unsupported"

@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.learning.runs import evaluate
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.importing import ImportOptions
 from workbench.study.storing import import_files

@@ -4,11 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.learning.runs import evaluate
 from tests.studies import make_study, quick_recipe, signal, store, trials
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import sentences
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.study.study import Study
 
 VALENCES = [1, 2, 3, 4, 4, 5, 9, 9] * 3
@@ -28,7 +29,7 @@ def rated_study(folder):
 
 def labels(study, **settings):
     table = build_table(study, quick_recipe().with_values("labels", settings), Selection())
-    return Counter(table.metadata.label.tolist()), table.notes
+    return Counter(table.metadata.label.tolist()), sentences(table.notes)
 
 
 @pytest.mark.parametrize(("cut", "at", "high"), [("median", 4, 9), ("mean", 4.62, 9), (5, 5, 6)])

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.learning.planted import rows_for
+from tests.learning.runs import on_table
 from workbench.core.errors import WorkbenchError
 from workbench.learning.dataset.columns import ChannelInfo, FeatureColumns
 from workbench.learning.dataset.table import FeatureTable
-from workbench.learning.evaluation.cross_validation import score_and_test
 from workbench.learning.evaluation.learning_curve import learning_curve, subsample_trials
 from workbench.learning.recipe.recipe import Recipe
 from workbench.reports.learning_curve import curve_answer
@@ -23,12 +23,13 @@ def gaussian_result(count, n_features, distance, seed=0):
     columns = FeatureColumns(ChannelInfo(("x",), ("x",), 128), names, (n_features,))
     table = FeatureTable(values, columns, rows_for(labels), [], True, "")
     recipe = Recipe.of("band_power", "lda").with_values("split", {"folds": 5})
-    return table, score_and_test(table, recipe, "trial")
+    evaluation = on_table(table, recipe, "trial")
+    return evaluation, evaluation.score()
 
 
 def test_a_rising_curve_forecasts_what_twice_the_trials_give():
-    table, result = gaussian_result(160, 200, 2.5)
-    curve = learning_curve(table, result)
+    evaluation, result = gaussian_result(160, 200, 2.5)
+    curve = learning_curve(evaluation, result)
     assert (curve.points[-1].trials, curve.points[-1].score) == (128, result.score())
     assert curve.outlook == "rising"
     twice = gaussian_result(320, 200, 2.5, seed=1)[1].score()
@@ -42,8 +43,8 @@ def test_a_model_that_has_learned_all_it_can_gets_a_flat_curve():
 
 
 def test_noise_gets_no_forecast_and_a_handful_of_trials_no_curve():
-    table, result = gaussian_result(60, 10, 0.0)
-    curve = learning_curve(table, result)
+    evaluation, result = gaussian_result(60, 10, 0.0)
+    curve = learning_curve(evaluation, result)
     assert (curve.outlook, curve.forecast) == ("unclear", [])
     assert "can't say how many" in curve_answer(result, curve)
     with pytest.raises(WorkbenchError, match="too few trials"):

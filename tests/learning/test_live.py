@@ -10,7 +10,8 @@ from tests.devices.lsl_namespace import isolated
 from tests.devices.reading import wait_until
 from tests.learning.live_scenes import sent_and_received, simulated_model, sine_model
 from tests.studies import RATE, signal, store, trials
-from workbench.acquisition.session import RunPlan, Session
+from workbench.acquisition.run import RunPlan
+from workbench.acquisition.session import Session
 from workbench.cli.main import main
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Gap

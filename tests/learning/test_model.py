@@ -11,19 +11,20 @@ import pytest
 
 import workbench
 from tests.learning.planted import hurried
+from tests.learning.runs import evaluate, train_model
 from tests.studies import CHANNELS, RATE, quick_recipe, signal, store, trials
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event, Gap, Recording
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.inference import model_file, offline
 from workbench.learning.inference.model_file import load_model, save_model
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import load_recipe
+from workbench.migrations import FORMATS
 from workbench.study.study import Study
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "format-1" / "model.eegmodel"
@@ -211,7 +212,7 @@ def test_an_old_models_changed_answers_are_reported_with_the_version_that_may_ex
     edit(path, versions={"scikit-learn": "0.1"})
     assert load_model(path).notes == []
     edit(path, probe=[[0.5, 0.5]] * 12)
-    assert re.search("answers have changed.*scikit-learn 0.1", load_model(path).notes[0])
+    assert re.search("answers have changed.*scikit-learn 0.1", paragraph(load_model(path).notes))
 
 
 def test_a_file_names_no_class_and_any_stored_object_is_ignored(path):
@@ -232,7 +233,7 @@ def test_pickled_arrays_are_refused(path, is_old):
 
 
 def test_newer_oversized_and_cut_files_are_refused(path, monkeypatch):
-    edit(path, format=model_file.FORMAT + 1)
+    edit(path, format=FORMATS["model"] + 1)
     with pytest.raises(WorkbenchError, match="newer EEG Workbench"):
         load_model(path)
     monkeypatch.setattr(model_file, "MAX_BYTES", 1000)

@@ -8,11 +8,11 @@ import pytest
 from scipy.stats import binom
 
 from tests.learning.planted import hurried, planted, rows_for, trained
+from tests.learning.runs import evaluate
 from tests.studies import RATE, make_study, signal, store, trials
 from workbench.core.documents import built_in
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.estimators.pipeline import RecipePipeline
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.labelling import LabelSettings
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.study import Study

@@ -5,10 +5,9 @@ import pytest
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.model_selection import LeaveOneGroupOut, cross_val_predict
 
+from tests.learning.runs import cross_validate, evaluate
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.cross_validation import cross_validate
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.study.importing import ImportOptions
 from workbench.study.storing import import_files

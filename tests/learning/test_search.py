@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from tests.learning.planted import EFFECTS, accuracy, hurried, planted, rows_for, trained
+from tests.learning.runs import evaluate, train_model
 from tests.learning.test_live import replayed
 from tests.studies import RATE, make_study, signal, store, trials, write_csv
 from workbench.cli.main import main
@@ -22,9 +23,7 @@ from workbench.learning.estimators.search.evaluator import CandidateEvaluator
 from workbench.learning.estimators.search.inner_cv import inner_folds, recentring_level
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.estimators.spatial import TangentSpace
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.inference.model_file import load_model, save_model
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe, load_recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.study.study import Study
@@ -73,8 +72,7 @@ def test_another_classifier_learns_from_all_the_features_that_the_data_allows(ch
     assert accuracy(*trained(recipe, windows, rows_for(labels), 30, 64), labels[30:]) > 0.8
 
 
-def test_every_candidate_copes_with_copied_channels_and_a_silent_window(monkeypatch):
-    monkeypatch.setattr("workbench.learning.estimators.search.inner_cv._N_FOLDS", 2)
+def test_every_candidate_copes_with_copied_channels_and_a_silent_window():
     windows, labels = planted("alpha", count=12, channels=3)
     windows[:, 2], windows[0] = windows[:, 1], 0
     model, new = trained(hurried(AUTO, 60), windows, rows_for(labels), 4)
@@ -146,9 +144,9 @@ def test_delayed_copies_are_the_channels_shifted():
 
 def test_inner_folds_hold_out_what_the_split_does_or_else_whole_trials():
     rows = replace(rows_for(list("aabb" * 6), "pqr"), trial=np.arange(24) // 2)
-    held = [set(rows.participant[fold.test]) for fold in inner_folds(rows, "participant", 0)]
+    held = [set(rows.participant[fold.test]) for fold in inner_folds(rows, "participant", 0, 5)]
     assert sorted(map(sorted, held)) == [["p"], ["q"], ["r"]]
-    folds = inner_folds(alone := rows.take(np.arange(8)), "participant", 0)
+    folds = inner_folds(alone := rows.take(np.arange(8)), "participant", 0, 5)
     assert len(folds) == 4
     assert not any(set(alone.trial[fold.train]) & set(alone.trial[fold.test]) for fold in folds)
 
@@ -198,7 +196,7 @@ def test_options_that_the_search_would_ignore_are_refused():
 def test_any_feature_can_be_searched(tmp_path):
     recipe = hurried(Recipe.of("coherence", "search")).with_values("split", {"folds": 2})
     result = evaluate(make_study(tmp_path), recipe, Selection())
-    assert result.fold_info[0]["chosen"][0].startswith("Coherence")
+    assert result.fold_info[0]["chosen"][0].startswith("coherence")
 
 
 def person(gain, labels, seed):

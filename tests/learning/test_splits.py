@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workbench.core.errors import WorkbenchError
-from workbench.learning.dataset.metadata import EpochMetadata
+from workbench.core.notes import sentences
 from workbench.learning.evaluation.splits import SPLITS, make_folds
 from workbench.learning.recipe.recipe import CVSettings
+from workbench.trials.metadata import EpochMetadata
 
 
 def rows_of(recordings, windows=2):
@@ -88,7 +89,7 @@ def test_random_holds_out_its_share_of_each_label():
 def test_shuffled_mixes_trials_and_says_so():
     made = make_folds(EVEN, CVSettings(), "shuffled")
     assert set(EVEN.trial[made.folds[0].train]) & set(EVEN.trial[made.folds[0].test])
-    assert "optimistic" in made.notes[0]
+    assert "optimistic" in str(made.notes[0])
 
 
 @pytest.mark.parametrize("split", ["trial", "random", "shuffled"])
@@ -101,7 +102,7 @@ def test_a_search_gets_a_split_that_it_can_split_again_if_there_is_one():
     two = rows_of([(person, visit, label) for person in "pq" for visit in "12" for label in "ab"])
     assert make_folds(two, CVSettings()).split == "trial"
     made = make_folds(two, CVSettings(), nested=True)
-    assert made.split == "recording" and "only one trial of a label" in made.notes[-1]
+    assert made.split == "recording" and "only one trial of a label" in str(made.notes[-1])
     assert make_folds(two, CVSettings(), "trial", nested=True).split == "trial"
     assert make_folds(rows_of([("p", "1", "abab")]), CVSettings(), nested=True).split == "trial"
 
@@ -109,18 +110,18 @@ def test_a_search_gets_a_split_that_it_can_split_again_if_there_is_one():
 def test_an_unfit_default_gives_way_but_a_demanded_split_never_does():
     rows = rows_of([(person, "1", label) for person in "pq" for label in "ab"])
     made = make_folds(rows, CVSettings())
-    assert made.split == "recording" and "instead of the recipe's 'trial'" in made.notes[-1]
-    with pytest.raises(WorkbenchError, match="no participant has two trials"):
+    assert made.split == "recording" and "instead of the recipe's 'trial'" in str(made.notes[-1])
+    with pytest.raises(WorkbenchError, match="No participant has two trials"):
         make_folds(rows, CVSettings(), "trial")
 
 
 def test_a_participant_with_too_few_trials_is_named():
     made = make_folds(rows_of([("p", "1", "abab"), ("q", "1", "ab")]), CVSettings(), "trial")
-    assert made.notes == ["Left out, since they lack two trials of every label: q."]
+    assert sentences(made.notes) == ["Left out, since they lack two trials of every label: q."]
 
 
 def test_one_trial_a_person_and_label_is_warned_of_unless_people_are_held_out():
     rows = rows_of([(person, "1", label) for person in "pq" for label in "ab"])
-    assert "below chance" in make_folds(rows, CVSettings(), "recording").notes[0]
+    assert "below chance" in str(make_folds(rows, CVSettings(), "recording").notes[0])
     assert make_folds(rows, CVSettings(), "participant").notes == []
     assert make_folds(EVEN, CVSettings(), "recording").notes == []

@@ -10,6 +10,7 @@ from scipy.signal import periodogram
 from sklearn.covariance import oas
 
 from tests.learning.planted import accuracy, hurried, planted, rows_for, trained
+from tests.learning.runs import adapt_model, evaluate, train_model
 from tests.learning.test_live import replayed
 from tests.studies import RATE, quick_recipe, signal, store, trials
 from workbench.cli.main import main
@@ -22,11 +23,8 @@ from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.estimators.search.ensemble import EnsembleSearch
 from workbench.learning.estimators.time_locked import XdawnTangentSpace
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.inference import offline
-from workbench.learning.inference.adaptation import adapt_model
 from workbench.learning.inference.model_file import load_model, save_model
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe, load_recipe
 from workbench.study.study import Study
 
@@ -91,7 +89,7 @@ def test_a_region_wins_where_the_effect_lies_and_slow_waves_of_long_epochs_are_n
     metadata = replace(rows_for(labels), duration=np.full(80, 3.0))
     model, new = trained(AUTO, windows, metadata, 40, names=CAP)
     assert "sensorimotor" in model.fit_info_["chosen"][0]
-    assert not any("Evoked" in title or "xDAWN" in title for title in model.fit_info_["chosen"])
+    assert not any(chosen.startswith(("evoked", "xdawn")) for chosen in model.fit_info_["chosen"])
     assert accuracy(model, new, labels[40:]) > 0.7
 
 
@@ -101,7 +99,7 @@ def test_a_clean_candidate_is_preferred_to_one_that_the_eyes_reach():
     model, _ = trained(
         load_recipe("erp"), windows, rows_for(labels), 100, names=("Fp1", "Cz", "Pz")
     )
-    assert "away from the eyes" in model.fit_info_["chosen"][0]
+    assert "region=inner" in model.fit_info_["chosen"][0]
 
 
 def test_the_sparse_penalty_is_chosen_inside_the_fold():
@@ -133,8 +131,8 @@ def cohort(tmp_path_factory):
 def test_each_persons_search_borrows_and_reports_as_it_goes(cohort):
     recipe, messages = hurried(AUTO, 0.5).with_values("split", {"folds": 2}), []
     result = evaluate(cohort, recipe, Selection(), "trial", lambda _, text: messages.append(text))
-    assert "other people's" in result.fold_info[-1]["chosen"][0]
-    assert any("left\nTrying: " in text and "\nLeading: " in text for text in messages)
+    assert "+borrowed" in result.fold_info[-1]["chosen"][0]
+    assert any("left\nTrying: " in text and "\nLeading so far:\n1. " in text for text in messages)
 
 
 def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(
@@ -144,7 +142,7 @@ def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(
 
     def watched(self, X, y, metadata, donors):
         fit(self, X, y, metadata, donors)
-        fits.append((len(donors.labels), self.choice_[0]["title"]))
+        fits.append((len(donors.labels), self.choice_[0]["candidate"]))
         return self
 
     monkeypatch.setattr(EnsembleSearch, "fit", watched)
@@ -159,7 +157,7 @@ def test_a_saved_model_adapts_to_a_person_without_reusing_their_trials(
     assert main([*map(str, words), "--participant", "p2", "--no-checks", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["labels"] == ["a", "b"]
     assert {lent for lent, _ in fits} == {120}, "p2's own 12 rows are not lent"
-    assert "other people's" in fits[-1][1]
+    assert "+borrowed" in fits[-1][1]
     assert load_model(tmp_path / "own.eegmodel").n_rows == 12
 
 

@@ -15,6 +15,7 @@ from tests.studies import (
     trials,
 )
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Event
 from workbench.learning.dataset.epochs import Selection
@@ -44,18 +45,21 @@ def test_channels_are_matched_by_name_not_by_position(tmp_path):
     np.testing.assert_allclose(*build_table(study, quick_recipe(), ALL).values)
 
 
-def test_a_flat_channel_is_left_out_or_refused_if_it_was_chosen(tmp_path):
+def test_a_flat_channel_is_left_out_or_else_the_recording_that_needs_it(tmp_path):
     study, data = make_study(tmp_path), signal(trials("ab"))
     data[1] = 4200
     store(study, data, trials("ab"))
     table = build_table(study, quick_recipe(), ALL)
     assert table.channel_info.inputs == table.channel_info.channels == ("F7", "O1")
-    assert table.notes == ["Channel T7 was left out: it is flat in 01, session 1, run 2."]
-    with pytest.raises(WorkbenchError, match=r"Channel T7 is flat in .*Choose other"):
-        build_table(study, quick_recipe(channels=["T7"]), ALL)
+    assert sentences(table.notes) == [
+        "Channel T7 was left out: it is flat in 01, session 1, run 2."
+    ]
+    table = build_table(study, quick_recipe(channels=["T7"]), ALL)
+    assert len(table.metadata) == 8 and "01, session 1, run 2" in str(table.notes[0])
     store(study, 0 * data, trials("ab"))
-    with pytest.raises(WorkbenchError, match=r"Every channel is flat \(01, session 1, run 3\)"):
-        build_table(study, quick_recipe(), ALL)
+    assert "01, session 1, run 3" in str(build_table(study, quick_recipe(), ALL).notes[0])
+    with pytest.raises(WorkbenchError, match="no good channel in common"):
+        build_table(study, quick_recipe(), Selection(recordings=(study.recordings()[2].name,)))
 
 
 def test_a_window_with_missing_values_is_left_out_and_counted(tmp_path):
@@ -64,7 +68,7 @@ def test_a_window_with_missing_values_is_left_out_and_counted(tmp_path):
     store(study, data, trials("abc"))
     table = build_table(study, quick_recipe(), ALL)
     assert table.metadata.label.tolist() == ["a", "c"]
-    assert table.notes == ["Left out: 1 window with missing values."]
+    assert sentences(table.notes) == ["Left out: 1 epoch with missing values."]
 
 
 def test_the_csv_holds_exact_values_and_no_formula(tmp_path):
@@ -93,7 +97,7 @@ def test_windows_that_swing_too_much_are_left_out_and_counted(tmp_path):
         study, quick_recipe().with_values("preprocessing", {"reject": 400}), Selection()
     )
     assert table.metadata.trial.tolist() == [0, 2, 3]
-    assert table.notes == ["Left out: 1 window swinging more than 400 µV."]
+    assert sentences(table.notes) == ["Left out: 1 epoch over 400 µV peak to peak."]
 
 
 def test_a_row_per_channel_holds_the_same_values_up_to_the_limit(tmp_path):
@@ -108,5 +112,7 @@ def test_lengths_that_go_with_the_label_are_pointed_out(tmp_path):
     study = Study.create(tmp_path)
     add_trials(study, "aaaa", seconds=2)
     add_trials(study, "bbbb", seconds=3)
-    assert "lengths differ by label" in build_table(study, quick_recipe(), Selection()).notes[0]
+    assert "lengths differ by label" in str(
+        build_table(study, quick_recipe(), Selection()).notes[0]
+    )
     assert not build_table(study, quick_recipe(span=(0, 2)), Selection()).notes

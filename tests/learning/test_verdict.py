@@ -36,7 +36,7 @@ def test_a_clean_effect_is_supported():
 )
 def test_the_caution_names_the_confound(design, cause):
     result = run_study(NOTHING_TO_FIND[design], seed=0)
-    assert not result.is_significant or result.checks.controls[cause].visible
+    assert not result.is_significant or result.checks.controls[cause].outcome == "may_explain"
     assert verdict(result).level != "supported"
 
 

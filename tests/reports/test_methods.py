@@ -2,6 +2,7 @@ from dataclasses import dataclass, replace
 
 import pytest
 
+from tests.learning.runs import evaluate
 from tests.learning.test_labelling import rated_study
 from tests.studies import make_study, quick_recipe
 from workbench.core.documents import RESOURCES
@@ -11,13 +12,12 @@ from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.dataset.table import build_table
 from workbench.learning.estimators.pipeline import make_pipeline
-from workbench.learning.evaluation import significance
-from workbench.learning.evaluation.evaluate import evaluate
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import FitSettings, Recipe, load_recipe
 from workbench.reports.credits import CREDITS, credits_of
 from workbench.reports.data_summary import summarise
 from workbench.reports.methods import methods
+from workbench.stats.design import N_PERMUTATIONS
 
 
 @pytest.fixture(scope="module")
@@ -44,11 +44,11 @@ def test_steps_are_described_in_processing_order(study):
     text = described(study, recipe.with_values("fitting", {"pca": 3, "smote_tomek": True}))
     steps = [
         "32 trials from 2 participants (4 sessions, 4 recordings)", "sampled at 128 Hz",
-        "from 0.5 to 1.5 s", "windows of 0.5 s, and 64 windows", "average of 3 channels",
+        "from 0.5 to 1.5 s", "windows of 0.5 s", "64 windows", "average of 3 channels",
         "50 Hz mains hum", "high-pass filtered at 1 Hz", "low-pass filtered at 40 Hz",
-        "resampled to 100 Hz", "500 µV", "wavelet: db2", "standardised", "3 principal components",
-        "SMOTE-Tomek", "naive Bayes", "8-fold", "trial as the unit of observation (n = 32)",
-        f"{significance.N_PERMUTATIONS:,} times", "No controls", "González Castañeda",
+        "resampled to 100 Hz", "500 µV", "wavelet: db2", "standardised", "features to 3 at most",
+        "SMOTE-Tomek", "naive Bayes", "8-fold", "Wilson's, from 32 trials",
+        f"{N_PERMUTATIONS:,} times", "No controls", "González Castañeda",
         f"scikit-learn {versions()['scikit-learn']}", "seed 0",
     ]  # fmt: skip
     positions = [text.index(step) for step in steps]
@@ -107,10 +107,10 @@ def test_a_search_and_an_unlisted_setting_are_described(methods_with):
 
     other = {"chosen": ["other"], "recentred": True}
     recipe = replace(load_recipe("auto"), fitting=Later(centre=True))
-    text = methods_with(recipe=recipe, fold_info=[{"chosen": ["CSP, LDA"]}] * 2 + [other])
+    text = methods_with(recipe=recipe, fold_info=[{"chosen": ["csp:bands=8-30/lda"]}] * 2 + [other])
     assert "the score is that of the whole search" in text
-    assert "“CSP, LDA” came first in 2 of 3 folds" in text
-    assert "(4) Evoked waveform (time points: 48)." in text and ": on" not in text
+    assert "(8-30 Hz) with linear discriminant, which came first in 2 of 3 folds" in text
+    assert "(4) evoked waveform (time points: 48);" in text and ": on" not in text
     assert "In 1 of 3 folds, each held-out group was re-centred" in text
     assert "“Centre” was on. Moves each session" in text
 
@@ -118,7 +118,7 @@ def test_a_search_and_an_unlisted_setting_are_described(methods_with):
 def test_ratings_are_described_as_classes_or_as_a_regression(tmp_path):
     study, recipe = rated_study(tmp_path), quick_recipe().with_classifier("logistic")
     classes = described(study, recipe.with_values("labels", {"source": "high-low"}))
-    assert "at the median of all chosen trials (4 for valence)" in classes
+    assert "at the chosen trials' median. High is above 4 for valence." in classes
     number = described(study, recipe.with_values("labels", {"source": "regression"}))
     assert "linear regression with ridge (α: 1)" in number
     assert "a t interval" in number

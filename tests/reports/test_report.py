@@ -14,8 +14,9 @@ from tests.learning.test_labelling import rated_study
 from tests.studies import add_trials, make_study, quick_recipe
 from workbench.cli.main import main
 from workbench.core.outputs import OutputFile
+from workbench.learning.analyses.running import evaluate_and_save
+from workbench.learning.analyses.store import open_analysis
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.saved_results import evaluate_and_save, open_result
 from workbench.reports import pdf_fonts
 from workbench.reports.contents import Contents, TableBlock, Text
 from workbench.reports.pdf import as_pdf
@@ -68,8 +69,8 @@ def saved(tmp_path):
 
 def test_a_study_gives_its_newest_result_checked_and_with_all_of_its_data(run, saved, tmp_path):
     run("report", tmp_path / "study", "-o", out := tmp_path / "report.html")
-    page, checks = Page(out), open_result(saved.path).result.checks.controls
-    assert len(saved.result.metadata) < 20
+    page, checks = Page(out), open_analysis(saved.path).findings.checks.controls
+    assert len(saved.findings.metadata) < 20
     assert "Trials 10 Windows 20 Sample rate 128 Hz Channels 3: F7, T7, O1" in page.text
     assert "Device Cyton Simulated Yes" in page.text
     assert "a 1 1 5 10 b 1 1 5 10" in page.text
@@ -160,7 +161,7 @@ def test_a_results_figures_are_written_as_png_and_svg(run, saved, tmp_path):
     assert "Predicted label" in (folder / "confusion-matrix.svg").read_text()
     assert "b: area 1.00" in (folder / "roc-curves.svg").read_text()
     assert imread(folder / "roc-curves.png")[..., :3].std() > 0.05
-    assert "Give its file" in run("results", tmp_path / "study", "--plots", folder, status=1)
+    assert "Give the file" in run("results", tmp_path / "study", "--plots", folder, status=1)
 
 
 def test_what_cannot_be_reported_is_refused_before_any_work(run, tmp_path):
@@ -169,5 +170,5 @@ def test_what_cannot_be_reported_is_refused_before_any_work(run, tmp_path):
     assert ".html or .pdf" in run(*evaluate, tmp_path / "report.docx", status=1)
     assert "does not exist" in run(*evaluate, tmp_path / "absent" / "report.pdf", status=1)
     assert "no results yet" in run("report", study, "-o", out, status=1)
-    assert "is no result" in run("report", study / "participants.json", "-o", out, status=1)
+    assert "is no analysis" in run("report", study / "participants.json", "-o", out, status=1)
     assert not out.exists()

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from scipy.stats import fisher_exact
 
+from tests.learning.planted import rows_for
 from tests.studies import RATE, add_trials, make_study
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Event, Gap, Recording
-from workbench.sound.blind_test import BlindTest, fisher_exact_p_value, nearest, trials_by_label
+from workbench.sound.blind_test import BlindTest, nearest, trials_by_label
+from workbench.stats.design import Design
+from workbench.stats.scores import fisher_exact_p_value
 from workbench.study.study import Study
 
 
@@ -69,11 +72,10 @@ def test_gaps_bad_channels_and_trials_cut_short_are_left_out():
 
 @pytest.mark.parametrize("table", [[[2, 0], [0, 2]], [[7, 3], [2, 8]], [[5, 0], [5, 0]]])
 def test_the_chance_of_a_score_is_that_of_fishers_exact_test(table):
-    cells = [(True, True), (True, False), (False, True), (False, False)]
-    rounds = [
-        cell for cell, count in zip(cells, np.ravel(table), strict=True) for _ in range(count)
-    ]
-    assert fisher_exact_p_value([rounds]) == pytest.approx(fisher_exact(table, "greater").pvalue)
+    truth, answers = (np.repeat(list(labels), np.ravel(table)) for labels in ("aabb", "abab"))
+    rows = rows_for(truth)
+    found = fisher_exact_p_value(Design.of(rows).over("trial"), rows, answers)
+    assert found == pytest.approx(fisher_exact(table, "greater").pvalue)
 
 
 def test_telling_participants_apart_does_not_lower_the_p_value():

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -67,4 +68,28 @@ def test_the_command_lists_disjoint_trials_and_saves_the_preset(tmp_path, capsys
     chosen, others = ({t["onset"] for t in found[key]} for key in ("selection", "held_out"))
     assert (len(chosen), len(others), chosen & others) == (4, 8, set())
     assert (found["channels"], found["band"]) == (["F7"], list(load_preset("ab").eeg_range))
+    assert (found["verdict_level"], found["unit"]) == ("supported", "trial")
     assert main(command) == 1
+
+
+def runs(labels, effect=0.0, seed=0):
+    """A recording for each label, whose noise is of its own strength, as between real runs."""
+    rng, sources = np.random.default_rng(seed), []
+    for label in labels:
+        events = trials(label * 6)
+        data = rng.uniform(0.7, 1.4) * signal(events, effect=effect, seed=rng.integers(1 << 30))
+        sources.append(Recording(data, RATE, list(CHANNELS), events))
+    return sources
+
+
+def test_two_runs_of_one_task_are_no_clear_difference():
+    proposal = propose([replace(r, data=r.data * (1 + n)) for n, r in enumerate(runs("ab"))], "ab")
+    assert proposal.effect_size > 1 and proposal.p_value is None
+    assert proposal.verdict.level == "unsupported" and "clear" not in proposal.describe()
+
+
+def test_with_enough_runs_whole_ones_are_set_aside_and_tested():
+    proposal = propose(runs("abbaabbabaabab", effect=30), "ab")
+    chosen_on = {id(trial.source) for trial in proposal.selection}
+    assert not chosen_on & {id(trial.source) for own in proposal.held_out.values() for trial in own}
+    assert (proposal.unit, proposal.verdict.level) == ("recording", "supported")

@@ -16,11 +16,13 @@ from workbench.core.progress import no_progress
 from workbench.core.recording import Gap
 from workbench.formats import bids, tsv
 from workbench.learning.dataset.epochs import Selection, plan_epochs
-from workbench.study import artefacts, marks
+from workbench.learning.dataset.table import build_table
+from workbench.study import marks
 from workbench.study.edits import StudyChangedError
 from workbench.study.lock_files import RecordingLock
 from workbench.study.managing import store_marks
 from workbench.study.study import Study
+from workbench.trials import artefacts
 
 
 @pytest.fixture
@@ -36,7 +38,7 @@ def test_training_honours_every_mark_and_undoing_restores_every_byte(study):
     plan = plan_epochs(study, quick_recipe(), Selection())
     assert (plan.recordings[0].bounds / RATE).tolist() == [[0, 1], [2.5, 3.5], [4, 6]]
     assert plan.recordings[0].metadata.label.tolist() == ["d", "b", "c"]
-    assert plan.channels == ["F7", "O1"]
+    assert build_table(study, quick_recipe(), Selection()).channel_info.inputs == ("F7", "O1")
     changed = {name for name, _ in files_in(study.path).items() - files.items() if "sub-" in name}
     assert {name.rpartition("_")[2] for name in changed} == {"events.tsv", "channels.tsv"}
     edit.undo(no_progress)

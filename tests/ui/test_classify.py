@@ -3,12 +3,17 @@ import threading
 from tests.learning.confounded import confounded_study
 from tests.learning.test_labelling import rated_study
 from tests.studies import add_trials, make_study, quick_recipe, store
-from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.saved_results import (
-    check_and_save,
+from workbench.core.outputs import OutputFile
+from workbench.learning.analyses.commands import command_of
+from workbench.learning.analyses.running import (
     evaluate_and_save,
-    open_result,
+    follow_up,
+    run_sweep,
+    train_and_save,
 )
+from workbench.learning.analyses.store import current, open_all, open_analysis
+from workbench.learning.dataset.epochs import Selection
+from workbench.learning.evaluation.comparing.sweep import Sweep
 from workbench.learning.recipe.recipe import load_recipe
 
 
@@ -26,7 +31,7 @@ def test_saved_results_open_in_every_tab_and_restore_their_settings(driver, tmp_
     driver.tab("Each label")
     assert driver.find("Scores of each label").item(3, 0).text() == "Mean"
     driver.tab("Details")
-    assert driver.find("Command").toPlainText() == newest.command
+    assert driver.find("Command").toPlainText() == command_of(newest, driver.workspace.study)
     driver.choose("Saved results", driver.find("Saved results").itemText(1))
     driver.sees("(chance 50%)")
     driver.click("Use this result's settings")
@@ -50,7 +55,7 @@ def test_the_verdict_follows_the_score_and_a_click_reruns_without_the_hum(driver
     driver.choose("Classifier", "Naive Bayes")
     driver.click("Train and test")
     driver.sees("Checking for other causes")
-    driver.sees("it may come from mains hum")
+    driver.sees("It may come from mains hum")
     driver.click("See the evidence")
     driver.sees("The labels differ in the 50 Hz mains hum")
     driver.menu("Classify", "Checks", "Check every result")
@@ -64,14 +69,14 @@ def test_a_copy_is_rejected_from_the_checks_and_a_stale_result_says_so(driver, t
     study = make_study(tmp_path / "study", "ab" * 4)
     first = study.recordings()[0].load()
     store(study, first.data, first.events, session="2")
-    check_and_save(study, evaluate_and_save(study, quick_recipe(), Selection()))
+    follow_up(study, evaluate_and_save(study, quick_recipe(), Selection()), "checks")
     driver.open_study(study.path)
     driver.menu("Classify", "Checks", "Check every result")
     driver.tab("Classify")
     page = driver.window.pages["Classify"]
     driver.sees("(chance 50%)")
     driver.idle()
-    assert "have changed since" not in driver.text()
+    assert "Out of date" not in driver.text()
     driver.click("See the evidence")
     driver.click("Reject a copy")
     driver.message("01, session 2, run 1")
@@ -80,10 +85,10 @@ def test_a_copy_is_rejected_from_the_checks_and_a_stale_result_says_so(driver, t
 
     add_trials(study, "abab")
     driver.workspace.refresh()
-    driver.sees("have changed since")
-    driver.click("Train it again")
+    driver.sees("Out of date. 1 recording was added (01).")
+    driver.click("Run it again")
     driver.wait(lambda: page.result.n_windows == 12)
-    assert "have changed since" not in driver.text()
+    assert "Out of date" not in driver.text()
 
 
 def test_the_explanation_and_the_learning_curve_are_asked_for_shown_and_stored(driver, tmp_path):
@@ -105,15 +110,15 @@ def test_the_explanation_and_the_learning_curve_are_asked_for_shown_and_stored(d
     driver.tab("Learning curve")
     driver.sees("Going from 24 to 48 trials")
     driver.wait(lambda: driver.find("Learning curve").image)
-    stored = open_result(saved.path).result
+    stored = open_analysis(saved.path).findings
     assert stored.explanation and stored.learning_curve
 
 
 def test_a_search_shows_all_its_lines_on_the_page_and_one_in_the_status_bar(driver, tmp_path):
-    finished = threading.Event()
+    finished, details = threading.Event(), "Trying: CSP\nLeading so far:\n1. xDAWN\n2. band power"
 
     def work(progress):
-        progress(0.5, "Fold 2 of 3\nTrying: CSP\nLeading: xDAWN\nLeading: band power")
+        progress(0.5, f"Fold 2 of 3\n{details}")
         finished.wait()
 
     driver.open_study(make_study(tmp_path / "study").path)
@@ -121,8 +126,33 @@ def test_a_search_shows_all_its_lines_on_the_page_and_one_in_the_status_bar(driv
     driver.workspace.tasks.run("Training", work, key="train")
     driver.window.pages["Classify"].training.changed.emit()
     try:
-        driver.sees("Trying: CSP\nLeading so far\n1. xDAWN\n2. band power")
+        driver.sees(details)
         driver.sees("Fold 2 of 3", driver.window.statusBar())
         assert "Trying" not in driver.text(driver.window.statusBar())
     finally:
         finished.set()
+
+
+def test_analyses_are_named_and_all_that_are_out_of_date_are_updated(driver, tmp_path):
+    study, recipe = make_study(tmp_path / "study"), quick_recipe()
+    evaluate_and_save(study, recipe, Selection())
+    run_sweep(study, Sweep(recipe, "windows.length", "1,2"), Selection(), checks=False)
+    train_and_save(
+        study, recipe, Selection(), None, OutputFile(tmp_path / "a.eegmodel"), checks=False
+    )
+    driver.open_study(study.path)
+    driver.tab("Classify")
+    driver.sees("(chance 50%)")
+    driver.menu("Classify", "Name and note")
+    driver.find("Name").setText("Table 2")
+    driver.find("Note").setPlainText("Without the pilot")
+    driver.click("Save")
+    driver.sees("Table 2: Without the pilot")
+    add_trials(study, "abababab", participant="02")
+    page = driver.window.pages["Classify"]
+    page.models.open(tmp_path / "a.eegmodel")
+    assert "1 recording was added (02)" in driver.message()
+    driver.menu("Classify", "Update what is out of date")
+    assert "Ran 3 analyses again" in driver.message()
+    assert (page.result.n_windows, page.saved.name) == (16, "Table 2")
+    assert not any(saved.changes(study.recordings()) for saved in current(open_all(study)[0]))

@@ -77,7 +77,7 @@ def test_an_edited_recipe_is_compared_without_being_saved(driver, tmp_path):
     driver.sees("picked for its score")
     table = driver.find("Comparison table", QTableWidget)
     assert "Band power (edited)" in {table.item(row, 0).text() for row in range(2)}
-    (file,) = (study.derivatives / "comparisons").glob("*.toml")
+    (file,) = (study.derivatives / "recipes").glob("*.toml")
     assert load_recipe(file).fitting.pca == 10
 
 

@@ -247,18 +247,19 @@ def test_a_long_recording_opens_on_an_audible_stretch_and_the_view_follows(drive
     assert timeline.eeg.viewRange()[0] == pytest.approx([108, 128])
 
 
-def test_a_proposed_sound_is_heard_and_tested_only_on_other_trials(driver, page):
+def test_a_proposed_sound_is_heard_and_tested_only_on_other_trials(driver, tmp_path):
+    page = listen_to(driver, make_study(tmp_path / "study", "ab" * 6))
     usual = page.playback.preset
     driver.click("Find the difference")
-    driver.sees("On 6 others, the difference is clear")
+    driver.sees("On 8 others, the difference is clear")
     assert page.playback.passage.channels == ("F7",)
     assert page.playback.preset != usual
     used = {trial.start for trial in page._proposal.used}
     heard = set()
-    for label in "aaabbb":
+    for label in "aaaabbbb":
         driver.click(f"Hear {label}")
         heard.add(page.playback.passage.stretch.start)
-    assert (len(used), len(heard), used & heard) == (4, 6, set())
+    assert (len(used), len(heard), used & heard) == (4, 8, set())
     driver.click("Blind test")
     assert {trial.start for trial in driver.dialog().test.rounds} <= heard
     driver.click("Close")

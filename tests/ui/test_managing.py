@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog, QLineEdit
 
 from tests.studies import add_trials
 from tests.ui.driver import LEFT
-from workbench.learning.evaluation.saved_results import open_result, stored_paths
+from workbench.learning.analyses.store import open_analysis, stored_paths
 from workbench.study import managing
 from workbench.study.study import Study
 
@@ -169,7 +169,10 @@ def test_emptying_the_bin_erases_somebody_from_the_result_in_view(driver, study)
     driver.idle()
     shown = driver.window.pages["Classify"].result
     assert not shown or "Bo" not in shown.by_participant()
-    assert set(open_result(stored_paths(study)[0]).result.by_participant()) == {"Ana", "erased1"}
+    assert set(open_analysis(stored_paths(study)[0]).findings.by_participant()) == {
+        "Ana",
+        "erased1",
+    }
 
 
 def test_a_session_is_chosen_to_test_on_and_a_move_marks_the_result(driver, study):

@@ -2,11 +2,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from tests.learning.runs import train_model
 from tests.studies import make_study, signal, store, trials
 from workbench.core.outputs import OutputFile
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.inference.model_file import load_model, save_model
-from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import Study
 from workbench.ui.pages.classify.prediction_dialog import PredictionDialog

@@ -9,8 +9,9 @@ from PySide6.QtWidgets import QApplication, QMenu
 from tests.studies import make_study, quick_recipe
 from tests.ui.driver import LEFT
 from workbench.core.recording import Recording
+from workbench.learning.analyses.running import evaluate_and_save
+from workbench.learning.analyses.store import open_analysis
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.saved_results import evaluate_and_save, open_result
 from workbench.ui.plotting.head_map import HeadMap
 from workbench.ui.plotting.plots import Plot
 from workbench.ui.plotting.traces import TracePlot
@@ -58,7 +59,7 @@ def test_the_report_is_checked_saved_and_offered_for_opening(driver, tmp_path, m
     assert "mine.html" in driver.message("Open it")
     assert [url.fileName() for url in opened] == ["mine.html"]
     assert "Mains hum" in (tmp_path / "mine.html").read_text("utf-8")
-    assert open_result(saved.path).result.checks
+    assert open_analysis(saved.path).findings.checks
 
     driver.menu("File", "Save a plot")
     driver.choose_files(tmp_path / "matrix.svg")

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from workbench.acquisition.protocol import load_protocol
-from workbench.acquisition.session import RunPlan, Session
+from workbench.acquisition.run import RunPlan
+from workbench.acquisition.session import Session
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.core.settings import with_values

@@ -12,13 +12,13 @@ import tomli_w
 
 from workbench.acquisition.stimuli import Draw, check_media, cycle_files, relative_path, sums
 from workbench.acquisition.wording import Wording
-from workbench.core.documents import RESOURCES, check_format, locate, read_toml
+from workbench.core.documents import RESOURCES, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
 from workbench.core.settings import setting, values_of, with_values
 from workbench.core.text import format_duration, pluralise
+from workbench.migrations import FORMATS, upgrade
 
-FORMAT = 1
 SCALES = ("valence", "arousal", "dominance")
 T = TypeVar("T")
 _RATING_SECONDS = 4.0  # an estimate, for each scale
@@ -255,26 +255,19 @@ def _tables(document: dict[str, Any], key: str, blank: T) -> tuple[T, ...]:
 
 def from_document(document: Mapping[str, Any]) -> Protocol:
     """Build a protocol from the contents of its file."""
-    check_format(document, FORMAT, "This protocol")
+    document = upgrade("protocol", document, "This protocol")
     values = {key: value for key, value in document.items() if key != "format"}
     labels, phases = _tables(values, "labels", Label()), _tables(values, "phases", Phase())
     wording = with_values(Wording(), values.pop("wording", {}))
     return with_values(Protocol(labels, phases, wording=wording), values)
 
 
-def _label_table(label: Label) -> dict[str, Any]:
-    table = values_of(label)
-    if label.share == 1:
-        del table["share"]  # so that releases without shares can still read the protocol
-    return table
-
-
 def to_document(protocol: Protocol) -> dict[str, Any]:
     """Return the protocol as plain values, for TOML or JSON."""
     document = {
-        "format": FORMAT,
+        "format": FORMATS["protocol"],
         **values_of(protocol),
-        "labels": [_label_table(label) for label in protocol.labels],
+        "labels": [values_of(label) for label in protocol.labels],
         "phases": [values_of(phase) for phase in protocol.phases],
     }
     if wording := protocol.wording.changes():

@@ -1,23 +1,29 @@
 """Averaging epochs by label: first within each participant, then over participants."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from workbench.analysis.epoching import DropLog, Epoching, good_channels, iter_epochs
+from workbench.analysis.epoching import Epoching, iter_epochs
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.progress import Progress, sub_progress
-from workbench.core.recording import Array, Event, Recording, find_channels
-from workbench.core.text import join_names, pluralise
-from workbench.study.cleaned import touches_bad_stretch
+from workbench.core.recording import Array, find_channels
+from workbench.core.text import join_names
+from workbench.stats.contrasts import MIN_PER_LABEL, LinearContrast, label_weights
+from workbench.stats.design import Design
 from workbench.study.segments import AVERAGE, AnyRecording
 from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import natural_key
+from workbench.trials.channels import good_channels
+from workbench.trials.cutting import Cutter, Epoch
+from workbench.trials.metadata import EpochMetadata
 
-ALPHA = 0.05
 _BATCH = 8  # epochs that are transformed between two progress reports
 
 
@@ -30,30 +36,52 @@ class Subset:
     reference: str = ""
 
 
-class Origin(NamedTuple):
-    """Where a trial comes from. `recording` is an index into the sources."""
-
-    participant: str
-    recording: int
-    onset: float
-
-
 @dataclass(frozen=True, eq=False)
 class LabelAverage:
     """The `mean` of a label's `n` trials: `(channels, times)` or `(channels, frequencies, times)`.
 
-    `observations` has one more axis in front. It holds the trials of a single participant, or else
-    the participants' means, and is NaN where a channel was bad. Each has an entry in `origins`.
+    `margin` is half its 95% confidence interval.
     """
 
     n: int
     mean: Array
-    observations: Array
-    origins: list[Origin]
+    margin: Array
 
-    def margin(self, row: int) -> Array:
-        """Return half the 95% confidence interval of the observations' mean in one channel."""
-        return confidence_margin(*standard_error(self.observations[:, row]))
+
+@dataclass(frozen=True, eq=False)
+class Person:
+    """One participant's trials, and each label's mean. A channel that was bad is NaN.
+
+    The `adjusted` means allow for the recordings and the order in time. The trials' own `values`
+    are kept only if nobody else is averaged.
+    """
+
+    rows: EpochMetadata
+    design: Design
+    means: dict[str, Array]
+    adjusted: dict[str, Array]
+    values: Array | None
+
+    @classmethod
+    def of(cls, rows: EpochMetadata, values: Array) -> Self:
+        """Sum up the values of one person's epochs."""
+        design = Design.of(rows)
+        means = {x: nan_mean(values[rows.label == x]) for x in np.unique(rows.label).tolist()}
+        ids, known = design.unit_ids(rows), np.where(np.isnan(values), nan_mean(values), values)
+        adjusted: dict[str, Array] = {
+            label: np.tensordot((weights / np.bincount(ids))[ids], known, 1)
+            for label, weights in label_weights(design).items()
+        }
+        return cls(rows, design, means, adjusted, values)
+
+    def of_channels(self, kept: NDArray[np.bool_]) -> Self:
+        """Keep some channels."""
+        return replace(
+            self,
+            means={label: mean[kept] for label, mean in self.means.items()},
+            adjusted={label: mean[kept] for label, mean in self.adjusted.items()},
+            values=None if self.values is None else self.values[:, kept],
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +90,10 @@ class Averages:
 
     times: Array
     channels: list[str]
-    labels: dict[str, LabelAverage]
-    participants: list[str]
+    people: list[Person]
     baseline: tuple[float, float] | None
     method: str
-    notes: list[str]
+    notes: list[Note]
     frequencies: Array = field(default_factory=lambda: np.empty(0))
 
     @property
@@ -75,21 +102,60 @@ class Averages:
         return not len(self.frequencies)
 
     @property
+    def participants(self) -> list[str]:
+        """Who was averaged."""
+        return [str(person.rows.participant[0]) for person in self.people]
+
+    @cached_property
     def unit(self) -> str:
-        """What one observation is, for confidence bands and tests."""
-        return "participant" if len(self.participants) > 1 else "trial"
+        """What one observation of a label's confidence band is.
+
+        With too few of one person's blocks or recordings, the band describes those trials alone.
+        """
+        if len(self.people) > 1:
+            return "participant"
+        design = self.people[0].design
+        enough = min(Counter(design.units.label.tolist()).values()) >= MIN_PER_LABEL
+        return design.unit if enough else "trial"
+
+    @cached_property
+    def labels(self) -> dict[str, LabelAverage]:
+        """Each label's average. Every participant counts once."""
+        names = {label for person in self.people for label in person.means}
+        return {label: self._average(label) for label in sorted(names, key=natural_key)}
+
+    def _average(self, label: str) -> LabelAverage:
+        people = [person for person in self.people if label in person.means]
+        means, (first, *_) = np.stack([person.means[label] for person in people]), people
+        if first.values is None:
+            design, values = design_of_people([(person, label) for person in people]), means
+        else:
+            own = first.rows.label == label
+            whole = first.design.over("trial") if self.unit == "trial" else first.design
+            design = whole.within(first.rows.take(own))
+            values = design.unit_means(first.values[own], first.rows.take(own))
+        count = sum(int(np.sum(person.rows.label == label)) for person in people)
+        margin = LinearContrast.of_mean(design).estimate(values)[1]
+        return LabelAverage(count, nan_mean(means), margin)
 
 
 @dataclass(frozen=True)
 class Measure:
     """What is averaged. `transform` takes epochs `(trials, channels, samples)` to values.
 
-    `summarise` takes one participant's values by label, and gives each label's average and the
-    values of its trials that a test compares.
+    `rescale` then takes the values of all of one participant's trials to what is shown.
     """
 
     transform: Callable[[Array], Array]
-    summarise: Callable[[dict[str, Array]], dict[str, tuple[Array, Array]]]
+    rescale: Callable[[Array], Array] = np.asarray
+
+
+def design_of_people(people: Sequence[tuple[Person, str]]) -> Design:
+    """Give the design in which each of these participants is one observation of a label."""
+    rows = EpochMetadata.join(
+        [p.rows.take(p.rows.label == x).take(np.arange(1)) for p, x in people]
+    )
+    return Design.of(replace(rows, trial=np.arange(len(rows)), recording=rows.participant))
 
 
 def nan_mean(values: Array) -> Array:
@@ -98,30 +164,9 @@ def nan_mean(values: Array) -> Array:
     return np.asarray(np.nansum(values, axis=0, dtype=float) / np.where(counts, counts, np.nan))
 
 
-def standard_error(values: Array) -> tuple[Array, Array]:
-    """Return the standard error of `nan_mean` and its degrees of freedom; NaN if n < 2."""
-    counts = np.isfinite(values).sum(axis=0)
-    freedom = np.where(counts > 1, counts - 1, np.nan)
-    squares = np.nansum((values - nan_mean(values)) ** 2, axis=0)
-    return np.sqrt(squares / freedom / (freedom + 1)), freedom
-
-
-def confidence_margin(error: Array, freedom: Array) -> Array:
-    """Return the half-width of the 95% confidence interval, from Student's t distribution."""
-    from scipy.special import stdtrit
-
-    return np.asarray(stdtrit(freedom, 1 - ALPHA / 2) * error)
-
-
-def accepted_trials(source: AnyRecording, labels: Sequence[str] = ()) -> list[Event]:
-    """List the trials that aren't rejected, of the given labels or of all."""
-    trials = [event for event in source.events if not event.rejected and not event.is_note]
-    return [trial for trial in trials if not labels or trial.label in labels]
-
-
 def label_names(sources: Sequence[AnyRecording]) -> list[str]:
     """List the labels of the accepted trials."""
-    labels = {trial.label for source in sources for trial in accepted_trials(source)}
+    labels = {trial.label for source in sources for trial in source.trials}
     return sorted(labels, key=natural_key)
 
 
@@ -146,7 +191,7 @@ def with_trials(sources: Sequence[AnyRecording], subset: Subset) -> list[AnyReco
     if subset.reference not in ("", AVERAGE):
         names = dict.fromkeys(name for source in sources for name in source.channels)
         find_channels([subset.reference], list(names))
-    return [source for source in sources if accepted_trials(source, subset.labels)]
+    return [source for source in sources if Cutter(source).trials(subset.labels)]
 
 
 def average_labels(
@@ -155,72 +200,49 @@ def average_labels(
     epoching: Epoching,
     measure: Measure,
     progress: Progress,
-) -> tuple[list[str], dict[str, LabelAverage], list[str], list[str]]:
-    """Return the channels, each label's average, the participants, and notes on what was left out.
+) -> tuple[list[str], list[Person], list[Note]]:
+    """Return the channels, each participant's averages, and notes on what was left out.
 
-    Each participant counts once (a grand average). A bad channel is left out of its own recording.
+    A bad channel is left out of its own recording.
     """
-    channels, log = chosen_channels(sources, subset), DropLog()
-    people: dict[str, dict[str, LabelAverage]] = {}
-    done = 0
-    for person in dict.fromkeys(source.participant for source in sources):
-        values: dict[str, list[Array]] = defaultdict(list)
-        origins: dict[str, list[Origin]] = defaultdict(list)
-        for number, source in enumerate(sources):
-            if source.participant != person:
-                continue
+    channels, log = chosen_channels(sources, subset), Counter[str]()
+    people, done = list[Person](), 0
+    for name in dict.fromkeys(source.participant for source in sources):
+        measured: list[tuple[Epoch, Array]] = []
+        for source in (own := [source for source in sources if source.participant == name]):
             step = sub_progress(progress, done / len(sources), (done + 1) / len(sources))
+            measured += _measure_trials(
+                Cutter(source, log), subset, channels, epoching, measure, step
+            )
             done += 1
-            for trial, value in _measure_trials(
-                source, subset, channels, epoching, measure, log, step
-            ):
-                values[trial.label].append(value)
-                origins[trial.label].append(Origin(person, number, trial.onset))
-        if values:
-            summaries = measure.summarise({label: np.stack(rows) for label, rows in values.items()})
-            people[person] = {
-                label: LabelAverage(len(trials), mean, trials, origins[label])
-                for label, (mean, trials) in summaries.items()
-            }
+        if measured:
+            values = measure.rescale(np.stack([value for _, value in measured]))
+            people.append(Person.of(EpochMetadata.of([e for e, _ in measured], own), values))
         if len(people) > 1:
-            people = {name: _without_trials(name, labels) for name, labels in people.items()}
+            people = [replace(person, values=None) for person in people]
+    notes = epoching.notes(log)
     if not people:
-        advice = "Change the span, the baseline or the rejection threshold."
-        raise WorkbenchError(" ".join(["No trial is left to average.", *log.notes(), advice]))
-    notes = log.notes()
+        raise WorkbenchError(note("error.nothing_to_average", notes=notes))
     if len({round(source.sample_rate) for source in sources}) > 1:
-        notes.append(
-            f"The sample rates differ, so all are resampled to {epoching.sample_rate:g} Hz."
-        )
-    channels, labels = _common_channels(channels, _grand_average(people), notes)
-    return channels, labels, list(people), notes
+        notes.append(note("averages.resampled", rate=epoching.sample_rate))
+    return *_common_channels(channels, people, notes), notes
 
 
 def _measure_trials(
-    source: AnyRecording,
+    cutter: Cutter,
     subset: Subset,
     channels: list[str],
     epoching: Epoching,
     measure: Measure,
-    log: DropLog,
     progress: Progress,
-) -> list[tuple[Event, Array]]:
-    recording = source if isinstance(source, Recording) else source.load()
-    trials = accepted_trials(recording, subset.labels)
-    if isinstance(source, StoredRecording):
-        count = len(trials)
-        trials = [
-            t
-            for t in trials
-            if not touches_bad_stretch(source, *epoching.bounds(t.onset, source.sample_rate))
-        ]
-        log.reasons["whose epoch touches a bad stretch"] += count - len(trials)
-    measured: list[tuple[Event, Array]] = []
+) -> list[tuple[Epoch, Array]]:
+    trials = cutter.trials(subset.labels)
+    measured: list[tuple[Epoch, Array]] = []
 
     def report() -> None:
         progress(len(measured) / len(trials), "Averaging the trials")
 
-    for kept, epochs in iter_epochs(recording, trials, channels, epoching, log, report):
+    for kept, epochs in iter_epochs(cutter, trials, channels, epoching, report):
         for first in range(0, len(kept), _BATCH):
             report()
             batch = slice(first, first + _BATCH)
@@ -228,42 +250,18 @@ def _measure_trials(
     return measured
 
 
-def _without_trials(person: str, labels: dict[str, LabelAverage]) -> dict[str, LabelAverage]:
-    return {
-        label: LabelAverage(average.n, average.mean, average.mean[None], [Origin(person, 0, 0)])
-        for label, average in labels.items()
-    }
-
-
-def _grand_average(people: dict[str, dict[str, LabelAverage]]) -> dict[str, LabelAverage]:
-    averages = {}
-    for label in sorted({label for labels in people.values() for label in labels}, key=natural_key):
-        parts = [labels[label] for labels in people.values() if label in labels]
-        averages[label] = LabelAverage(
-            sum(part.n for part in parts),
-            nan_mean(np.stack([part.mean for part in parts])),
-            np.concatenate([part.observations for part in parts]),
-            [origin for part in parts for origin in part.origins],
-        )
-    return averages
-
-
 def _common_channels(
-    channels: list[str], labels: dict[str, LabelAverage], notes: list[str]
-) -> tuple[list[str], dict[str, LabelAverage]]:
+    channels: list[str], people: list[Person], notes: list[Note]
+) -> tuple[list[str], list[Person]]:
     """Keep the channels that have an average for every label."""
-    means = np.stack([average.mean for average in labels.values()], axis=1)
-    known = np.asarray(np.isfinite(means).reshape(len(channels), -1).all(axis=1))
+    by_label: dict[str, NDArray[np.bool_]] = {}
+    for label, mean in (item for person in people for item in person.means.items()):
+        finite = np.isfinite(mean).reshape(len(channels), -1).all(axis=1)
+        by_label[label] = by_label.get(label, np.zeros(len(channels), bool)) | finite
+    known = np.all(list(by_label.values()), axis=0)
     if known.all():
-        return channels, labels
+        return channels, people
     if not known.any():
         raise WorkbenchError("No channel has a signal for every label. Choose fewer labels.")
-    lost = [name for name, kept in zip(channels, known, strict=True) if not kept]
-    notes.append(
-        f"Left out: {pluralise(len(lost), 'channel')} with no signal for a label "
-        f"({join_names(lost)})."
-    )
-    return [name for name in channels if name not in lost], {
-        label: LabelAverage(old.n, old.mean[known], old.observations[:, known], old.origins)
-        for label, old in labels.items()
-    }
+    notes.append(note("left_out.silent_channels", channels=np.array(channels)[~known]))
+    return np.array(channels)[known].tolist(), [person.of_channels(known) for person in people]

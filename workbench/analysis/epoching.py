@@ -2,25 +2,27 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.recording import Array, Event, Recording, find_channels
-from workbench.core.settings import setting
-from workbench.core.text import pluralise
-from workbench.dsp.filters import resample
-from workbench.study.artefacts import DEFAULT_THRESHOLD
-from workbench.study.segments import (
-    AVERAGE,
-    MAX_MISSING_FRACTION,
-    AnyRecording,
-    exceeds_gap_limit,
+from workbench.core.notes import Note, note, paragraph
+from workbench.core.recording import (
+    Array,
+    Event,
+    Recording,
+    electrode_id,
+    find_channels,
+    has_channel,
 )
+from workbench.core.settings import setting
+from workbench.dsp.filters import resample
+from workbench.study.segments import AVERAGE, AnyRecording
 from workbench.study.stored import StoredRecording
+from workbench.trials.artefacts import DEFAULT_THRESHOLD
+from workbench.trials.cutting import Cutter, Epoch
 
 _FILTER_VALUES = 4_000_000  # samples times channels that are filtered at once
 
@@ -75,25 +77,12 @@ class Epoching:
             f"Reference: {reference}.",
             f"Epochs over {self.reject:g} µV peak to peak are left out." if self.reject else "",
         ]
-        return " ".join(filter(None, parts))
+        return paragraph(parts)
 
-
-@dataclass
-class DropLog:
-    """Counts the trials that were left out, by reason, and the `large` ones that were kept."""
-
-    reasons: Counter[str] = field(default_factory=Counter)
-    large: int = 0
-
-    def notes(self) -> list[str]:
-        """Return a sentence for each count."""
-        notes = [f"Left out: {pluralise(n, 'trial', why)}." for why, n in (+self.reasons).items()]
-        if self.large:
-            notes.append(
-                f"Included: {pluralise(self.large, 'trial')} over {DEFAULT_THRESHOLD:g} µV "
-                "peak to peak, perhaps from blinks, muscles or hum."
-            )
-        return notes
+    def notes(self, counts: Counter[str]) -> list[Note]:
+        """Say which trials were left out, and how many large ones were kept."""
+        limit = self.reject or DEFAULT_THRESHOLD
+        return [note(code, n=count, limit=limit) for code, count in (+counts).items()]
 
 
 def reject_setting() -> float | None:
@@ -116,37 +105,30 @@ def samples_within(times: Array, span: tuple[float, float], name: str) -> slice:
 
 
 def iter_epochs(
-    recording: Recording,
+    cutter: Cutter,
     trials: Sequence[Event],
     channels: Sequence[str],
     epoching: Epoching,
-    log: DropLog,
     check_cancelled: Callable[[], None],
-) -> Iterator[tuple[list[Event], Array]]:
-    """Yield the usable trials of each continuous stretch, and their `(trials, channels, samples)`.
+) -> Iterator[tuple[list[Epoch], Array]]:
+    """Yield the usable epochs of each continuous stretch, and their `(trials, channels, samples)`.
 
     Values are in µV. A channel that is bad or absent in this recording is NaN.
     """
-    rate, times = recording.sample_rate, epoching.times
+    source, rate, log = cutter.source, cutter.rate, cutter.left_out
+    recording = source if isinstance(source, Recording) else source.load()
     good = _good_rows(recording, channels, epoching.reference)
     if not good:
-        log.reasons["in a recording with no good channel or reference"] += len(trials)
+        log["left_out.no_good_channel"] += len(trials)
         return
-    # A few lost samples would do less harm than the transient of a filter that starts afresh.
-    longest = MAX_MISSING_FRACTION * (times[-1] - times[0])
-    breaks = [round(gap.onset * rate) for gap in recording.gaps if gap.duration > longest]
-    edges = sorted({0, recording.data.shape[1], *breaks})
-    outside = len(trials)
-    for start, stop in pairwise(edges):
-        inside = []
-        for trial in trials:
-            first, end = epoching.bounds(trial.onset, rate)
-            whole = start <= first and end <= stop
-            if whole and not exceeds_gap_limit(first, end, recording.gaps, rate):
-                inside.append(trial)
+    cut = {t: Epoch(source, t.label, *epoching.bounds(t.onset, rate)) for t in trials}
+    usable = {trial: e for trial, e in cut.items() if cutter.accepts(e.start, e.stop)}
+    placed = 0
+    for start, stop in cutter.continuous(float(np.ptp(epoching.times))):
+        inside = [trial for trial, e in usable.items() if start <= e.start and e.stop <= stop]
         if not inside:
             continue
-        outside -= len(inside)
+        placed += len(inside)
         onsets = np.array([round(trial.onset * rate) - start for trial in inside]) / rate
         step = max(1, _FILTER_VALUES // (stop - start))
         rows, pieces = list(good), []
@@ -161,26 +143,16 @@ def iter_epochs(
         places = [channels.index(name) for name in good.values() if name in channels]
         aligned[:, places] = epochs[keep][:, columns]
         if keep.any():
-            yield [trial for trial, kept in zip(inside, keep, strict=True) if kept], aligned
-    log.reasons["whose epoch crosses a gap or an end of the recording"] += outside
-
-
-def good_channels(sources: Sequence[AnyRecording]) -> list[str]:
-    """List the channels that are good in any recording, each in its first spelling."""
-    names: dict[str, str] = {}
-    for source in sources:
-        for name in source.channels:
-            if name not in source.bad_channels:
-                names.setdefault(name.casefold(), name)
-    return list(names.values())
+            yield [usable[t] for t, kept in zip(inside, keep, strict=True) if kept], aligned
+    log["left_out.gaps"] += len(usable) - placed
 
 
 def _good_rows(recording: Recording, channels: Sequence[str], reference: str) -> dict[int, str]:
     """Map the rows to read to their names: the good `channels`, and what the reference needs."""
-    spelling = {name.casefold(): name for name in channels}
+    spelling = {electrode_id(name): name for name in channels}
     sample = recording.data[:, :: max(1, recording.data.shape[1] // 1000)]
     good = {
-        row: spelling.get(name.casefold(), name)
+        row: spelling.get(electrode_id(name), name)
         for row, name in enumerate(recording.channels)
         if name not in recording.bad_channels and np.isfinite(sample[row]).any()
     }
@@ -188,10 +160,9 @@ def _good_rows(recording: Recording, channels: Sequence[str], reference: str) ->
         return {}
     if reference == AVERAGE:
         return good
-    if reference and reference.casefold() not in {name.casefold() for name in good.values()}:
+    if reference and not has_channel(good.values(), reference):
         return {}
-    needed = {*spelling, reference.casefold()}
-    return {row: name for row, name in good.items() if name.casefold() in needed}
+    return {row: name for row, name in good.items() if has_channel([*channels, reference], name)}
 
 
 def _filter_and_cut(data: Array, rate: float, onsets: Array, epoching: Epoching) -> Array:
@@ -230,15 +201,15 @@ def _rereference(epochs: Array, names: list[str], epoching: Epoching) -> Array:
     return np.asarray(epochs - epochs[:, rows].mean(axis=1, keepdims=True))
 
 
-def _screen(epochs: Array, epoching: Epoching, log: DropLog) -> NDArray[np.bool_]:
+def _screen(epochs: Array, epoching: Epoching, log: Counter[str]) -> NDArray[np.bool_]:
     """Return which epochs to keep: those without a missing value or too large an amplitude."""
     pad = epoching.pad_samples
     peak_to_peak = np.ptp(epochs[..., pad : epochs.shape[2] - pad], axis=2).max(axis=1)
     complete = np.isfinite(peak_to_peak)
-    log.reasons["with missing values"] += int((~complete).sum())
+    log["left_out.missing_values"] += int((~complete).sum())
     large = complete & (peak_to_peak > (epoching.reject or DEFAULT_THRESHOLD))
     if not epoching.reject:
-        log.large += int(large.sum())
+        log["averages.large"] += int(large.sum())
         return np.asarray(complete)
-    log.reasons[f"over {epoching.reject:g} µV"] += int(large.sum())
+    log["left_out.rejected"] += int(large.sum())
     return np.asarray(complete & ~large)

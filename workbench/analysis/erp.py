@@ -10,7 +10,6 @@ from workbench.analysis.averaging import (
     Measure,
     Subset,
     average_labels,
-    nan_mean,
     with_trials,
 )
 from workbench.analysis.epoching import Epoching, covering, reject_setting, samples_within
@@ -74,13 +73,11 @@ def compute_erps(
             epochs = epochs - epochs[..., before].mean(axis=-1, keepdims=True, dtype=float)
         return epochs[..., shown].astype(np.float32)
 
-    def summarise(by_label: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
-        return {label: (nan_mean(epochs), epochs) for label, epochs in by_label.items()}
-
-    measure = Measure(transform, summarise)
-    channels, labels, people, notes = average_labels(sources, subset, epoching, measure, progress)
+    channels, people, notes = average_labels(
+        sources, subset, epoching, Measure(transform), progress
+    )
     correction = (
         f"Baseline: {baseline[0]:.3g} to {baseline[1]:.3g} s." if baseline else "No baseline."
     )
     method = f"{epoching.describe(sources)} {correction}"
-    return Averages(times[shown], channels, labels, people, baseline, method, notes)
+    return Averages(times[shown], channels, people, baseline, method, notes)

@@ -11,24 +11,23 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.core.recording import Array, Event, Indices, find_channels
-from workbench.core.text import pluralise
+from workbench.core.recording import Array, Event, Indices, electrode_id, find_channels
 from workbench.dsp.display_filter import rereference
 from workbench.dsp.spectra import spectrum
 from workbench.study.segments import (
     AnyRecording,
     blocks,
-    count_samples,
     reference_rows,
-    trial_bounds,
 )
 from workbench.study.study import natural_key
+from workbench.trials.cutting import Cutter, marker_seconds
 
 UNLABELLED = "no label"
 _MAX_FREQUENCY = 100  # Hz
 _MAX_COLUMNS = 600
-_TOO_SHORT = "A spectrum needs a whole second without a gap or a missing value, and there is none."
+_TOO_SHORT = "A spectrum needs a whole second of clean, continuous EEG, and there is none."
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class LabelSpectra:
     channels: list[str]
     frequencies: Array
     density: Array
-    notes: list[str]
+    notes: list[Note]
 
 
 def channel_spectra(
@@ -64,7 +63,7 @@ def channel_spectra(
     """Compute a channel's spectrum and spectrogram, over `span` seconds or the whole recording."""
     rate, rows = source.sample_rate, find_channels([channel], source.channels)
     start, stop = (round(edge * rate) for edge in span or (0, source.duration))
-    start, stop = max(start, 0), min(stop, count_samples(source))
+    start, stop = max(start, 0), min(stop, source.samples)
     columns = int(np.clip((stop - start) / rate, 1, _MAX_COLUMNS))
     frequencies = _frequencies(rate)
     sums, counts = np.zeros((columns, len(frequencies))), np.zeros(columns)
@@ -94,63 +93,53 @@ def label_spectra(
     counts: Counter[tuple[str, str]] = Counter()
     trials: Counter[str] = Counter()
     names: dict[str, str] = {}
-    unusable = unreferenced = markers = 0
+    log, marker = Counter[str](), marker_seconds(sources)
     for done, source in enumerate(sources):
         try:
             reference_rows(source, reference)
         except WorkbenchError:
-            unreferenced += 1
+            log["left_out.no_reference"] += 1
             continue
         rows = [row for row, name in enumerate(source.channels) if name not in source.bad_channels]
         good = [source.channels[row] for row in rows]
-        good = [names.setdefault(name.casefold(), name) for name in good]
+        good = [names.setdefault(electrode_id(name), name) for name in good]
         source_freqs = _frequencies(source.sample_rate)
-        events = source.events if labelled else [Event(0, source.duration, UNLABELLED)]
+        cutter = Cutter(source, log)
+        events = cutter.trials() if labelled else [Event(0, source.duration, UNLABELLED)]
         for number, trial in enumerate(events if rows else []):
-            if trial.rejected or trial.is_note:
-                continue
             first, last = ((done + n / len(events)) / len(sources) for n in (number, number + 1))
             step = sub_progress(progress, first, last)
-            means = _trial_spectrum(source, trial, rows, reference, step)
+            means = _spectrum(cutter, *cutter.bounds(trial, marker=marker), rows, reference, step)
             usable = np.flatnonzero(np.isfinite(means[:, 0]))
             for row in usable:
                 sums[trial.label, good[row]] += np.interp(frequencies, source_freqs, means[row])
                 counts[trial.label, good[row]] += 1
             trials[trial.label] += bool(len(usable))
-            unusable += not len(usable)
-            markers += not trial.duration
+            log["left_out.no_whole_second"] += not len(usable)
+            log["averages.markers"] += not trial.duration
     if not sums:
         nothing = "Every trial is rejected, or every channel is bad. Accept some to see spectra."
-        raise WorkbenchError(_TOO_SHORT if unusable else nothing)
+        raise WorkbenchError(_TOO_SHORT if log["left_out.no_whole_second"] else nothing)
     labels, channels = sorted(+trials, key=natural_key), list(names.values())
     keys = [[(label, name) for name in channels] for label in labels]
     density = _mean_or_nan(
         np.array([[sums[key] for key in row] for row in keys]),
         np.array([[[counts[key]] for key in row] for row in keys]),
     )
-    notes = [
-        text.format(pluralise(count, noun))
-        for count, noun, text in (
-            (unusable, "trial", "Left out: {} without a whole second of continuous EEG."),
-            (unreferenced, "recording", "Left out: {} without the reference channel."),
-            (markers, "marker", "For {}, the second that follows is used."),
-        )
-        if count
-    ]
+    notes = [note(code, n=count, seconds=marker) for code, count in (+log).items()]
     n_trials = [trials[label] for label in labels]
     return LabelSpectra(labels, n_trials, channels, frequencies, density, notes)
 
 
-def _trial_spectrum(
-    source: AnyRecording, trial: Event, rows: list[int], reference: str, progress: Progress
+def _spectrum(
+    cutter: Cutter, start: int, stop: int, rows: list[int], reference: str, progress: Progress
 ) -> Array:
-    start, stop = trial_bounds(source, trial)
-    sums = np.zeros((len(rows), len(_frequencies(source.sample_rate))))
-    counts = np.zeros((len(rows), 1))
-    for centres, density in _segments(source, start, stop, rows, reference):
-        progress((centres[0] - start) / (stop - start), "Computing spectra")
-        sums += np.nansum(density, axis=1)
-        counts += np.isfinite(density[:, :, :1]).sum(axis=1)
+    sums, counts = np.zeros((len(rows), len(_frequencies(cutter.rate)))), np.zeros((len(rows), 1))
+    for part in cutter.clean_parts(start, stop):
+        for centres, density in _segments(cutter.source, *part, rows, reference):
+            progress((centres[0] - start) / (stop - start), "Computing spectra")
+            sums += np.nansum(density, axis=1)
+            counts += np.isfinite(density[:, :, :1]).sum(axis=1)
     return _mean_or_nan(sums, counts)
 
 

@@ -11,7 +11,6 @@ from workbench.analysis.averaging import (
     Averages,
     Measure,
     Subset,
-    accepted_trials,
     average_labels,
     chosen_channels,
     nan_mean,
@@ -24,6 +23,7 @@ from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array
 from workbench.core.settings import setting
 from workbench.study.segments import AnyRecording
+from workbench.trials.cutting import Cutter, marker_seconds
 
 _FREQUENCY_STEP = 2.0  # Hz; also each wavelet's standard deviation in frequency
 _TIME_STEP = 0.05  # s
@@ -116,16 +116,12 @@ def compute_tfrs(
         power[power.mean(axis=(2, 3)) < _MIN_POWER] = np.nan
         return np.maximum(power, _MIN_POWER)
 
-    def summarise(by_label: dict[str, Array]) -> dict[str, tuple[Array, Array]]:
-        baselines = np.concatenate([power[..., before] for power in by_label.values()])
-        baseline = nan_mean(baselines).mean(axis=-1, keepdims=True)
-        return {
-            label: (100 * (nan_mean(power[..., shown]) / baseline - 1), np.log(power[..., shown]))
-            for label, power in by_label.items()
-        }
+    def percent_change(power: Array) -> Array:
+        baseline = nan_mean(power[..., before]).mean(axis=-1, keepdims=True)
+        return np.asarray(100 * (power[..., shown] / baseline - 1), np.float32)
 
-    measure = Measure(transform, summarise)
-    channels, labels, people, notes = average_labels(sources, subset, epoching, measure, progress)
+    measure = Measure(transform, percent_change)
+    channels, people, notes = average_labels(sources, subset, epoching, measure, progress)
     steps = [
         epoching.describe(sources),
         "Surface Laplacian." if laplacian else "",
@@ -133,9 +129,7 @@ def compute_tfrs(
         f"Baseline: {settings.baseline[0]:g} to {settings.baseline[1]:g} s, of all labels.",
     ]
     method = " ".join(filter(None, steps))
-    return Averages(
-        times[shown], channels, labels, people, settings.baseline, method, notes, frequencies
-    )
+    return Averages(times[shown], channels, people, settings.baseline, method, notes, frequencies)
 
 
 def _surface_laplacian(epochs: Array, channels: list[str]) -> Array:
@@ -161,10 +155,7 @@ def _laplacian_weights(channels: tuple[str, ...]) -> Array:
 
 
 def _trial_length(sources: Sequence[AnyRecording], subset: Subset) -> float:
-    """Return a usual trial's seconds, from 1 to 4. A marker's trial lasts until the next."""
-    lengths: list[float] = []
-    for source in sources:
-        trials = sorted(accepted_trials(source, subset.labels), key=lambda trial: trial.onset)
-        intervals = np.diff([trial.onset for trial in trials], append=source.duration)
-        lengths += [trial.duration or gap for trial, gap in zip(trials, intervals, strict=True)]
-    return float(np.clip(round(np.median(lengths), 1), 1, 4))
+    """Return a usual trial's seconds, from 1 to 4."""
+    trials = [trial for source in sources for trial in Cutter(source).trials(subset.labels)]
+    marker = marker_seconds(sources)
+    return float(np.clip(round(np.median([trial.duration or marker for trial in trials]), 1), 1, 4))

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from workbench.analysis.averaging import Averages, Subset, label_names
-from workbench.analysis.clusters import cluster_test
-from workbench.analysis.contrast import contrast_labels, default_pair
+from workbench.analysis.contrast import cluster_test, contrast_labels, default_pair
 from workbench.cli.common import (
     add_read_flags,
     parse_names,
@@ -112,7 +111,7 @@ def run_averages(
     written = outputs.write(view)
     if study and args.add_to_report:
         written.append(str(add_to_report(view, study)))
-    warn([*notes, *averages.notes])
+    warn([*notes, *view.notes()])
     if args.json:
         print_json(average_document(view))
         return

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Recording
 from workbench.core.settings import settings_of, with_values
@@ -38,7 +39,7 @@ def print_json(document: dict[str, Any]) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
 
 
-def warn(lines: Iterable[str]) -> None:
+def warn(lines: Iterable[Note | str]) -> None:
     """Print lines on standard error."""
     for line in lines:
         print(line, file=sys.stderr)

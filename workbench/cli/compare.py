@@ -3,17 +3,16 @@
 import argparse
 from dataclasses import replace
 
-from workbench.cli import choices
+from workbench.cli import analyses, choices
 from workbench.cli.common import progress_bar
-from workbench.cli.results import add_outputs, comparison_outputs, show_comparison
 from workbench.core.documents import built_in
-from workbench.learning.evaluation.comparing.designs import (
+from workbench.learning.analyses.running import run_comparison
+from workbench.learning.evaluation.comparing.grid import (
     DEFAULT_RECIPES,
-    Design,
+    Grid,
     anchored,
     load_table,
 )
-from workbench.learning.evaluation.comparing.saved_comparisons import run_comparison
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.study.study import Study
@@ -31,20 +30,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     tables = f"a ready-made comparison: {', '.join(built_in('comparison'))}"
     parser.add_argument("--table", metavar="NAME|FILE", help=tables)
     parser.add_argument("--no-checks", action="store_true", help="skip the confound checks")
-    add_outputs(parser)
+    analyses.add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    study, design = Study(args.study), load_table(args.table) if args.table else Design()
+    study, grid = Study(args.study), load_table(args.table) if args.table else Grid()
     windows = {f"windows.{name}": value for name, value in choices.window_overrides(args).items()}
-    design = replace(
-        design,
-        recipes=tuple(map(anchored, args.recipe)) or design.recipes,
-        classifiers=tuple(args.classifier) or design.classifiers,
-        splits=tuple(args.split) or design.splits,
+    grid = replace(
+        grid,
+        recipes=tuple(map(anchored, args.recipe)) or grid.recipes,
+        classifiers=tuple(args.classifier) or grid.classifiers,
+        splits=tuple(args.split) or grid.splits,
         changes=windows | dict(choices.setting_overrides(args)),
     )
-    outputs = comparison_outputs(args)
+    outputs, naming = analyses.comparison_outputs(args), analyses.naming(args)
     with progress_bar() as progress:
-        saved = run_comparison(study, design, choices.selection(args), progress, not args.no_checks)
-    show_comparison(saved, outputs, args.json)
+        saved = run_comparison(
+            study, grid, choices.selection(args), progress, not args.no_checks, **naming
+        )
+    analyses.save_outputs(saved, study, outputs)
+    analyses.show(saved, study, args.json)

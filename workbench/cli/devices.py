@@ -14,7 +14,7 @@ from workbench.devices.impedance import describe
 from workbench.devices.lsl_streams import find_streams
 from workbench.devices.ports import serial_ports
 from workbench.devices.registry import VERIFICATION, devices, make_source
-from workbench.sound.output import output_devices, why_no_audio
+from workbench.sound.speaker import output_devices, why_no_audio
 
 Section = tuple[dict[str, Any], list[str]]
 

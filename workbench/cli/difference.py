@@ -10,13 +10,13 @@ from typing import Any
 from workbench.cli.common import parse_names, print_json, progress_bar, warn
 from workbench.cli.outputs import output_file
 from workbench.core.settings import values_of
-from workbench.sound.blind_test import TrialExcerpt
 from workbench.sound.difference import Proposal, propose
 from workbench.sound.output import Output
 from workbench.sound.presets import preset_path, save_preset
 from workbench.sound.track import Track
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
+from workbench.trials.cutting import Epoch
 
 _PLAY_SECONDS = 5.0
 
@@ -58,13 +58,16 @@ def _document(proposal: Proposal) -> dict[str, Any]:
         "mapping": proposal.mapping,
         "higher": proposal.higher,
         "effect_size": proposal.effect_size,
+        "unit": proposal.unit,
+        "p_value": proposal.p_value,
+        **proposal.verdict.to_json(),
         "preset": values_of(proposal.preset),
         "selection": _listed(proposal.selection),
         "held_out": _listed(chain.from_iterable(proposal.held_out.values())),
     }
 
 
-def _listed(trials: Iterable[TrialExcerpt]) -> list[dict[str, Any]]:
+def _listed(trials: Iterable[Epoch]) -> list[dict[str, Any]]:
     return [
         {
             "recording": trial.source.name,

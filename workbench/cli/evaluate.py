@@ -3,11 +3,10 @@
 import argparse
 from pathlib import Path
 
-from workbench.cli import choices
+from workbench.cli import analyses, choices
 from workbench.cli.common import progress_bar
 from workbench.cli.outputs import output_file
-from workbench.cli.results import add_follow_ups, follow_up, plots_folder, show
-from workbench.learning.evaluation.saved_results import check_and_save, evaluate_and_save
+from workbench.learning.analyses.running import ResultRun
 from workbench.reports.report import check_report_suffix, save_figures, save_report
 from workbench.reports.summary import as_text
 from workbench.study.study import Study
@@ -20,28 +19,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-checks", action="store_true", help=hint)
     hint = "repeat a search (the recipe auto) under every split, not only the chosen one"
     parser.add_argument("--every-split", action="store_true", help=hint)
-    add_follow_ups(parser)
+    analyses.add_follow_ups(parser)
+    analyses.add_naming(parser)
     hint = "also write the report, as .html or .pdf"
     parser.add_argument("--report", type=Path, metavar="OUT", help=hint)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
 def run(args: argparse.Namespace) -> None:
-    plots, report = plots_folder(args), args.report and output_file(args, args.report)
+    plots, report = analyses.plots_folder(args), args.report and output_file(args, args.report)
     if report:
         check_report_suffix(report)
     study, recipe = Study(args.study), choices.chosen_recipe(args)
+    selection, naming = choices.selection(args), analyses.naming(args)
     with progress_bar() as progress:
-        saved = evaluate_and_save(study, recipe, choices.selection(args), args.split, progress)
+        scored = ResultRun.start(study, recipe, selection, args.split, progress, **naming)
     if not args.json:
-        print(as_text(saved.result), end="\n\n", flush=True)
+        print(as_text(scored.saved.findings), end="\n\n", flush=True)
     if not args.no_checks:
         with progress_bar() as progress:
-            saved = check_and_save(study, saved, progress, args.every_split)
-    saved = follow_up(study, saved, args)
-    show(saved, args.json, score_shown=True)
+            scored.add("checks", progress, args.every_split)
+    saved = analyses.run_follow_ups(scored, args)
+    analyses.show(saved, study, args.json, score_shown=True)
     if plots:
-        save_figures(saved.result, plots, study)
+        save_figures(saved, plots, study)
     if report:
         with progress_bar() as progress:
             save_report(saved, report, study, checks=False, progress=progress)

@@ -9,10 +9,9 @@ from workbench.cli.outputs import output_file, output_folder
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFolder
 from workbench.core.text import pluralise
-from workbench.learning.dataset.epochs import with_marker_span
+from workbench.learning.analyses.coding import coded_table
 from workbench.learning.dataset.exploration import CAUTION, explore
 from workbench.learning.dataset.table import FeatureTable, build_table
-from workbench.learning.evaluation.coding import coded_table
 from workbench.learning.evaluation.dry_run import count_transformer_inputs
 from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing
@@ -32,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     study, recipe = Study(args.study), choices.chosen_recipe(args)
-    recipe = with_marker_span(recipe, study.recordings())
     if not (args.output or args.plots):
         raise WorkbenchError("Say what to write: -o OUT.csv, --plots FOLDER, or both.")
     output = args.output and output_file(args, args.output)

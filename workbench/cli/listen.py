@@ -9,12 +9,13 @@ from pathlib import Path
 from workbench.cli.common import parse_names, progress_bar, warn
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.text import join_names, pluralise
-from workbench.sound.blind_test import ROUNDS, SECONDS, BlindTest, TrialExcerpt
+from workbench.sound.blind_test import ROUNDS, SECONDS, BlindTest
 from workbench.sound.difference import propose
 from workbench.sound.output import Output
 from workbench.sound.presets import DEFAULT, load_preset
 from workbench.sound.track import Track
 from workbench.study.study import Study
+from workbench.trials.cutting import Epoch
 
 # The default of the window's volume slider.
 _VOLUME = 0.7
@@ -49,7 +50,7 @@ def run(args: argparse.Namespace) -> None:
         output.volume = _VOLUME
         warn(filter(None, [output.notice, *test.notes]))
 
-        def play(excerpt: TrialExcerpt) -> None:
+        def play(excerpt: Epoch) -> None:
             if output.error:
                 raise WorkbenchError(output.error)
             data, rate = excerpt.read(test.channels), excerpt.source.sample_rate
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
     print(f"\n{score}. {meaning}")
 
 
-def _run_rounds(test: BlindTest, play: Callable[[TrialExcerpt], None]) -> None:
+def _run_rounds(test: BlindTest, play: Callable[[Epoch], None]) -> None:
     keys = dict(zip("12", test.labels, strict=True))
     menu = ", ".join(f"{key} = {label}" for key, label in keys.items())
     examples = {key: cycle(test.examples[label]) for key, label in keys.items()}

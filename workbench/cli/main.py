@@ -48,7 +48,7 @@ COMMANDS = {
     "adapt": ("adapt", "adapt a saved model to a new person, from a few of their trials"),
     "predict": ("predict", "apply a saved model to a file"),
     "report": ("report", "write a result as an HTML or PDF report"),
-    "results": ("results", "list or show the results saved in a study"),
+    "results": ("results", "list, show or update the analyses saved in a study"),
     "shortcut": ("shortcut", "add the program to the applications menu, or remove it"),
 }
 _KEEP_AWAKE_AFTER = 10.0  # a command that lasts longer keeps the computer awake

@@ -9,11 +9,12 @@ from workbench.cli.common import parse_names, print_json, progress_bar, warn
 from workbench.core.errors import WorkbenchError
 from workbench.core.folders import is_study
 from workbench.core.text import pluralise
-from workbench.study import artefacts, marks
+from workbench.study import marks
 from workbench.study.managing import store_marks
 from workbench.study.opening import is_stored, open_stored
 from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import Study
+from workbench.trials import artefacts
 
 _TRIAL_EDITS = ("add", "move", "relabel", "reject", "accept", "delete")
 

@@ -12,6 +12,7 @@ from workbench.cli.common import print_json, warn
 from workbench.cli.outputs import output_file
 from workbench.core.documents import built_in, custom_folder
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import sentences
 from workbench.learning.evaluation.dry_run import dry_run
 from workbench.learning.recipe.library import known_recipes
 from workbench.learning.recipe.recipe import save_recipe
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
         if expected.problem:
             raise WorkbenchError(expected.problem)
         warn(expected.notes)
-        document["forecast"] = asdict(expected)
+        document["forecast"] = asdict(expected) | {"notes": sentences(expected.notes)}
         # Print it as a comment, so that the output is still valid TOML.
         lines.append(expected.summary() if args.output else f"\n# {expected.summary()}")
     if output:

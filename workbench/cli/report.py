@@ -6,18 +6,8 @@ from pathlib import Path
 from workbench.cli.common import progress_bar, warn
 from workbench.cli.outputs import output_file
 from workbench.core.errors import WorkbenchError
-from workbench.learning.evaluation.comparing.saved_comparisons import (
-    holds_comparison,
-    open_comparison,
-)
-from workbench.learning.evaluation.freshness import OUT_OF_DATE
-from workbench.learning.evaluation.saved_results import open_result, stored_paths
-from workbench.reports.report import (
-    check_report_suffix,
-    save_comparison_report,
-    save_report,
-    study_of,
-)
+from workbench.learning.analyses.store import open_analysis, out_of_date, stored_paths
+from workbench.reports.report import check_report_suffix, save_report, study_of
 from workbench.study.study import Study
 
 
@@ -34,15 +24,9 @@ def run(args: argparse.Namespace) -> None:
     output = output_file(args, args.output)
     check_report_suffix(output)
     path = _newest(Study(args.path)) if args.path.is_dir() else args.path
-    study = study_of(path)
-    if holds_comparison(path):
-        with progress_bar() as progress:
-            save_comparison_report(open_comparison(path), output, study, progress)
-        print(f"Wrote {args.output}, the report of {path.name}.")
-        return
-    saved = open_result(path)
-    if study and saved.is_out_of_date(study.recordings()):
-        warn([OUT_OF_DATE])
+    study, saved = study_of(path), open_analysis(path)
+    if study and (changes := saved.changes(study.recordings())):
+        warn([out_of_date(changes)])
     with progress_bar() as progress:
         _, reason = save_report(saved, output, study, not args.no_checks, progress)
     if reason:
@@ -51,6 +35,6 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _newest(study: Study) -> Path:
-    if paths := stored_paths(study):
+    if paths := stored_paths(study, "results"):
         return paths[0]
     raise WorkbenchError("The study has no results yet. Run 'eeg-workbench evaluate' first.")

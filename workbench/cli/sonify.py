@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ from workbench.cli.common import (
 from workbench.cli.osc_console import add_osc_argument, open_osc
 from workbench.cli.outputs import output_file
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import counted
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array, Event, Recording, find_channels
 from workbench.core.settings import with_values
@@ -31,10 +33,11 @@ from workbench.sound.osc_output import OscSignal
 from workbench.sound.output import Output
 from workbench.sound.presets import Preset, load_preset, preset_path, save_preset
 from workbench.sound.track import Track
-from workbench.sound.trials import crop, list_trials, save_trials, trial_times
+from workbench.sound.trials import epochs_to_hear, list_trials, save_trials
 from workbench.study.cleaned import require_cleaned
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
+from workbench.trials.cutting import Cutter, Epoch, marker_seconds
 
 T = TypeVar("T")
 
@@ -108,34 +111,40 @@ def _chosen(recordings: list[StoredRecording], args: argparse.Namespace) -> list
 
 
 def _segments(args: argparse.Namespace) -> Iterable[_SoundSegment]:
+    log = Counter[str]()
     if args.file.is_dir():
-        trials = list_trials(_chosen(Study(args.file).recordings(), args))
-        if args.trial is not None:
-            trials = [_nth(trials, args.trial)]
-        elif args.span is None:
-            trials = [trial for trial in trials if trial.event.duration]
-        if not trials:
-            raise WorkbenchError("The study has no trials with a length. Give one recording.")
-        return (_segment(trial.recording.load(), trial.event, args) for trial in trials)
-    with progress_bar() as progress:
-        recording = read_signal(args.file, args, progress)
-    warn(recording.warnings)
-    events = [event for event in recording.events if not event.rejected and not event.is_note]
-    return [_segment(recording, None if args.trial is None else _nth(events, args.trial), args)]
+        recordings = _chosen(Study(args.file).recordings(), args)
+        epochs = [trial.epoch for trial in list_trials(recordings, args.span, log)]
+    else:
+        with progress_bar() as progress:
+            recording = read_signal(args.file, args, progress)
+        warn(recording.warnings)
+        if args.trial is None:
+            whole = Cutter(recording).bounds(Event(0, recording.duration, ""), args.span)
+            return [_segment(Epoch(recording, "", *whole), args)]
+        epochs = epochs_to_hear(Cutter(recording), args.span, marker_seconds([recording]))
+    if args.trial is not None:
+        return [_segment(_nth(epochs, args.trial), args)]
+    if not epochs:
+        raise WorkbenchError("The study has no trials. Give one recording.")
+    warn(counted(log))
+    return (_segment(epoch, args) for epoch in epochs if epoch.seconds)
 
 
-def _segment(recording: Recording, trial: Event | None, args: argparse.Namespace) -> _SoundSegment:
-    rows = list(dict.fromkeys(find_channels(args.channel, recording.channels))) or [0]
-    channels = [recording.channels[row] for row in rows]
-    start, end = trial_times(trial or Event(0, recording.duration, ""), args.span)
-    data = crop(recording.data, recording.sample_rate, start, end)
-    if not data.size:
+def _segment(epoch: Epoch, args: argparse.Namespace) -> _SoundSegment:
+    source = epoch.source
+    rows = list(dict.fromkeys(find_channels(args.channel, source.channels))) or [0]
+    channels = [source.channels[row] for row in rows]
+    if not epoch.seconds:
         raise WorkbenchError(
-            f"There are no samples from {start:g} to {end:g} s of the {recording.duration:g} s "
-            "recorded. Choose a stretch with --span."
+            f"There are no samples to hear in that part of the {source.duration:g} s recorded. "
+            "Choose another stretch with --span."
         )
-    description = join_names(channels) + (f" during '{trial.label}'" if trial else "")
-    return _SoundSegment(data, recording.sample_rate, rows, channels, description)
+    data = (source if isinstance(source, Recording) else source.load()).data
+    description = join_names(channels) + (f" during '{epoch.label}'" if epoch.label else "")
+    return _SoundSegment(
+        data[:, epoch.start : epoch.stop], source.sample_rate, rows, channels, description
+    )
 
 
 def _save(segment: _SoundSegment, preset: Preset, output: OutputFile) -> None:

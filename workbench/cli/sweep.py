@@ -2,10 +2,9 @@
 
 import argparse
 
-from workbench.cli import choices
+from workbench.cli import analyses, choices
 from workbench.cli.common import progress_bar
-from workbench.cli.results import add_outputs, comparison_outputs, show_comparison
-from workbench.learning.evaluation.comparing.saved_comparisons import run_sweep
+from workbench.learning.analyses.running import run_sweep
 from workbench.learning.evaluation.comparing.sweep import Sweep
 from workbench.study.study import Study
 
@@ -17,13 +16,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--parameter", required=True, metavar="PART.SETTING", help="such as windows.length")
     add("--values", required=True, metavar="A,B,C", help="a pair or a list goes in [brackets]")
     parser.add_argument("--no-checks", action="store_true", help="skip the confound checks")
-    add_outputs(parser)
+    analyses.add_outputs(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     study = Study(args.study)
     sweep = Sweep(choices.chosen_recipe(args), args.parameter, args.values, args.split)
-    outputs = comparison_outputs(args)
+    outputs, naming = analyses.comparison_outputs(args), analyses.naming(args)
     with progress_bar() as progress:
-        saved = run_sweep(study, sweep, choices.selection(args), progress, not args.no_checks)
-    show_comparison(saved, outputs, args.json)
+        saved = run_sweep(
+            study, sweep, choices.selection(args), progress, not args.no_checks, **naming
+        )
+    analyses.save_outputs(saved, study, outputs)
+    analyses.show(saved, study, args.json)

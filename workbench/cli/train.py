@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from workbench.cli import choices
+from workbench.cli import analyses, choices
 from workbench.cli.common import print_json, progress_bar
 from workbench.cli.outputs import output_file
 from workbench.core.outputs import OutputFile
+from workbench.learning.analyses.running import train_and_save
 from workbench.learning.inference.model import Model
-from workbench.learning.inference.model_file import ENDING, save_model
-from workbench.learning.inference.training import train_model
+from workbench.learning.inference.model_file import ENDING
 from workbench.reports.prediction_text import model_json, model_text
 from workbench.study.study import Study
 
@@ -26,6 +26,7 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="MODEL", help=hint)
     parser.add_argument("--no-checks", action="store_true", help="skip the confound checks")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    analyses.add_naming(parser)
 
 
 def run(args: argparse.Namespace) -> None:
@@ -33,13 +34,14 @@ def run(args: argparse.Namespace) -> None:
     output = output_file(args, args.output)
     with progress_bar() as progress:
         selection, checks = choices.selection(args), not args.no_checks
-        model = train_model(study, recipe, selection, args.split, progress, checks=checks)
-    save_and_describe(model, output, args.json)
+        model, _ = train_and_save(
+            study, recipe, selection, args.split, output, progress, checks, **analyses.naming(args)
+        )
+    describe(model, output, args.json)
 
 
-def save_and_describe(model: Model, output: OutputFile, as_json: bool) -> None:
-    """Write the model, and print what it is."""
-    save_model(model, output)
+def describe(model: Model, output: OutputFile, as_json: bool) -> None:
+    """Print what a model is, and where it was saved."""
     if as_json:
         print_json({"path": str(output.path), **model_json(model)})
     else:

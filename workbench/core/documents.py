@@ -3,8 +3,8 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import fields
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -91,13 +91,6 @@ def read_toml(path: Path) -> dict[str, Any]:
     return document
 
 
-def check_format(document: Mapping[str, Any], newest: int, what: str) -> int:
-    """Return a stored document's format version, refusing one from a later release."""
-    version = document.get("format", 1)
-    if type(version) is not int or version < 1:
-        raise WorkbenchError(f"{what} has the format {version!r}, which is not a version number.")
-    if version > newest:
-        raise WorkbenchError(
-            f"{what} was made by a newer EEG Workbench (format {version}). Upgrade to open it."
-        )
-    return version
+def fields_of(record: Any) -> dict[str, Any]:
+    """Return a dataclass's fields by name. Unlike `asdict`, it leaves their values as they are."""
+    return {item.name: getattr(record, item.name) for item in fields(record)}

@@ -6,12 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from workbench.core.recording import Array
+from workbench.core.recording import RENAMED_ELECTRODES, Array
 
 # From front to back: the row's prefix near the midline, and at the temples.
 _ROWS = {"AF": "AF", "F": "F", "FC": "FT", "C": "T", "CP": "TP", "P": "P", "PO": "PO"}
-_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "A1": "T9", "A2": "T10"}
-_OLD_NAMES |= {"M1": "TP9", "M2": "TP10"}
+_OLD_NAMES = RENAMED_ELECTRODES | {"A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10"}
 _STEP = np.pi / 10
 _PREFIX = re.compile(r"^(?:(?:EEG|RAW)[\s._:-]*)+", re.I)
 _SUFFIX = re.compile(r"[\s_-]+(?:REF|LE|AVG|AV|CAR)$", re.I)

@@ -1,10 +1,13 @@
 """Failures that are explained to the user in one line, with no traceback."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from workbench.core.notes import Note, note
 
 
 class WorkbenchError(Exception):
-    """Something the user can act on. The message says what happened and what to do next."""
+    """Something the user can act on. Its text or `Note` says what happened and what to do next."""
 
 
 class CancelledError(WorkbenchError):
@@ -38,3 +41,20 @@ def explain(error: BaseException) -> str:
     else:
         text = f"Unexpected {type(error).__name__}: {error}"
     return " ".join(text.split())
+
+
+def error_note(error: BaseException) -> Note:
+    """Return the cause of any failure as a note, to be stored."""
+    own = error.args[0] if error.args else None
+    return own if isinstance(own, Note) else note("plain.text", text=explain(error))
+
+
+@contextmanager
+def unless_refused() -> Iterator[None]:
+    """Pass over what the data doesn't allow, but not over the user's wish to cancel."""
+    try:
+        yield
+    except CancelledError:
+        raise
+    except WorkbenchError:
+        pass

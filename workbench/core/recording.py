@@ -1,6 +1,6 @@
 """A recording in memory: EEG samples, events and gaps."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeAlias
@@ -12,6 +12,8 @@ from workbench.core.errors import WorkbenchError
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Indices: TypeAlias = NDArray[np.integer[Any]]
+RENAMED_ELECTRODES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+"""The places of the 10-20 system that the 10-10 system gave new names."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Gap:
-    """`duration` seconds are missing just before the stored sample at `onset` seconds."""
+    """`duration` seconds are missing just before the stored sample at `onset` seconds.
+
+    A duration of 0 is a join: the two sides don't follow each other, and the time is unknown.
+    """
 
     onset: float
     duration: float
@@ -72,14 +77,33 @@ class Recording:
         """Seconds of stored samples, gaps not counted."""
         return float(self.data.shape[1] / self.sample_rate)
 
+    @property
+    def samples(self) -> int:
+        """How many samples each channel has."""
+        return int(self.data.shape[1])
+
+    @property
+    def trials(self) -> list[Event]:
+        """The events that are neither rejected nor notes."""
+        return [event for event in self.events if not event.rejected and not event.is_note]
+
+
+def electrode_id(name: str) -> str:
+    """Return what a channel is matched by: T3 is T7, and letter case doesn't count."""
+    return RENAMED_ELECTRODES.get(name.upper(), name).casefold()
+
+
+def has_channel(available: Iterable[str], name: str) -> bool:
+    """Tell whether a channel is among these, under any of its names."""
+    return electrode_id(name) in map(electrode_id, available)
+
 
 def find_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
-    """Return the rows of the wanted channels, whatever their letter case."""
-    rows = {name.casefold(): row for row, name in enumerate(available)}
-    rows |= {name: row for row, name in enumerate(available)}
-    missing = [name for name in wanted if name not in rows and name.casefold() not in rows]
-    if missing:
+    """Return the rows of the wanted channels. An exact name comes before another for the same."""
+    rows = {electrode_id(name): row for row, name in enumerate(available)}
+    exact = {name: row for row, name in enumerate(available)}
+    if missing := [name for name in wanted if electrode_id(name) not in rows]:
         raise WorkbenchError(
             f"There is no channel {', '.join(missing)}. The channels are {', '.join(available)}."
         )
-    return [rows[name] if name in rows else rows[name.casefold()] for name in wanted]
+    return [exact.get(name, rows[electrode_id(name)]) for name in wanted]

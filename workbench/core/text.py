@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+_SURNAMES = ("Fisher", "Higuchi", "Hjorth", "Petrosian", "Shannon", "Welch")
+
 
 def pluralise(number: int, noun: str, rest: str = "") -> str:
     """Return "1 trial" or "1,200 trials", followed by `rest`."""
@@ -24,3 +26,9 @@ def format_duration(seconds: float) -> str:
     minutes, rest = divmod(round(seconds), 60)
     hours, minutes = divmod(minutes, 60)
     return f"{hours}:{minutes:02}:{rest:02}" if hours else f"{minutes}:{rest:02}"
+
+
+def lower_first(title: str) -> str:
+    """Lower-case a title's first letter, unless it starts with a surname or an abbreviation."""
+    keep = title.startswith(_SURNAMES) or not title[1:2].islower()
+    return title if keep else title[0].lower() + title[1:]

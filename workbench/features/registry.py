@@ -1,6 +1,6 @@
 """Every feature by name, and `extract`, which computes any of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
@@ -357,7 +357,9 @@ def extract(
 
 
 def _unique_names(names: Sequence[str], kind: str) -> list[str]:
-    listed = [names] if isinstance(names, str) else list(names)
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    if not all(isinstance(name, str) for name in listed):
+        raise WorkbenchError(f"Give each {kind} by its name, not {names!r}.")
     if not listed:
         raise WorkbenchError(f"Give at least one {kind}.")
     for name, same in groupby(sorted(listed)):

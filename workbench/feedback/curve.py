@@ -10,17 +10,16 @@ from statistics import fmean, median
 from typing import Any
 
 from workbench.acquisition.status import Status
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.files import read_bytes
 from workbench.core.progress import Progress, no_progress
 from workbench.feedback.settings import PROTOCOL
 from workbench.formats.tsv import MISSING, read_tsv
 from workbench.learning.inference.live.log import LogFiles
+from workbench.migrations import FORMATS, upgrade
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
-FORMAT = 1
 SKIPPED = "skipped"
 _SUFFIX = "feedback"
 _NUMBERS = ("value", "shown", "threshold")
@@ -124,7 +123,7 @@ class CurveWriter:
     """Appends to a run's curve as it grows, and follows the run if it moves to another study."""
 
     def __init__(self, about: Mapping[str, Any]) -> None:
-        self._about = {"format": FORMAT, **about}
+        self._about = {"format": FORMATS["feedback curve"], **about}
         self._lines = ["\t".join(field.name for field in fields(FeedbackPoint)) + "\n"]
         self._recording: Path | None = None
         self.files: LogFiles | None = None
@@ -156,7 +155,7 @@ def read_curve(path: Path) -> Curve:
     """Read a `_feedback.tsv` with its JSON file. A last line that a crash cut off is left out."""
     try:
         about = json.loads(read_bytes(path.with_suffix(".json")))
-        check_format(about, FORMAT, path.name)
+        about = upgrade("feedback curve", about, path.name)
         rows = read_tsv(path)
         if rows and not read_bytes(path).endswith(b"\n"):
             rows.pop()

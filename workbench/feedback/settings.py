@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.acquisition.protocol import Label, Phase, Protocol
-from workbench.core.documents import check_format, list_documents, locate, read_toml
+from workbench.core.documents import list_documents, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.settings import setting, with_values
+from workbench.migrations import upgrade
 
-FORMAT = 1
 DEFAULT = "alpha"
 PROTOCOL = "neurofeedback"
 DISCLAIMER = "This is for teaching and research. It is not a treatment or a diagnosis."
@@ -141,7 +141,7 @@ def load_feedback_preset(name: str | Path) -> FeedbackSettings:
     """Read the preset of this name or at this path."""
     path = locate(_KIND, name)
     document = read_toml(path)
-    check_format(document, FORMAT, path.name)
+    document = upgrade("feedback preset", document, path.name)
     values = {key: value for key, value in document.items() if key not in ("format", "title")}
     try:
         return with_values(FeedbackSettings(), values)

@@ -22,8 +22,10 @@ from workbench.formats.tsv import (
 )
 
 GAP_LABEL = "BAD_gap"
+MNE_MARK = re.compile(r"BAD[_ ].*|(?i:bad_.*|(bad|edge) boundary)")
+"""An annotation that marks a bad stretch or a join, and is no trial."""
+MNE_JOIN = re.compile(r"(bad|edge) boundary", re.I)
 _RATING = "rating_"
-_MNE_BAD_SEGMENT = re.compile(r"BAD[_ ].*|EDGE boundary")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _SCALES = ("valence", "arousal", "dominance", "liking")
 _LABEL_COLUMNS = ("trial_type", "event_type", "value", "stim_type", "type")
@@ -181,7 +183,7 @@ class _EventReader:
             status = _STATUSES.get(keyword(status), "")
             if self._own and not status:
                 raise self._refusal(row, "status", "good, bad or note")
-        is_note = status == "note" or (status is None and bool(_MNE_BAD_SEGMENT.fullmatch(label)))
+        is_note = status == "note" or (status is None and bool(MNE_MARK.fullmatch(label)))
         stimulus = cells.get("stimulus") or cells.get("stim_file", "")
         return Event(onset, duration, label, ratings, status == "bad", is_note, stimulus)
 

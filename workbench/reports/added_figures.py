@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_write, read_bytes, remove, write_text
+from workbench.migrations import FORMATS, upgrade
 from workbench.study.study import Study
 
-FORMAT = 1
 _PNG_END = b"IEND\xaeB`\x82"
 
 
@@ -42,7 +41,12 @@ def add_figure(study: Study, title: str, caption: str, png: bytes) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as partial:
         partial.write_bytes(png)
-    document = {"format": FORMAT, "title": title, "caption": caption, "added": str(date.today())}
+    document = {
+        "format": FORMATS["figure"],
+        "title": title,
+        "caption": caption,
+        "added": str(date.today()),
+    }
     write_text(path.with_suffix(".json"), json.dumps(document, indent=2) + "\n")
     return path
 
@@ -53,7 +57,7 @@ def added_figures(study: Study) -> tuple[list[AddedFigure], list[str]]:
     for path in sorted(figures_folder(study).glob("[!.]*.png")):
         try:
             document = dict(json.loads(read_bytes(path.with_suffix(".json"))))
-            check_format(document, FORMAT, path.name)
+            document = upgrade("figure", document, path.name)
             if not read_bytes(path).endswith(_PNG_END):
                 raise ValueError(path)
             texts = (str(document[key]) for key in ("title", "caption", "added"))

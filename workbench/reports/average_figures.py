@@ -80,7 +80,7 @@ def _erp_figure(view: AverageView, figure: "Figure", colours: Colours) -> None:
     lines = []
     for label in labels:
         average = averages.labels[label]
-        wave = average.mean[view.row], average.margin(view.row)
+        wave = average.mean[view.row], average.margin[view.row]
         lines.append(_wave(plots[0], averages.times, *wave, label_colour(label)))
     _legend(plots[0], lines, _titles(view, labels))
     if contrast:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.notes import sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
 from workbench.reports.average_view import AverageView
@@ -25,24 +26,24 @@ def average_document(view: AverageView) -> dict[str, Any]:
         "participants": averages.participants,
         "baseline": averages.baseline,
         "method": averages.method,
-        "notes": averages.notes,
+        "notes": sentences(view.notes()),
         "difference": None,
         "test": None,
     }
     if contrast:
         mean = contrast.difference.round(6).tolist()
         document["difference"] = {"labels": contrast.labels, "mean": mean}
-    if test:
+    if test and contrast:
         clusters = [
             {"p_value": cluster.p_value, "sign": cluster.sign}
             | dict(zip(("channels", "times", "frequencies"), view.extent(cluster), strict=True))
             for cluster in test.clusters
         ]
         document["test"] = {
-            "unit": averages.unit,
+            "unit": contrast.unit,
             "n": test.n,
             "clusters": clusters,
-            "why_not": test.why_not or None,
+            "why_not": test.why_not and str(test.why_not),
         }
     return document
 
@@ -70,7 +71,7 @@ def _rows(view: AverageView, progress: Progress) -> Iterator[list[object]]:
             marks: list[Any] = [""] * len(points)
             if average:
                 start = [label, average.n]
-                mean, margin = average.mean[row], average.margin(row) if erp else 0
+                mean, margin = average.mean[row], average.margin[row]
             elif contrast:
                 start = [" minus ".join(contrast.labels), ""]
                 mean, margin = contrast.difference[row], contrast.margin[row]

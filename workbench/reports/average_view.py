@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.analysis.averaging import Averages
-from workbench.analysis.clusters import PERMUTATIONS, Cluster, ClusterTest
-from workbench.analysis.contrast import Contrast
+from workbench.analysis.contrast import Cluster, ClusterTest, Contrast
 from workbench.core.electrodes import is_near_eyes
+from workbench.core.notes import Note, note, paragraph
 from workbench.core.recording import Array, find_channels
-from workbench.core.text import join_names, pluralise
+from workbench.core.text import join_names
 from workbench.dsp.spectra import BANDS
+from workbench.stats.clusters import PERMUTATIONS
 
 _HALF_WINDOW = 0.5  # s; a head map of power is the mean over this long each side of the cursor
 _MAX_CLUSTERS = 3  # that are described in words
@@ -97,18 +98,29 @@ class AverageView:
         test, contrast = self.test, self.contrast
         if not (test and contrast):
             return ""
-        pair = " and ".join(contrast.labels)
+        first, second = contrast.labels
         if test.why_not:
-            return f"Labels {pair} were not tested. {test.why_not}"
-        method = f"cluster permutation test on {pluralise(test.n, self.averages.unit)}"
+            return f"Labels {first} and {second} were not tested. {test.why_not}"
+        units = note(f"count.{contrast.unit}", n=test.n)
         if not test.clusters:
-            return f"No significant difference between labels {pair} ({method})."
-        described = [self._describe(cluster) for cluster in test.clusters[:_MAX_CLUSTERS]]
-        more = len(test.clusters) - len(described)
-        tail = f"; and {pluralise(more, 'more cluster')}" if more else ""
-        return (
-            f"Labels {pair} differ ({method}): {'; '.join(described)}{tail}.{self._eye_caution()}"
+            return (
+                f"No significant difference between labels {first} and {second} "
+                f"(cluster permutation test on {units})."
+            )
+        more = len(test.clusters) - _MAX_CLUSTERS
+        return paragraph(
+            [
+                f"Labels {first} and {second} differ (cluster permutation test on {units}).",
+                *map(self._describe, test.clusters[:_MAX_CLUSTERS]),
+                note("averages.more_clusters", n=more) if more > 0 else "",
+                self._eye_caution(),
+            ]
         )
+
+    def notes(self) -> list[Note]:
+        """Say what was left out, and whether the difference is more than a subtraction."""
+        is_adjusted = self.contrast and self.contrast.adjusted
+        return [*self.averages.notes, *([note("averages.adjusted")] if is_adjusted else [])]
 
     def _eye_caution(self) -> str:
         """Warn if the clusters of an ERP are strongest next to the eyes."""
@@ -119,15 +131,13 @@ class AverageView:
         name = self.averages.channels[np.nanargmax(sizes)]
         if not is_near_eyes(name):
             return ""
-        return f" The difference is largest next to the eyes ({name}), so they may be its cause."
+        return f"The difference is largest next to the eyes ({name}), so they may be its cause."
 
     def caption(self) -> str:
         """Describe the figure fully, for a report."""
         averages = self.averages
         if averages.is_erp:
-            shows = (
-                f"Mean voltage at {self.channel}, with 95% confidence bands over {averages.unit}s."
-            )
+            shows = f"Mean voltage at {self.channel}. {note(f'bands.{averages.unit}')}"
         else:
             shows = f"Change in power from the baseline (ERD/ERS) at {self.channel}."
         caveat = ""
@@ -138,7 +148,7 @@ class AverageView:
                 "Their edges are approximate."
             )
         parts = [f"{self.title}.", shows, self.counts(), averages.method, self.finding(), caveat]
-        return " ".join(filter(None, [*parts, *averages.notes]))
+        return paragraph([*parts, *self.notes()])
 
     def extent(self, cluster: Cluster) -> tuple[list[str], list[float], list[float]]:
         """Return a cluster's channels, most involved first, and its spans in s and Hz."""
@@ -152,12 +162,15 @@ class AverageView:
             return channels, times, []
         return channels, times, averages.frequencies[[indices[1].min(), indices[1].max()]].tolist()
 
-    def _describe(self, cluster: Cluster) -> str:
+    def _describe(self, cluster: Cluster) -> Note:
         assert self.contrast
         channels, (start, stop), hertz = self.extent(cluster)
-        band = f", {hertz[0]:g}–{hertz[1]:g} Hz" if hertz else ""
-        return (
-            f"{self.contrast.labels[0]} is {'higher' if cluster.sign > 0 else 'lower'} at about "
-            f"{start:.2f} to {stop:.2f} s{band}, at {join_names(channels, 4)} "
-            f"(p = {cluster.p_value:.3f})"
+        return note(
+            f"averages.{'higher' if cluster.sign > 0 else 'lower'}{'_power' if hertz else ''}",
+            label=self.contrast.labels[0],
+            start=start,
+            stop=stop,
+            hertz=hertz,
+            channels=channels,
+            p=cluster.p_value,
         )

@@ -1,19 +1,23 @@
 """A comparison or a sweep as text and tables, for the terminal and the window."""
 
+from operator import itemgetter
+
+from workbench.core.notes import Note, sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.text import join_names, pluralise
 from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
-from workbench.learning.evaluation.splits import SPLITS
+from workbench.learning.evaluation.splits import SPLITS, held_out
 from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.stats.design import ALPHA
 
 HINTS = {
     "Mean": "The balanced accuracy or a regression's error, averaged over participants.",
     "Spread": "The standard deviation over participants, or over folds if there is only one.",
+    "n": "How many participants the row was scored on.",
     "Features": "How many numbers describe each window, before any PCA.",
     "Time": "How long it takes to extract the features, train and test.",
     "p": "The p-value of a paired t-test against the best row. Under 0.05, this row is worse.",
 }
-_ALPHA = 0.05
 _CSV_COLUMNS = (
     "title", "recipe", "classifier", "split", "mean", "spread", "score", "chance", "best",
     "p_value", "tested_trials", "n_windows", "n_features", "kept", "seconds", "simulated",
@@ -28,7 +32,7 @@ def metric_name(comparison: Comparison) -> str:
 
 def baseline(comparison: Comparison) -> str:
     """Return the name of the baseline that the scores are compared with."""
-    return "predicting the mean" if comparison.rating else "chance"
+    return comparison.metric.baseline
 
 
 def format_score(comparison: Comparison, value: float | None) -> str:
@@ -47,7 +51,7 @@ def headline(comparison: Comparison) -> str:
     """Give the best score beside chance."""
     best = [cell for cell in comparison.scored if cell.best]
     if len(best) > 1:
-        each = (f"{_split(cell).lower()} {format_score(comparison, cell.mean)}" for cell in best)
+        each = (f"{held_out(cell.split)} {format_score(comparison, cell.mean)}" for cell in best)
         scores = f"Best on {', '.join(each)}"
     else:
         scores = f"Best: {cell_name(comparison, best[0])}, {format_score(comparison, best[0].mean)}"
@@ -60,15 +64,21 @@ def method_line(comparison: Comparison) -> str:
     parts = [comparison.title, _classifier(first)] if comparison.parameter else [comparison.title]
     parts.append(metric_name(comparison).lower())
     if len(comparison.splits) == 1:
-        parts.append(f"tested on {_split(first).lower()}")
-    parts.append(pluralise(len(comparison.participants), "participant"))
+        parts.append(f"tested on {held_out(first.split)}")
+    fewest, most = (
+        count(len(cell.participants) for cell in comparison.scored) for count in (min, max)
+    )
+    parts.append(
+        f"{fewest} to {most} participants" if fewest < most else pluralise(most, "participant")
+    )
     return " · ".join([*parts, "simulated data"] if first.simulated else parts)
 
 
 def verdict(comparison: Comparison) -> str:
     """Return the verdict on the best score."""
-    text, figures = comparison.verdict["verdict"], comparison.verdict["figures"]
-    return f"{text} ({figures})" if figures else str(text)
+    judged = comparison.judgement
+    figures = "; ".join(sentences(judged.figures))
+    return f"{judged.verdict.text} ({figures})" if figures else judged.verdict.text
 
 
 def paired_test_text(comparison: Comparison) -> str:
@@ -88,26 +98,26 @@ def paired_test_text(comparison: Comparison) -> str:
         if n_people == 1 and len(others[0].folds) == 1:
             return f"One participant and one fold allow no paired test. {caveat}"
         return caveat
-    unit = "participants" if n_people > 1 else "folds, allowing for their overlap"
-    return (
-        f"Clearly worse than the best: {sum(p < _ALPHA for p in p_values)} of {len(p_values)} "
-        f"(paired t-test over {unit}; p is corrected for the number of pairs). {caveat}"
-    )
+    worse = f"Clearly worse than the best: {sum(p < ALPHA for p in p_values)} of {len(p_values)}."
+    test = "That is by a paired t-test over participants, corrected for the number of pairs."
+    if n_people == 1:
+        test = "That is by a paired t-test over folds, corrected for their overlap and all pairs."
+    return f"{worse} {test} {caveat}"
 
 
 def note_lines(comparison: Comparison) -> list[str]:
     """List each note once, with the cells that it concerns unless that is all of them."""
-    lines = list(comparison.notes)
+    lines = sentences(comparison.notes)
     for note in dict.fromkeys(note for cell in comparison.scored for note in cell.notes):
         cells = [cell for cell in comparison.scored if note in cell.notes]
         names = join_names([cell_name(comparison, cell) for cell in cells], 3)
-        lines.append(note if len(cells) == len(comparison.scored) else f"{names}: {note}")
+        lines.append(str(note) if len(cells) == len(comparison.scored) else f"{names}: {note}")
     return lines
 
 
 def error_lines(comparison: Comparison) -> list[str]:
     """List each error once, with the cells that failed with it."""
-    by_error: dict[str, list[str]] = {}
+    by_error: dict[Note | None, list[str]] = {}
     for cell in comparison.cells:
         by_error.setdefault(cell.problem, []).append(cell_name(comparison, cell))
     return [f"{join_names(names, 3)}: {error}" for error, names in by_error.items() if error]
@@ -122,10 +132,16 @@ def table(comparison: Comparison) -> list[list[str]]:
             mean += f" ({cell.kept:.0%} kept)"
         p = "" if cell.p_value is None else f"{cell.p_value:.3f}".replace("0.000", "<0.001")
         spread = "" if cell.spread is None else f"± {format_score(comparison, cell.spread)}"
-        rest = [mean, spread, str(cell.n_features), f"{cell.seconds:.1f} s"]
+        rest = [
+            mean,
+            spread,
+            str(len(cell.participants)),
+            str(cell.n_features),
+            f"{cell.seconds:.1f} s",
+        ]
         rest.append("best" if cell.best else p)
         keys = _key_columns(comparison, cell).values()
-        rows.append([*keys, cell.problem] if cell.problem else [*keys, *rest])
+        rows.append([*keys, str(cell.problem)] if cell.problem else [*keys, *rest])
     return rows
 
 
@@ -149,15 +165,14 @@ def save_csv(comparison: Comparison, output: OutputFile) -> None:
     people = comparison.participants
     header = [comparison.parameter or "title", *_CSV_COLUMNS[1:]]
     rows = [
-        [*(getattr(cell, key) for key in _CSV_COLUMNS), *map(cell.participants.get, people)]
+        [*itemgetter(*_CSV_COLUMNS)(cell.to_json()), *map(cell.participants.get, people)]
         for cell in comparison.cells
     ]
     output.write_csv([[*header, *(f"participant {name}" for name in people)], *rows])
 
 
 def _classifier(cell: Cell) -> str:
-    known = CLASSIFIERS.get(cell.classifier)
-    return known.title if known else cell.classifier
+    return CLASSIFIERS[cell.recipe.classifier.name].title
 
 
 def _split(cell: Cell) -> str:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from workbench.core.files import read_bytes
+from workbench.core.notes import Note, sentences
 from workbench.core.text import join_names
-from workbench.learning.evaluation.checks.report import CHECKS
+from workbench.learning.analyses.commands import command_of
+from workbench.learning.analyses.store import Analysis, out_of_date
+from workbench.learning.evaluation.checks.report import check_title
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.learning.evaluation.verdict import verdict
 from workbench.reports.added_figures import added_figures
 from workbench.reports.data_summary import DataSummary, facts, label_table
@@ -19,6 +21,7 @@ from workbench.reports.methods import methods
 from workbench.reports.score_figures import FIGURE_CAPTIONS, figures_of, follow_up_figures
 from workbench.reports.summary import (
     METRICS,
+    basis,
     check_outcome,
     chosen_line,
     class_table,
@@ -31,6 +34,14 @@ from workbench.study.pseudonyms import Pseudonyms
 from workbench.study.study import Study
 
 FIGURE_SIZE = (720, 380)
+_CHOSEN = {
+    "participants": "Only these participants were chosen: {}.",
+    "labels": "Only these labels were chosen: {}.",
+    "sessions": "Only these sessions were chosen: {}.",
+    "recordings": "Only these recordings were chosen: {}.",
+    "test_sessions": "These sessions were chosen to test on: {}.",
+    "test_recordings": "These recordings were chosen to test on: {}.",
+}
 _HELD_OUT_ONLY = (
     "The study is missing, or has changed since this result. These counts cover only the held-out "
     "data, which is saved with the result."
@@ -79,40 +90,50 @@ class Contents:
 
 
 def contents_of(
-    saved: SavedResult, data: DataSummary, skip_reason: str = "", added: Sequence[Block] = ()
+    saved: Analysis[Result],
+    data: DataSummary,
+    skip_reason: str = "",
+    added: Sequence[Block] = (),
+    changes: Sequence[Note] = (),
 ) -> Contents:
     """Build a report. `skip_reason` says why the checks couldn't be run, if so.
 
     The figures that were `added` to the study get a section of their own.
     """
-    result = saved.result
+    result = saved.findings
     subtitle = f"{method_line(result)} · scored on {saved.made:%Y-%m-%d at %H:%M}"
     sections: dict[str, list[Block]] = {
-        "Verdict": _verdict(result, skip_reason),
+        "Verdict": [*preface(saved, changes), *_verdict(result, skip_reason)],
         "Data": _data(result, data),
         "Methods": [Text(text) for text in methods(result, data, saved.versions).split("\n\n")],
         "Scores": _scores(result),
         "Figures": _figures(result),
         **({"The effect": list(added)} if added else {}),
         "To get this result again": [
-            Text(saved.command, "command"),
+            Text(command_of(saved, None), "command"),
             Text(f"Fingerprint of the samples and labels: {result.fingerprint}", "note"),
         ],
     }
-    return Contents(f"EEG report: {result.recipe.title}".rstrip(": "), subtitle, sections)
+    return Contents(f"EEG report: {saved.name or result.recipe.title}", subtitle, sections)
+
+
+def preface(saved: Analysis[Any], changes: Sequence[Note]) -> list[Block]:
+    """Give what goes before the verdict: that it is out of date, and the user's note."""
+    blocks = Text(out_of_date(changes), "warning"), Text(saved.note)
+    return [block for block in blocks if block.text]
 
 
 def _verdict(result: Result, skip_reason: str) -> list[Block]:
     outcome = verdict(result)
     blocks: list[Block] = [Text(headline(result), "lead"), Text(outcome.text, outcome.tone)]
-    if outcome.figures:
-        blocks.append(Text(f"{outcome.figures}."))
+    if result.significance:
+        blocks.append(Text(f"{basis(result)}."))
     if result.simulated:
         blocks.append(Text("The data is simulated, so the score says nothing about a person."))
     if not result.checks:
         return [*blocks, Text(f"The checks have not been run. {skip_reason}".strip())]
     checks = [
-        [CHECKS[name].title, check_outcome(result, name), check.message]
+        [str(check_title(name)), check_outcome(check), check.message]
         for name, check in result.checks.controls.items()
     ]
     return [
@@ -128,16 +149,13 @@ def _numeric_table(rows: list[list[str]]) -> TableBlock:
 
 
 def _data(result: Result, data: DataSummary) -> list[Block]:
-    notes = list(result.notes)
-    if not any("left out" in note.lower() for note in notes) and result.inlier_fraction == 1:
+    notes = sentences(result.notes)
+    if all(found.topic != "left_out" for found in result.notes) and result.inlier_fraction == 1:
         notes.append("The analysis left out nothing that the recipe asked for.")
     if data.rejected:
         notes.append(f"Trials marked as rejected beforehand, and so left out: {data.rejected:,}.")
     for kind, names in asdict(result.selection).items():
-        if names and kind.startswith("test_"):
-            notes.append(f"These {kind[5:]} were chosen to test on: {join_names(names, 40)}.")
-        elif names:
-            notes.append(f"Only these {kind} were chosen: {join_names(names, 40)}.")
+        notes += [_CHOSEN[kind].format(join_names(names, 40))] if names else []
     return [
         *([] if data.complete else [Text(_HELD_OUT_ONLY)]),
         TableBlock(facts(result, data), (19, 81), "LL", headed=False),
@@ -158,7 +176,7 @@ def _scores(result: Result) -> list[Block]:
         blocks.append(Text(chosen))
     if result.explanation:
         blocks.append(Text(f"What the model used. {explanation_sentence(result.explanation)}"))
-        blocks += [Text(warning, "warning") for warning in result.explanation.warnings]
+        blocks += [Text(str(warning), "warning") for warning in result.explanation.warnings]
     if result.learning_curve:
         blocks.append(Text(f"Learning curve. {curve_answer(result, result.learning_curve)}"))
     return blocks

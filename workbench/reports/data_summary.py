@@ -7,12 +7,13 @@ import numpy as np
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.core.text import join_names
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import build_table
+from workbench.learning.dataset.table import Dataset
 from workbench.learning.evaluation.result import Result
+from workbench.learning.evaluation.splits import has_own_models
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study, natural_key
+from workbench.trials.metadata import EpochMetadata
 
 _MAX_NAMES = 40
 
@@ -58,7 +59,8 @@ def summarise(result: Result, study: Study | None, progress: Progress = no_progr
     # Neither the rows nor the fingerprint depend on the features, so use the cheapest.
     cheap = replace(result.recipe, features=Recipe.of("mean", "lda").features)
     try:
-        table = build_table(study, cheap, result.selection, progress)
+        own_models = has_own_models(cheap.split, result.split)
+        table = Dataset(study, cheap, result.selection).table(own_models, progress)
     except CancelledError:
         raise
     except (WorkbenchError, OSError):

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from workbench.core.notes import sentences
 from workbench.core.text import join_with, pluralise
 from workbench.dsp.spectra import BANDS
 from workbench.learning.evaluation.explanation.report import KINDS, Explanation
@@ -90,7 +91,7 @@ def _ranked(explanation: Explanation, kind: str) -> dict[str, float]:
 
 def explanation_text(explanation: Explanation) -> str:
     """Lay it out for a terminal."""
-    lines = [f"What it used. {explanation_sentence(explanation)}", *explanation.warnings]
+    lines = [f"What it used. {explanation_sentence(explanation)}", *sentences(explanation.warnings)]
     for kind in KINDS:
         shares = [
             f"{name} {round(100 * share)}%" for name, share in _ranked(explanation, kind).items()

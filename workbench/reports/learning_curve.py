@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workbench.core.text import pluralise
-from workbench.learning.evaluation.learning_curve import CurvePoint, LearningCurve
-from workbench.learning.evaluation.result import Result
+from workbench.learning.evaluation.result import CurvePoint, LearningCurve, Result
 from workbench.reports.colours import Colours
 
 if TYPE_CHECKING:
@@ -35,7 +34,7 @@ def curve_answer(result: Result, curve: LearningCurve) -> str:
         return _AT_CHANCE
 
     def outlook(point: CurvePoint) -> str:
-        score, low, high = map(result.format_score, (point.score, point.low, point.high))
+        score, low, high = map(result.metric.format, (point.score, point.low, point.high))
         return f"{score} ({low} to {high})"
 
     if result.regression:
@@ -72,7 +71,7 @@ def curve_table(curve: LearningCurve) -> list[list[str | float]]:
 
 def curve_text(result: Result, curve: LearningCurve) -> str:
     """Lay it out for a terminal."""
-    scores = ", ".join(f"{p.trials:.0f}: {result.format_score(p.score)}" for p in curve.points)
+    scores = ", ".join(f"{p.trials:.0f}: {result.metric.format(p.score)}" for p in curve.points)
     return f"Learning curve. {curve_answer(result, curve)}\n  By training trials: {scores}"
 
 
@@ -89,7 +88,7 @@ def plot_curve(result: Result, curve: LearningCurve, figure: "Figure", colours: 
     if curve.forecast:
         draw([curve.points[-1], *curve.forecast], "--o", colours.muted, "forecast")
     draw(curve.points, "-o", colours.accent, "measured, with its 95% interval")
-    name = "predicting the mean" if result.regression else "chance"
+    name = result.metric.baseline
     axes.axhline(scale * result.chance_score, ls=":", c=colours.text, lw=1, label=name)
     ticks = [point.trials for point in (*curve.points, *curve.forecast)]
     names = [f"{trials:,.0f}" for trials in ticks]

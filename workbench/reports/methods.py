@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from workbench.analysis.cleaning.report import CLEANED
-from workbench.core.text import join_with, pluralise
+from workbench.core.notes import note, sentences
+from workbench.core.text import join_with
 from workbench.dsp.hum import hum_frequencies
 from workbench.learning.evaluation.result import Result
 from workbench.reports.credits import credits_of
@@ -15,6 +15,15 @@ from workbench.reports.methods_validation import controls, validation
 
 # More are only counted, since the report's table of the data names them all.
 _MAX_CHANNEL_NAMES = 16
+_CUTS = {
+    "median": "They came from the ratings, cut into high and low at the chosen trials' median.",
+    "mean": "They came from the ratings, cut into high and low at the chosen trials' mean.",
+    "5": "They came from the ratings, cut into high and low at 5.",
+}
+_FILTERS = {
+    "butterworth": "The filter was a Butterworth of order 4, run forwards and backwards.",
+    "fir": "The filter was a Hamming FIR of order 70, run forwards and backwards.",
+}
 _PROGRAMS = {"eeg-workbench": "EEG Workbench", "python": "Python"}
 
 
@@ -42,23 +51,27 @@ def methods(result: Result, data: DataSummary, versions: Mapping[str, str]) -> s
 
 def _data(result: Result, data: DataSummary) -> Iterator[str]:
     number, channels = counts(data.rows), result.channel_info.channels
-    trials, recordings, sessions, people = (
-        pluralise(number[kind], kind) for kind in ("trial", "recording", "session", "participant")
-    )
-    which = "data" if data.complete else "held-out data"
-    yield f"The {which} comprised {trials} from {people} ({sessions}, {recordings})."
+    kinds = ("trial", "recording", "session", "participant")
+    trials, recordings, sessions, people = (note(f"count.{x}", n=number[x]) for x in kinds)
+    if data.complete:
+        yield f"The data comprised {trials} from {people} ({sessions}, {recordings})."
+    else:
+        yield f"The held-out data comprised {trials} from {people} ({sessions}, {recordings})."
     if data.rejected:
-        yield f"This excludes {pluralise(data.rejected, 'trial')} marked as rejected beforehand."
+        yield f"This excludes {note('count.trial', n=data.rejected)} marked as rejected beforehand."
     if result.simulated:
         yield "Some or all of the EEG was simulated."
-    if data.devices:
-        subject = "Part of the EEG" if data.imported else "The EEG"
-        yield f"{subject} came from: {join_with(data.devices)}."
-    rates = join_with([f"{rate:g} Hz" for rate in data.rates])
-    sampled = f", sampled at {rates}" if rates else ""
-    count = pluralise(len(channels), "channel")
-    names = f" ({', '.join(channels)})" if len(channels) <= _MAX_CHANNEL_NAMES else ""
-    yield f"The analysis used {count}{names}{sampled}."
+    if data.devices and data.imported:
+        yield f"Part of the EEG came from: {join_with(data.devices)}."
+    elif data.devices:
+        yield f"The EEG came from: {join_with(data.devices)}."
+    if data.rates:
+        yield f"It was sampled at {join_with([f'{rate:g} Hz' for rate in data.rates])}."
+    count = note("count.channel", n=len(channels))
+    if len(channels) <= _MAX_CHANNEL_NAMES:
+        yield f"The analysis used {count} ({', '.join(channels)})."
+    else:
+        yield f"The analysis used {count}."
 
 
 def _labels(result: Result) -> Iterator[str]:
@@ -69,89 +82,88 @@ def _labels(result: Result) -> Iterator[str]:
     yield f"The classes were {join_with([f'“{label}”' for label in result.labels])}."
     if labels.columns:
         yield f"Every trial took its class from its participant's “{labels.column}”."
-    # Only this note tells whether the source "auto" found ratings, and where they were cut.
-    for note in result.notes:
-        if (cuts := note.removeprefix("High is above ")) != note:
-            at = "5" if labels.cut == "5" else f"the {labels.cut} of all chosen trials"
-            yield f"They came from the ratings, cut into high and low at {at} ({cuts.rstrip('.')})."
+    # Only these notes tell whether the source "auto" found ratings, and where they were cut.
+    if cuts := _notes_on("ratings", result):
+        yield _CUTS[labels.cut]
+        yield from cuts
 
 
 def _windows(result: Result, data: DataSummary) -> Iterator[str]:
-    windows, stretch = result.recipe.windows, "Each trial"
+    windows = result.recipe.windows
     if windows.span:
-        start, stop = windows.span
-        stop = min(stop, start + windows.limit) if windows.limit else stop
-        stretch = f"The stretch from {start:g} to {stop:g} s after each trial's onset"
+        start, stop = windows.span_of(0)
+        yield f"The stretch from {start:g} to {stop:g} s after each trial's onset was used."
     elif windows.limit:
-        stretch = f"Each trial, up to its first {windows.limit:g} s,"
+        yield f"Each trial was used up to its first {windows.limit:g} s."
+    shortest, longest = (f"{end(data.rows.duration):.4g}" for end in (np.min, np.max))
     if windows.length:
-        how = f"was cut into non-overlapping windows of {windows.length:g} s"
+        yield f"Each trial was cut into non-overlapping windows of {windows.length:g} s."
+    elif shortest == longest:
+        yield f"Each trial formed one window ({shortest} s)."
     else:
-        lengths = dict.fromkeys(f"{f(data.rows.duration):.4g}" for f in (np.min, np.max))
-        how = f"formed one window ({' to '.join(lengths)} s)"
-    yield f"{stretch} {how}, and {pluralise(result.n_windows, 'window')} entered the analysis."
-    prefix = "Left out: "
-    notes = [note for note in result.notes if "left out" in note.lower()]
-    if dropped := [note[len(prefix) :].rstrip(".") for note in notes if note.startswith(prefix)]:
-        yield f"The following were left out: {'; '.join(dropped)}."
-    yield from (note for note in notes if not note.startswith(prefix))
+        yield f"Each trial formed one window ({shortest} to {longest} s)."
+    yield f"In all, {note('count.window', n=result.n_windows)} entered the analysis."
+    yield from _notes_on("left_out", result)
 
 
 def _preprocessing(result: Result, data: DataSummary) -> Iterator[str]:
-    steps, phrases = result.recipe.preprocessing, []
-    # A filter that lies above half the sample rate does nothing, and so isn't claimed.
-    rates = data.rates or (np.inf,)
-
-    def where(applied: Sequence[bool]) -> str:
-        return "" if all(applied) and data.rates else " where the sample rate allowed"
-
+    steps = result.recipe.preprocessing
     if steps.cleaned:
         yield from _cleaning(result)
-    if steps.reference == "average":
-        phrases.append(
-            f"re-referenced to the average of {len(result.channel_info.inputs)} channels"
-        )
-    hums = [bool(hum_frequencies(steps.mains, min(rate, 1000))) for rate in rates]
-    if any(hums):
-        mains = join_with(
-            [f"{f:g}" for f in steps.mains if hum_frequencies([f], min(rates[-1], 1000))]
-        )
-        phrases.append(
-            f"cleared of {mains} Hz mains hum and its harmonics{where(hums)} (fitted sinusoids "
-            "subtracted, then notch filters)"
-        )
-    edges = [f"high-pass filtered at {steps.high_pass:g} Hz"] if steps.high_pass else []
-    if steps.low_pass and any(below := [steps.low_pass < rate / 2 for rate in rates]):
-        edges.append(f"low-pass filtered at {steps.low_pass:g} Hz{where(below)}")
-    if edges:
-        design = "Hamming FIR of order 70" if steps.filter == "fir" else "Butterworth of order 4"
-        phrases.append(f"{join_with(edges)} ({design}, run forwards and backwards)")
-    if steps.resample and rates != (steps.resample,):
-        phrases.append(f"resampled to {steps.resample:g} Hz")
-    elif not steps.resample and steps.max_rate and max(rates) > steps.max_rate:
-        every = data.rates and min(rates) > steps.max_rate
-        phrases.append(
-            f"downsampled to {steps.max_rate:g} Hz{'' if every else ' if it was faster'}"
-        )
-    if phrases:
-        how = f"with the {steps.lead_in:g} s before it" if steps.lead_in else "on its own"
-        yield f"Each window was, {how}, {', then '.join(phrases)}."
+    if done := list(_filtering(result, data.rates)):
+        if steps.lead_in:
+            yield f"Each window was prepared with the {steps.lead_in:g} s before it, as follows."
+        else:
+            yield "Each window was prepared on its own, as follows."
+        yield from done
     else:
         yield "The windows were neither filtered nor re-referenced."
     if steps.reject:
         yield f"A window was rejected if a channel then exceeded {steps.reject:g} µV peak to peak."
 
 
+def _filtering(result: Result, known_rates: Sequence[float]) -> Iterator[str]:
+    """A filter that lies above half the sample rate does nothing, and so isn't claimed."""
+    steps, rates = result.recipe.preprocessing, known_rates or (np.inf,)
+    if steps.reference == "average":
+        yield f"It was re-referenced to the average of {len(result.channel_info.inputs)} channels."
+    hums = [bool(hum_frequencies(steps.mains, min(rate, 1000))) for rate in rates]
+    if any(hums):
+        mains = [f"{f:g}" for f in steps.mains if hum_frequencies([f], min(rates[-1], 1000))]
+        yield (
+            f"It was cleared of {join_with(mains)} Hz mains hum and its harmonics (fitted "
+            "sinusoids subtracted, then notch filters)."
+        )
+    low_passes = [bool(steps.low_pass and steps.low_pass < rate / 2) for rate in rates]
+    if steps.high_pass:
+        yield f"It was high-pass filtered at {steps.high_pass:g} Hz."
+    if any(low_passes):
+        yield f"It was low-pass filtered at {steps.low_pass:g} Hz."
+    if steps.high_pass or any(low_passes):
+        yield _FILTERS[steps.filter]
+    if any(any(applied) and not (all(applied) and known_rates) for applied in (hums, low_passes)):
+        yield "Each filter was applied only where the sample rate allowed."
+    if steps.resample and tuple(rates) != (steps.resample,):
+        yield f"It was resampled to {steps.resample:g} Hz."
+    elif not steps.resample and steps.max_rate and known_rates and min(rates) > steps.max_rate:
+        yield f"It was downsampled to {steps.max_rate:g} Hz."
+    elif not steps.resample and steps.max_rate and max(rates) > steps.max_rate:
+        yield f"It was downsampled to {steps.max_rate:g} Hz if it was faster."
+
+
 def _cleaning(result: Result) -> Iterator[str]:
     yield "Each recording was first cleaned as a whole, without its labels."
-    for note in result.notes:
-        if note.startswith(CLEANED):
-            yield note
-            if "ICA" in note:
-                yield "ICA was extended infomax (Picard), with components labelled by ICLabel."
-            if "ASR" in note:
-                yield "ASR is artefact subspace reconstruction."
+    yield from _notes_on("cleaned", result)
+    used = {m["code"] for found in result.notes for m in found.values.get("methods", ())}
+    if "cleaned.ica" in used:
+        yield "ICA was extended infomax (Picard), with components labelled by ICLabel."
+    if "cleaned.asr" in used:
+        yield "ASR is artefact subspace reconstruction."
     yield "Windows that touched a bad stretch were left out."
+
+
+def _notes_on(topic: str, result: Result) -> list[str]:
+    return sentences(found for found in result.notes if found.topic == topic)
 
 
 def _software(versions: Mapping[str, str], seed: int) -> str:

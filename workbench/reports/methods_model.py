@@ -4,13 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from workbench.core.settings import Setting, settings_of
-from workbench.core.text import join_with, pluralise
+from workbench.core.text import join_with, lower_first, pluralise
 from workbench.features.registry import FEATURES
 from workbench.learning.evaluation.result import Result
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import SECTIONS, Recipe, RecipeStep
-from workbench.reports.prose import lower_first
-from workbench.reports.summary import search_winner
+from workbench.reports.summary import chosen_line
 
 # Settings described by their own sentence. Others are described by their label and help text.
 _DESCRIBED_SETTINGS = {
@@ -52,6 +51,14 @@ _MODELS = {
     "lda": ("linear discriminant analysis with Ledoit–Wolf shrinkage", ""),
     "fisher": ("Fisher's discriminant, weighted for the largest training ROC area", ""),
 }
+_PENALISED = {
+    "L1": ("linear regression with the lasso", 0.1),
+    "L2": ("linear regression with ridge", 1),
+}
+_SCALINGS = {
+    "standard": "The features were standardised.",
+    "0-1": "The features were scaled to the range 0-1.",
+}
 
 
 def model_paragraphs(result: Result) -> list[list[str]]:
@@ -66,11 +73,11 @@ def _model_paragraph(result: Result) -> list[str]:
 
 
 def _search_paragraphs(result: Result) -> list[list[str]]:
-    """Describe the procedure, and then the candidates, in a sentence each."""
+    """Describe the procedure, and then the candidates."""
     recipe = result.recipe
     names = [_feature(step, recipe) for step in recipe.features]
-    features = [f"({number}) {name[0].upper()}{name[1:]}." for number, name in enumerate(names, 1)]
-    features.insert(0, "The candidates were made from these features.")
+    listed = "; ".join(f"({number}) {name}" for number, name in enumerate(names, 1))
+    features = [f"The candidates were made from these features: {listed}."]
     return [[*_search(result), *_remarks(result)], [*features, *_fitting(result)]]
 
 
@@ -81,15 +88,14 @@ def _search(result: Result) -> Iterator[str]:
         "training data, so the score is that of the whole search."
     )
     yield "The candidates were ranked by an inner cross-validation, and the best were averaged."
-    if options.staged:
+    if all(found.code != "search.exhaustive" for found in result.notes):
         yield "Sets of features were tried with a linear model, and then variants of the leaders."
     if result.recipe.borrows and len(set(result.metadata.participant)) > 1:
         yield "For a model of one person with few trials, it could add other people's trials."
     if tried := [fold["tried"] for fold in result.fold_info if "tried" in fold]:
         number = " to ".join(dict.fromkeys(map(str, (min(tried), max(tried)))))
         yield f"A fold tried {number} candidates, under a time budget of {options.budget:g} s."
-    if winner := search_winner(result):
-        yield f"The candidate “{winner[0]}” came first in {winner[1]}."
+    yield chosen_line(result)
 
 
 def _feature(step: RecipeStep, recipe: Recipe) -> str:
@@ -108,7 +114,7 @@ def _remarks(result: Result) -> Iterator[str]:
 
 
 def _fitting(result: Result) -> Iterator[str]:
-    fitting, steps = result.recipe.fitting, []
+    fitting = result.recipe.fitting
     if fitting.outliers:
         yield (
             "Any mean and skewness features were set aside, and an example was dropped as an "
@@ -119,12 +125,12 @@ def _fitting(result: Result) -> Iterator[str]:
     scaling = fitting.scaling
     if scaling == "auto":
         scaling = "standard" if fitting.pca else CLASSIFIERS[result.recipe.classifier.name].scaling
-    if scaling != "none":
-        steps.append("standardised" if scaling == "standard" else f"scaled to the range {scaling}")
+    if scaling in _SCALINGS:
+        yield _SCALINGS[scaling]
     if fitting.pca:
-        steps.append(f"reduced to at most {pluralise(fitting.pca, 'principal component')}")
-    if steps:
-        yield f"The features were {join_with(steps)}, as fitted on each fold's training data alone."
+        yield f"PCA then reduced the number of features to {fitting.pca} at most."
+    if scaling in _SCALINGS or fitting.pca:
+        yield "This was fitted on each fold's training data alone."
     if fitting.smote_tomek:
         yield "The training data, and never the test data, were balanced with SMOTE-Tomek."
 
@@ -134,10 +140,10 @@ def _model(result: Result) -> Iterator[str]:
     entry, details = CLASSIFIERS[step.name], _settings(step.settings)
     name = _MODELS.get(step.name, ("", ""))[regression] or lower_first(entry.title)
     if step.name == "logistic" and regression:
-        name, share = ("the lasso", 0.1) if step.settings.penalty == "L1" else ("ridge", 1)
-        name, details = f"linear regression with {name}", [f"α: {share / step.settings.c:g}"]
-    yield f"{'Ratings were predicted by' if regression else 'The classifier was'}"
-    yield f"{_with_details(name, details)}."
+        name, share = _PENALISED[step.settings.penalty]
+        details = [f"α: {share / step.settings.c:g}"]
+    model = _with_details(name, details)
+    yield f"Ratings were predicted by {model}." if regression else f"The classifier was {model}."
 
 
 def _recentring(result: Result) -> Iterator[str]:

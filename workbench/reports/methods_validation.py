@@ -1,32 +1,52 @@
 """The part of the methods section on the split, the statistics and the checks."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from workbench.core.text import join_with, pluralise
-from workbench.learning.evaluation.checks.report import CHECKS
+from workbench.core.notes import note, sentences
+from workbench.core.text import join_with, lower_first
+from workbench.learning.evaluation.checks.report import Check, check_title
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.splits import SPLITS
-from workbench.learning.evaluation.units import N_PERMUTATIONS
+from workbench.learning.evaluation.splits import held_out
 from workbench.reports.explanation import explanation_method
 from workbench.reports.learning_curve import curve_method
-from workbench.reports.prose import lower_first
+from workbench.stats.design import N_PERMUTATIONS
 
 _ONE_FOLD = ("random", "chronological", "chosen")
+_SCORES = {
+    "balanced_accuracy": "The score was the balanced accuracy of all held-out predictions "
+    "together, against a chance level of {:.1%}.",
+    "mean_absolute_error": "The score was the mean absolute error of all held-out predictions "
+    "together, against that of predicting the training mean.",
+}
+_INTERVALS = {
+    "balanced_accuracy": "Its 95% confidence interval was Wilson's, from {}.",
+    "mean_absolute_error": "Its 95% confidence interval was a t interval, from {}.",
+}
+_HELD_OUT = {
+    ("recording", True): "Cross-validation held out one recording at a time ({}).",
+    ("recording", False): "Cross-validation held out whole recordings ({}).",
+    ("session", True): "Cross-validation held out one session at a time ({}).",
+    ("session", False): "Cross-validation held out whole sessions ({}).",
+    ("participant", True): "Cross-validation held out one participant at a time ({}).",
+    ("participant", False): "Cross-validation held out whole participants ({}).",
+}
+_WHOLE = {"trial": "The folds held whole trials.", "block": "The folds held whole blocks."}
 
 
 def validation(result: Result) -> Iterator[str]:
     """Describe the cross-validation and the significance test."""
-    yield _split(result)
-    if result.regression:
-        score = "mean absolute error"
-        baseline = "that of predicting the training mean"
-    else:
-        score, baseline = "balanced accuracy", f"a chance level of {result.chance:.1%}"
-    yield f"The score was the {score} of all held-out predictions together, against {baseline}."
-    if level := result.balanced_within:
-        yield f"The labels were weighted equally within each {level}, since their shares differed."
+    yield from _split(result)
+    if result.split in ("trial", "block", "random", "shuffled"):
+        yield (
+            "The split was stratified by high and low ratings."
+            if result.regression
+            else "The split was stratified by class."
+        )
+    yield _SCORES[result.metric.id].format(result.chance)
+    yield from sentences(found for found in result.notes if found.topic == "balanced")
     yield from _statistics(result)
 
 
@@ -39,89 +59,73 @@ def controls(result: Result) -> Iterator[str]:
         yield curve_method(result.learning_curve)
 
 
-def _split(result: Result) -> str:
+def _split(result: Result) -> Iterator[str]:
     name, options, count = result.split, result.recipe.split, len(result.fold_names)
-    strata = "high and low ratings" if result.regression else "class"
     match name:
         case "trial" | "block" if options.pooled:
-            return (
-                f"One model was trained on all participants, in {count}-fold cross-validation over "
-                f"whole {name}s, stratified by participant and {strata}."
-            )
+            yield f"One model was trained on all participants, in {count}-fold cross-validation."
+            yield f"{_WHOLE[name]} Each had a share of every participant's."
         case "trial" | "block":
-            people = [fold.rpartition(", fold ")[0] for fold in result.fold_names]
-            sizes = sorted({people.count(person) for person in people})
-            folds = f"{sizes[0]}" if len(sizes) == 1 else f"{sizes[0]}- to {sizes[-1]}"
-            return (
-                f"Each participant was modelled separately, in {folds}-fold cross-validation over "
-                f"whole {name}s, stratified by {strata}."
-            )
+            sizes = Counter(fold.values.get("participant") for fold in result.fold_names).values()
+            folds = "- to ".join(dict.fromkeys([str(min(sizes)), str(max(sizes))]))
+            yield f"Each participant was modelled separately, in {folds}-fold cross-validation."
+            yield _WHOLE[name]
         case "recording" | "session" | "participant":
             groups = getattr(result.metadata, name)
             single = all(len(np.unique(groups[result.fold == n])) <= 1 for n in range(count))
-            held_out = f"one {name} at a time" if single else f"whole {name}s"
-            return (
-                f"Cross-validation held out {held_out} ({pluralise(count, 'fold')}), and trained "
-                "one model on all the remaining data."
-            )
+            yield _HELD_OUT[name, single].format(note("count.fold", n=count))
+            yield "One model was trained on all the remaining data."
         case "chronological":
-            return (
+            yield (
                 "One model was trained on the first 70% of each participant's trials, and tested "
                 "on the last 30%."
             )
         case "chosen":
-            tested = pluralise(len(np.unique(result.metadata.recording)), "recording")
-            return (
+            tested = note("count.recording", n=len(np.unique(result.metadata.recording)))
+            yield (
                 f"One model was tested on {tested} chosen by hand, after training on the other "
                 "selected recordings."
             )
         case "random":
-            return (
-                f"A random {options.test_share:.0%} of the trials, stratified by {strata}, was "
-                "held out for testing, and one model was trained on the rest."
+            yield (
+                f"A random {options.test_share:.0%} of the trials was held out for testing, and "
+                "one model was trained on the rest."
             )
         case "shuffled":
-            return (
-                f"The windows were shuffled into {count} folds, stratified by {strata}. Windows "
-                "of one trial or recording could be both trained and tested on, so the score is "
-                "optimistic."
+            yield (
+                f"The windows were shuffled into {count} folds. Windows of one trial or recording "
+                "could be both trained and tested on, so the score is optimistic."
             )
-    return (
-        f"The model was tested on {lower_first(SPLITS[name].title)}, in {pluralise(count, 'fold')}."
-    )
 
 
 def _statistics(result: Result) -> Iterator[str]:
     if not (test := result.significance):
         yield "The score was not tested against chance."
         return
-    kind = "a t interval" if result.regression else "Wilson's"
-    shared = ", with the variance doubled because folds share training data"
-    inflation = shared if len(result.fold_names) > 1 else ""
-    yield (
-        f"Its 95% confidence interval was {kind}, with the {test.unit} as the unit of "
-        f"observation (n = {test.n_units:,}){inflation}."
-    )
-    if not test.split:
-        yield f"There were too few {test.unit}s for a test against chance."
+    units = note(f"count.{test.unit}", n=test.n_units)
+    yield _INTERVALS[result.metric.id].format(units)
+    if len(result.fold_names) > 1:
+        yield "Its variance was doubled, because folds share training data."
+    if test.p_value is None:
+        yield f"With only {units}, no test against chance was possible."
         return
-    widened = "" if test.split in _ONE_FOLD else ", widening the null distribution by √2"
     mixed = np.count_nonzero(result.metadata.label_counts("participant"), axis=1).max() > 1
     if test.unit == "participant" and mixed:
-        procedure = "flipped the sign of each participant's lead over chance"
+        yield "A one-sided permutation test flipped the sign of each person's lead over chance."
+    elif result.regression:
+        yield f"A one-sided permutation test shuffled the ratings of the {units}."
     else:
-        values = "ratings" if result.regression else "labels"
-        procedure = f"permuted the {values} of whole {test.unit}s against the held-out predictions"
-        if test.unit != "participant":
-            procedure += " within each participant, or within their sessions or recordings"
-    yield (
-        f"A one-sided permutation test {procedure} ({N_PERMUTATIONS:,} times, or in every "
-        f"possible way if those were few), without retraining{widened}."
-    )
-    if test.split != result.split:
+        yield f"A one-sided permutation test shuffled the labels of the {units}."
+    if test.unit != "participant":
+        yield "It did so within each participant, or within their sessions or recordings."
+    yield f"This was done {N_PERMUTATIONS:,} times, or in every possible way if those were few."
+    yield "The held-out predictions stayed as they were, without retraining."
+    if (test.grouped_split or result.split) not in _ONE_FOLD:
+        yield "The null distribution was widened by √2."
+    if test.grouped_split:
         yield (
             "Since the split above put neighbouring data on both sides, this test used "
-            f"the same recipe scored on {lower_first(SPLITS[test.split].title)}."
+            f"the same recipe scored on {held_out(test.grouped_split)}."
         )
 
 
@@ -130,15 +134,18 @@ def _checks(result: Result) -> Iterator[str]:
         yield "No controls for confounds were run."
         return
     checks = result.checks.controls
-    titles = {name: CHECKS[name].title.lower() for name in checks}
-    if run := [titles[name] for name, check in checks.items() if check.p_value is not None]:
+
+    def titles(wanted: Callable[[Check], bool]) -> str:
+        return join_with([lower_first(str(check_title(x))) for x, c in checks.items() if wanted(c)])
+
+    if run := titles(lambda check: check.p_value is not None):
         yield (
-            f"To control for confounds, the labels were tested for differences in {join_with(run)} "
-            "by permutation tests, corrected for their number."
+            "To control for confounds, permutation tests, corrected for their number, looked for "
+            f"differences between the labels in these: {run}."
         )
-    if removed := [titles[n] for n, check in checks.items() if check.score_without is not None]:
-        yield f"The analysis was repeated with each of these removed: {join_with(removed)}."
-    if "duplicates" in checks and checks["duplicates"].supported:
+    if removed := titles(lambda check: check.score_without is not None):
+        yield f"The analysis was repeated with each of these removed: {removed}."
+    if checks["duplicates"].outcome != "not_run":
         yield "The windows were searched for duplicates."
-    if unknown := [titles[name] for name, check in checks.items() if not check.supported]:
-        yield f"The data allowed no check of {join_with(unknown)}."
+    if unknown := titles(lambda check: check.outcome == "not_run"):
+        yield f"These checks could not be run: {unknown}."

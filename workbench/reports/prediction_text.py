@@ -1,16 +1,17 @@
 """Models and their predictions in words."""
 
 from collections import Counter
-from dataclasses import asdict
 from typing import Any
 
 from workbench.analysis.cleaning.report import METHODS
+from workbench.core.documents import fields_of
+from workbench.core.notes import sentences
 from workbench.core.settings import values_of
 from workbench.core.text import join_names, join_with, pluralise
-from workbench.learning.evaluation.significance import ALPHA
 from workbench.learning.inference.model import Model
 from workbench.learning.inference.prediction import EpochPrediction, RecordingPrediction
 from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.stats.design import ALPHA
 
 
 def model_json(model: Model) -> dict[str, Any]:
@@ -23,8 +24,8 @@ def model_json(model: Model) -> dict[str, Any]:
         "channels": model.channels,
         "sample_rate": model.sample_rate,
         "window": model.window,
-        "validated": asdict(model.validated),
-        "verdict_level": model.validated.verdict_level,
+        "validated": fields_of(model.validated) | model.validated.verdict.to_json(),
+        "verdict_level": model.validated.verdict.level,
         "needs_calibration": model.needs_calibration,
         "cleaning": values_of(model.cleaning) if model.cleaning else None,
         "n_rows": model.n_rows,
@@ -33,7 +34,7 @@ def model_json(model: Model) -> dict[str, Any]:
         "seed": model.recipe.split.seed,
         "simulated": model.simulated,
         "versions": model.versions,
-        "notes": model.notes,
+        "notes": sentences(model.notes),
     }
 
 
@@ -45,7 +46,7 @@ def model_text(model: Model) -> str:
         low, high = validated.interval
         test = f"p = {validated.p_value:.2g}"
         # Such a verdict rests on a second test, of these people alone.
-        if validated.p_value >= ALPHA and validated.verdict_level != "unsupported":
+        if validated.p_value >= ALPHA and validated.verdict.level != "unsupported":
             test += " for a claim about new people"
         score += f" (95% interval {low:{spec}} to {high:{spec}}; {test})"
     lines = [
@@ -55,14 +56,14 @@ def model_text(model: Model) -> str:
         f"Trained on: {pluralise(model.n_rows, 'row')} from "
         f"{pluralise(len(model.sources), 'recording')}{' (simulated)' if model.simulated else ''}",
         f"Validated: {score}",
-        validated.verdict,
+        validated.verdict.text,
     ]
     if model.cleaning:
         method = METHODS[model.cleaning.method]
         lines.append(f"It cleans new signal as its training data was cleaned ({method}).")
     if model.recentres:
         lines.append("It re-centres on each new session, from signal with a mix of the labels.")
-    return "\n".join(filter(None, [*lines, kept_rows_note(model), *model.notes]))
+    return "\n".join(filter(None, [*lines, kept_rows_note(model), *sentences(model.notes)]))
 
 
 def kept_rows_note(model: Model) -> str:
@@ -144,6 +145,6 @@ def prediction_text(prediction: RecordingPrediction) -> str:
         "",
         headline(prediction),
         score_line(prediction.model, prediction.score),
-        *prediction.notes,
+        *sentences(prediction.notes),
     ]
     return "\n".join(lines + [f"Warning: {line}" for line in prediction.warnings])

@@ -5,24 +5,18 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from workbench.core.documents import RESOURCES
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.folders import study_folder_of
 from workbench.core.outputs import OutputFile, OutputFolder
-from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.learning.evaluation.coding import (
-    coded_result,
-    mentions,
-    renamed_comparison,
-    renamed_result,
-    renamed_rows,
-    with_selection,
-    without_folders,
-)
-from workbench.learning.evaluation.comparing.saved_comparisons import SavedComparison
+from workbench.core.progress import Progress, no_progress, sub_progress, with_message
+from workbench.learning.analyses.coding import coded, mentions, renamed, renamed_notes, renamed_rows
+from workbench.learning.analyses.running import follow_up
+from workbench.learning.analyses.store import Analysis, open_analysis
+from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.saved_results import SavedResult, check_and_save, open_result
 from workbench.reports.colours import LIGHT, colour_labels, label_colour
 from workbench.reports.comparison_report import comparison_contents
 from workbench.reports.contents import Contents, added_figure_blocks, contents_of
@@ -49,55 +43,39 @@ def study_of(path: Path) -> Study | None:
 
 
 def save_report(
-    saved: SavedResult,
+    saved: Analysis[Any],
     output: OutputFile,
     study: Study | None,
     checks: bool = True,
     progress: Progress = no_progress,
-) -> tuple[SavedResult, str]:
-    """Write the report, first running the checks if they are wanted and missing.
+) -> tuple[Analysis[Any], str]:
+    """Write the report of any analysis. A result's checks are run first, if wanted and missing.
 
-    Returns the result as reported, and why the checks couldn't be run, if they couldn't.
+    Returns the analysis as reported, and why the checks couldn't be run, if they couldn't.
     """
     check_report_suffix(output)
     skip_reason = ""
-    if checks and not saved.result.checks:
+    if checks and isinstance(saved.findings, Result) and not saved.findings.checks:
         saved, skip_reason = _check(saved, study, sub_progress(progress, 0, 0.8))
         progress = sub_progress(progress, 0.8, 1)
-    data = summarise(saved.result, study, lambda done, _: progress(done / 3, "Counting the trials"))
-    progress(0.4, "Drawing the figures")
-    _assign_colours(saved.result, study)
     recordings = study.recordings() if study else []
-    names = pseudonyms(study, mentions(saved.result), recordings)
-    result = renamed_result(saved.result, names)
-    command = without_folders(with_selection(saved.command, result.selection))
-    devices = tuple(map(names.text, data.devices))
-    contents = contents_of(
-        replace(saved, result=result, command=command),
-        replace(data, rows=renamed_rows(data.rows, names), devices=devices),
-        skip_reason,
-        added_figure_blocks(study, names) if study else [],
-    )
+    changes = saved.changes(recordings) if study else []
+    names = pseudonyms(study, mentions(saved), recordings)
+    shown, changes = renamed(saved, names), renamed_notes(changes, names)
+    if isinstance(saved.findings, Comparison):
+        progress(0, "Drawing the figures")
+        contents = comparison_contents(shown, changes)
+    else:
+        step = with_message(sub_progress(progress, 0, 0.3), "Counting the trials")
+        data = summarise(saved.findings, study, step)
+        progress(0.4, "Drawing the figures")
+        _assign_colours(saved.findings, study)
+        devices = tuple(map(names.text, data.devices))
+        data = replace(data, rows=renamed_rows(data.rows, names), devices=devices)
+        figures = added_figure_blocks(study, names) if study else []
+        contents = contents_of(shown, data, skip_reason, figures, changes)
     write_report(contents, output, sub_progress(progress, 0.7, 1))
     return saved, skip_reason
-
-
-def save_comparison_report(
-    saved: SavedComparison,
-    output: OutputFile,
-    study: Study | None,
-    progress: Progress = no_progress,
-) -> None:
-    """Write the report of a comparison or a sweep."""
-    check_report_suffix(output)
-    progress(0, "Drawing the figures")
-    recordings = study.recordings() if study else []
-    names = pseudonyms(study, mentions(saved.comparison), recordings)
-    comparison = renamed_comparison(saved.comparison, names)
-    command = without_folders(with_selection(saved.command, comparison.selection))
-    is_stale = bool(study) and saved.is_out_of_date(recordings)
-    contents = comparison_contents(replace(saved, comparison=comparison, command=command), is_stale)
-    write_report(contents, output, sub_progress(progress, 0.5, 1))
 
 
 def write_report(contents: Contents, output: OutputFile, progress: Progress = no_progress) -> None:
@@ -130,10 +108,10 @@ def figure_file_names() -> list[str]:
     return [_file_name(title, end) for title in FIGURE_CAPTIONS for end in ("png", "svg", "csv")]
 
 
-def save_figures(result: Result, folder: OutputFolder, study: Study | None) -> None:
+def save_figures(saved: Analysis[Result], folder: OutputFolder, study: Study | None) -> None:
     """Write each of a result's figures into a folder, as PNG and as SVG, and its tables as CSV."""
+    result = coded(saved, study)
     _assign_colours(result, study)
-    result = coded_result(result, study)
     for title, drawing in (figures_of(result) | follow_up_figures(result)).items():
         for ending in ("png", "svg"):
             save_drawing(drawing, folder.file(_file_name(title, ending)))
@@ -145,15 +123,17 @@ def _file_name(title: str, ending: str) -> str:
     return re.sub(r"\W+", "-", title.lower()) + f".{ending}"
 
 
-def _check(saved: SavedResult, study: Study | None, progress: Progress) -> tuple[SavedResult, str]:
+def _check(
+    saved: Analysis[Result], study: Study | None, progress: Progress
+) -> tuple[Analysis[Result], str]:
     # Background checks may have finished and been saved since the report was requested.
     with suppress(WorkbenchError, OSError):
-        if saved.path and (stored := open_result(saved.path)).result.checks:
+        if saved.path and (stored := open_analysis(saved.path)).findings.checks:
             return stored, ""
     if study is None:
         return saved, "They need the study, and this result's file is outside it."
     try:
-        return check_and_save(study, saved, progress), ""
+        return follow_up(study, saved, "checks", progress), ""
     except CancelledError:
         raise
     except WorkbenchError as error:

@@ -107,7 +107,12 @@ def ratings(result: Result, figure: "Figure", colours: Colours) -> None:
 def fold_scores(result: Result, figure: "Figure", colours: Colours) -> None:
     """The score of each fold and of each participant: bars, or a histogram if they are many."""
     # The folds' own order follows the participants' names, which the codes are there to hide.
-    folds = dict(sorted(result.by_fold().items(), key=lambda fold: natural_key(fold[0])))
+    folds = dict(
+        sorted(
+            {str(name): x for name, x in result.by_fold().items()}.items(),
+            key=lambda fold: natural_key(fold[0]),
+        )
+    )
     groups = {"fold": folds, "participant": result.by_participant()}
     scale = 1 if result.regression else 100
     name = "predicting the mean" if result.regression else "chance"

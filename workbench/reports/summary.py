@@ -2,12 +2,14 @@
 
 from collections import Counter
 
+from workbench.core.notes import note, paragraph, sentences
 from workbench.core.text import pluralise
-from workbench.learning.evaluation.checks.report import CHECKS
+from workbench.learning.evaluation.checks.report import Check, check_title
 from workbench.learning.evaluation.metrics import class_metrics, regression_metrics
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.splits import SPLITS
-from workbench.learning.evaluation.verdict import verdict
+from workbench.learning.evaluation.splits import SPLITS, held_out
+from workbench.learning.evaluation.verdict import figures, verdict
+from workbench.learning.recipe.candidates import candidate_title
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 
 METRICS = {
@@ -21,18 +23,20 @@ METRICS = {
 
 def headline(result: Result) -> str:
     """Give the score beside chance."""
-    suffix = (
-        f", on the {result.inlier_fraction:.0%} of test rows kept"
-        if result.inlier_fraction < 1
-        else ""
-    )
     if result.regression:
-        errors = regression_metrics(result.metadata.target, result.predicted, result.baseline)
-        return (
-            f"Mean error in {result.recipe.labels.rating} {errors['mae']:.2f} "
-            f"(predicting the mean: {errors['baseline_mae']:.2f}){suffix}"
+        text = (
+            f"Mean error in {result.recipe.labels.rating} {result.score():.2f} "
+            f"(predicting the mean: {result.chance_score:.2f})"
         )
-    return f"Balanced accuracy {result.balanced_accuracy:.0%} (chance {result.chance:.0%}){suffix}"
+    else:
+        text = f"Balanced accuracy {result.score():.0%} (chance {result.chance:.0%})"
+    kept = result.inlier_fraction
+    return f"{text}, on the {kept:.0%} of test rows kept" if kept < 1 else text
+
+
+def basis(result: Result) -> str:
+    """Give the interval and the p-value."""
+    return "; ".join(sentences(figures(result)))
 
 
 def method_line(result: Result) -> str:
@@ -41,26 +45,25 @@ def method_line(result: Result) -> str:
     parts = [
         recipe.title,
         *([] if recipe.searches else [CLASSIFIERS[recipe.classifier.name].title]),
-        f"tested on {SPLITS[result.split].title.lower()}",
+        f"tested on {held_out(result.split)}",
         pluralise(result.n_windows, "window"),
         pluralise(result.n_features, "feature"),
     ]
     return " · ".join([*parts, "simulated data"] if result.simulated else parts)
 
 
-def search_winner(result: Result) -> tuple[str, str] | None:
-    """Give the candidate that won a search most often, and how often: "2 of 3 folds"."""
-    winners = Counter(fold["chosen"][0] for fold in result.fold_info if "chosen" in fold)
-    if not winners:
-        return None
-    ((title, count),) = winners.most_common(1)
-    return title, f"{count} of {pluralise(len(result.fold_info), 'fold')}"
-
-
 def chosen_line(result: Result) -> str:
-    """Say in one sentence what won a search. Empty for other recipes."""
-    winner = search_winner(result)
-    return f"What won: {winner[0]}, which came first in {winner[1]}." if winner else ""
+    """Say in one sentence which candidate won a search most often. Empty for other recipes."""
+    winners = Counter(fold["chosen"][0] for fold in result.fold_info if "chosen" in fold)
+    return paragraph(
+        note(
+            "search.won",
+            candidate=candidate_title(winner, result.regression),
+            count=count,
+            n=len(result.fold_info),
+        )
+        for winner, count in winners.most_common(1)
+    )
 
 
 def class_table(result: Result) -> list[list[str]]:
@@ -102,32 +105,30 @@ def align_columns(rows: list[list[str]]) -> str:
 
 def as_text(result: Result) -> str:
     """Lay out the whole result for a terminal."""
-    outcome = verdict(result)
-    lines = [headline(result), outcome.figures, method_line(result), other_scores(result), ""]
+    lines = [headline(result), basis(result), method_line(result), other_scores(result), ""]
     if not result.regression:
         rows = zip(result.labels, result.confusion, strict=True)
         matrix = [["true \\ predicted", *result.labels], *([x, *map(str, n)] for x, n in rows)]
         lines += [align_columns(matrix), "", align_columns(class_table(result)), ""]
-    return "\n".join([*lines, *filter(None, [chosen_line(result)]), *result.notes]).rstrip()
+    return "\n".join(
+        [*lines, *filter(None, [chosen_line(result)]), *sentences(result.notes)]
+    ).rstrip()
 
 
-def check_outcome(result: Result, name: str) -> str:
+def check_outcome(check: Check) -> str:
     """Return a check's outcome in a few words."""
-    assert result.checks
-    check = result.checks.controls[name]
-    if not check.flagged:
-        return "passed" if check.supported else "not checked"
-    return "flagged, but kept out" if check.visible is False else "flagged"
+    return str(note(f"outcome.{check.outcome}"))
 
 
 def split_table(result: Result) -> list[list[str]]:
     """Give a heading and a row for each split: its title, score, and question or reason skipped."""
-    rows = [["Tested on", "Mean error" if result.regression else "Balanced accuracy", "It answers"]]
+    rows = [["Tested on", result.metric.title, "It answers"]]
     for name, split in result.checks.splits.items() if result.checks else ():
-        spec = ".2f" if result.regression else ".0%"
-        score = "–" if split.score is None else f"{split.score:{spec}}"
-        title = SPLITS[name].title + (" (this result)" if name == result.split else "")
-        rows.append([title, score, f"{split.question} {split.why_not}".strip()])
+        score = "–" if split.score is None else result.metric.format(split.score)
+        title = (
+            f"{SPLITS[name].title} (this result)" if name == result.split else SPLITS[name].title
+        )
+        rows.append([title, score, paragraph([SPLITS[name].question, split.why_not or ""])])
     return rows
 
 
@@ -142,7 +143,7 @@ def verdict_text(result: Result) -> str:
     lines = []
     if result.checks:
         for name, check in result.checks.controls.items():
-            lines.append(f"{CHECKS[name].title}, {check_outcome(result, name)}: {check.message}")
+            lines.append(f"{check_title(name)}, {check_outcome(check)}: {check.message}")
             settings = [(f"{p}.{k}", v) for p, part in check.rerun.items() for k, v in part.items()]
             flags = [f"--split {v}" if k == "split.name" else f"--set {k}={v}" for k, v in settings]
             if flags:

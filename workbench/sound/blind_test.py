@@ -1,60 +1,50 @@
 """Comparing two labels by ear: which trials to set side by side, and a blind test."""
 
-import math
 import random
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain, pairwise, zip_longest
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, zip_longest
 from statistics import median_low
 
+import numpy as np
+
 from workbench.core.errors import WorkbenchError
-from workbench.core.recording import Array, find_channels
-from workbench.core.text import join_names, pluralise
-from workbench.study.segments import AnyRecording, read_samples, trial_bounds
+from workbench.core.notes import note, paragraph
+from workbench.core.recording import find_channels
+from workbench.core.text import join_names
+from workbench.stats.design import ALPHA, Design
+from workbench.stats.scores import fisher_exact_p_value
+from workbench.study.segments import AnyRecording
 from workbench.study.study import natural_key
+from workbench.trials.channels import common_channels
+from workbench.trials.cutting import Cutter, Epoch, marker_seconds
+from workbench.trials.metadata import EpochMetadata
 
 ROUNDS = 20
 SECONDS = 5.0
 SHORTEST_SECONDS = 0.25
-_ALPHA = 0.05
 _MAX_EXAMPLES = 3
 
 
-@dataclass(frozen=True, eq=False)
-class TrialExcerpt:
-    """Samples `start` to `stop` of a trial."""
+def trials_by_label(sources: Sequence[AnyRecording]) -> dict[str, list[Epoch]]:
+    """Collect the trials that are long enough to hear.
 
-    source: AnyRecording
-    label: str
-    start: int
-    stop: int
-
-    @property
-    def seconds(self) -> float:
-        return (self.stop - self.start) / self.source.sample_rate
-
-    def read(self, channels: Sequence[str]) -> Array:
-        """Return `(channels, samples)` in µV."""
-        rows = find_channels(channels, self.source.channels)
-        return read_samples(self.source, self.start, self.stop)[rows]
-
-
-def trials_by_label(sources: Sequence[AnyRecording]) -> dict[str, list[TrialExcerpt]]:
-    """Collect the accepted trials that are long enough to hear."""
-    found = defaultdict(list)
-    for source in sources:
-        for event in source.events:
-            trial = TrialExcerpt(source, event.label, *trial_bounds(source, event))
-            if not (event.rejected or event.is_note) and trial.seconds >= SHORTEST_SECONDS:
-                found[event.label].append(trial)
+    Each is cut to its longest part without a bad stretch or a gap, whose jump would be heard.
+    """
+    found, marker = defaultdict(list), marker_seconds(sources)
+    for cutter in map(Cutter, sources):
+        for trial in cutter.trials():
+            part = cutter.longest_clean_part(*cutter.bounds(trial, marker=marker))
+            if (epoch := Epoch(cutter.source, trial.label, *part)).seconds >= SHORTEST_SECONDS:
+                found[trial.label].append(epoch)
     return {label: found[label] for label in sorted(found, key=natural_key)}
 
 
-def nearest(trials: Sequence[TrialExcerpt], source: AnyRecording, sample: int) -> TrialExcerpt:
+def nearest(trials: Sequence[Epoch], source: AnyRecording, sample: int) -> Epoch:
     """Return the trial that differs least from a place in `source` in anything but its label."""
 
-    def distance(trial: TrialExcerpt) -> tuple[bool, bool, bool, int]:
+    def distance(trial: Epoch) -> tuple[bool, bool, bool, int]:
         other = trial.source
         return (
             other.participant != source.participant,
@@ -83,8 +73,8 @@ class BlindTest:
         seconds: float = SECONDS,
         channels: Sequence[str] = (),
         seed: int | None = None,
-        known: Sequence[TrialExcerpt] = (),
-        without: Sequence[TrialExcerpt] = (),
+        known: Sequence[Epoch] = (),
+        without: Sequence[Epoch] = (),
     ) -> None:
         if rounds < 2 or rounds % 2:
             raise WorkbenchError(f"The rounds must be an even number from 2 up, not {rounds}.")
@@ -93,13 +83,13 @@ class BlindTest:
         rng = random.Random(seed)
         self.labels, self.notes = tuple(labels), list[str]()
         self.answers: list[str] = []
-        self._paired = True
         groups = [
             [trial for trial in trials if not _overlaps(trial, without)]
             for trials in two_groups(sources, labels)
         ]
         if not all(groups):
             raise _too_few(labels, without)
+        self._design = Design.of(EpochMetadata.of([*groups[0], *groups[1]], sources))
         groups, self.seconds = _equalise(groups, seconds)
         for trials in groups:
             rng.shuffle(trials)
@@ -116,23 +106,27 @@ class BlindTest:
         self.examples = {labels[side]: [pair[side] for pair in cut[:n_examples]] for side in (0, 1)}
         self.rounds = list(chain.from_iterable(cut[n_examples : n_examples + rounds // 2]))
         rng.shuffle(self.rounds)
+        self._rows = EpochMetadata.of(self.rounds, sources)
         used = [trial.source for trial in chain.from_iterable(cut[: n_examples + rounds // 2])]
         self.channels = shared_channels(used, channels)
         if len(self.rounds) < rounds:
             self.notes.append(f"The trials are enough for {len(self.rounds)} rounds, not {rounds}.")
         if len({source.sample_rate for source in used}) > 1:
             self.notes.append("The recordings differ in sample rate, which may be audible.")
-        if not {id(a.source) for a, _ in pairs} & {id(b.source) for _, b in pairs}:
+        if self._design.unit == "block" and self._design.stratum == "recording":
+            self.notes.append(
+                "The two labels come in long blocks, so a difference that you hear may also come "
+                "from a drift over time."
+            )
+        elif not {id(a.source) for a, _ in pairs} & {id(b.source) for _, b in pairs}:
             self.notes.append(
                 "The two labels come from separate recordings, so a difference that you hear may "
                 "also come from the electrodes' contact or from muscles."
             )
 
-    def _pairs(self, groups: list[list[TrialExcerpt]]) -> list[tuple[TrialExcerpt, TrialExcerpt]]:
+    def _pairs(self, groups: list[list[Epoch]]) -> list[tuple[Epoch, Epoch]]:
         """Pair trials within participants, so that recognising a person doesn't help."""
-        people: dict[str, tuple[list[TrialExcerpt], list[TrialExcerpt]]] = defaultdict(
-            lambda: ([], [])
-        )
+        people: dict[str, tuple[list[Epoch], list[Epoch]]] = defaultdict(lambda: ([], []))
         for side, trials in enumerate(groups):
             for trial in trials:
                 people[trial.source.participant][side].append(trial)
@@ -140,12 +134,11 @@ class BlindTest:
         pairs = [pair for turn in zip_longest(*per_person) for pair in turn if pair]
         if len(pairs) >= 2:
             return pairs
-        self._paired = False
         self.notes.append("The labels come from different people, who may simply sound different.")
         return list(zip(groups[0], groups[1], strict=False))
 
     @property
-    def current(self) -> TrialExcerpt | None:
+    def current(self) -> Epoch | None:
         """The round to be answered next, or `None` after the last."""
         return self.rounds[len(self.answers)] if len(self.answers) < len(self.rounds) else None
 
@@ -166,49 +159,28 @@ class BlindTest:
         return self._p_value_of(self.answers)
 
     def _p_value_of(self, answers: Sequence[str]) -> float:
-        first, groups = self.labels[0], defaultdict(list)
-        for excerpt, answered in zip(self.rounds, answers, strict=False):
-            person = excerpt.source.participant if self._paired else ""
-            groups[person].append((excerpt.label == first, answered == first))
-        return fisher_exact_p_value(groups.values())
+        if not answers:
+            return 1.0
+        rows = self._rows.take(np.arange(len(answers)))
+        return fisher_exact_p_value(self._design, rows, np.array(answers))
 
     def verdict(self) -> tuple[str, str]:
         """Return the score, and what it means."""
         right, count = sum(self.correct), len(self.answers)
-        p, both = self.p_value, " and ".join(self.labels)
-        how_often = f"in {p:.0%} of tests" if p >= _ALPHA else f"in 1 test of {1 / p:,.0f}"
-        p_text = f"p = {p:.2g}" if p >= 0.001 else "p < 0.001"
-        details = f"Guessing does this well or better {how_often} (Fisher's exact test, {p_text})."
-        if p < _ALPHA:
-            meaning = f"You can hear the difference between {both}. {details}"
-        elif self._p_value_of([excerpt.label for excerpt in self.rounds]) >= _ALPHA:
-            meaning = (
-                f"With {pluralise(count, 'round')}, even a perfect score could be luck. {details}"
-            )
+        p, (first, second) = self.p_value, self.labels
+        if p >= ALPHA:
+            is_hopeless = self._p_value_of([excerpt.label for excerpt in self.rounds]) >= ALPHA
+            meaning = [note("blind.too_few" if is_hopeless else "blind.luck", n=count)]
+        elif self._design.unit == "trial":
+            meaning = [note("blind.heard", first=first, second=second)]
         else:
-            meaning = f"That could be luck. {details}"
-        return f"{right} of {count} right", meaning
+            meaning = [note("blind.heard_here", first=first, second=second)]
+        odds = "blind.often" if p >= ALPHA else "blind.seldom" if p >= 0.001 else "blind.hardly"
+        return f"{right} of {count} right", paragraph([*meaning, note(odds, p=p, tests=1 / p)])
 
 
-def fisher_exact_p_value(groups: Iterable[Sequence[tuple[bool, bool]]]) -> float:
-    """Return the one-sided p of a stratified Fisher's exact test on `(truth, answer)` groups.
-
-    Truths are permuted within each group, as in the design. So neither knowing that the rounds are
-    balanced nor recognising a participant inflates the significance.
-    """
-    counts, hits = Counter({0: 1}), 0
-    for group in groups:
-        true, answered = (sum(side) for side in zip(*group, strict=True))
-        hits += sum(truth and answer for truth, answer in group)
-        before, counts = counts, Counter()
-        for more in range(min(true, answered) + 1):
-            count = math.comb(answered, more) * math.comb(len(group) - answered, true - more)
-            counts.update({total + more: number * count for total, number in before.items()})
-    return sum(number for total, number in counts.items() if total >= hits) / counts.total()
-
-
-def two_groups(sources: Sequence[AnyRecording], labels: Sequence[str]) -> list[list[TrialExcerpt]]:
-    """Return each label's trials, cut to their longest part without a gap."""
+def two_groups(sources: Sequence[AnyRecording], labels: Sequence[str]) -> list[list[Epoch]]:
+    """Return the trials of each of two labels."""
     trials = trials_by_label(sources)
     known = f"The labels are: {join_names(list(trials))}." if trials else "There are no trials."
     if len(labels) != 2 or labels[0] == labels[1]:
@@ -216,10 +188,10 @@ def two_groups(sources: Sequence[AnyRecording], labels: Sequence[str]) -> list[l
     for label in labels:
         if label not in trials:
             raise WorkbenchError(f"No trial is labelled '{label}'. {known}")
-    return [[_longest_gap_free(trial) for trial in trials[label]] for label in labels]
+    return [trials[label] for label in labels]
 
 
-def _too_few(labels: Sequence[str], without: Sequence[TrialExcerpt]) -> WorkbenchError:
+def _too_few(labels: Sequence[str], without: Sequence[Epoch]) -> WorkbenchError:
     besides = ", besides those that the sound was chosen on" if without else ""
     return WorkbenchError(
         f"A blind test needs two trials each of {labels[0]} and {labels[1]}{besides}: one to "
@@ -227,22 +199,12 @@ def _too_few(labels: Sequence[str], without: Sequence[TrialExcerpt]) -> Workbenc
     )
 
 
-def _overlaps(trial: TrialExcerpt, known: Sequence[TrialExcerpt]) -> bool:
+def _overlaps(trial: Epoch, known: Sequence[Epoch]) -> bool:
     same_source = (other for other in known if other.source == trial.source)
     return any(other.start < trial.stop and trial.start < other.stop for other in same_source)
 
 
-def _longest_gap_free(trial: TrialExcerpt) -> TrialExcerpt:
-    """Return the longest part without a gap, whose jump would be heard."""
-    gaps = (round(gap.onset * trial.source.sample_rate) for gap in trial.source.gaps)
-    edges = sorted({trial.start, trial.stop, *(at for at in gaps if trial.start < at < trial.stop)})
-    start, stop = max(pairwise(edges), key=lambda part: part[1] - part[0])
-    return replace(trial, start=start, stop=stop)
-
-
-def _equalise(
-    groups: list[list[TrialExcerpt]], seconds: float
-) -> tuple[list[list[TrialExcerpt]], float]:
+def _equalise(groups: list[list[Epoch]], seconds: float) -> tuple[list[list[Epoch]], float]:
     """Choose one excerpt length. Unusually short trials are dropped, so as not to limit it."""
     usual = min(median_low(trial.seconds for trial in trials) for trials in groups)
     minimum = min(seconds, 0.75 * usual)
@@ -250,7 +212,7 @@ def _equalise(
     return kept, min(seconds, *(trial.seconds for trials in kept for trial in trials))
 
 
-def _random_crop(trial: TrialExcerpt, seconds: float, rng: random.Random) -> TrialExcerpt:
+def _random_crop(trial: Epoch, seconds: float, rng: random.Random) -> Epoch:
     length = round(seconds * trial.source.sample_rate)
     start = rng.randint(trial.start, trial.stop - length)
     return replace(trial, start=start, stop=start + length)
@@ -262,7 +224,6 @@ def shared_channels(sources: Sequence[AnyRecording], requested: Sequence[str]) -
         for source in sources:
             find_channels(requested, source.channels)
         return list(requested)
-    good = [set(source.channels) - set(source.bad_channels) for source in sources]
-    if shared := [name for name in sources[0].channels if all(name in names for names in good)]:
+    if shared := common_channels(sources):
         return shared
     raise WorkbenchError("No channel is good in all of these recordings. Choose the channels.")

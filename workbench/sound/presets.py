@@ -8,21 +8,14 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 
-from workbench.core.documents import (
-    built_in,
-    check_format,
-    custom_path,
-    list_documents,
-    locate,
-    read_toml,
-)
+from workbench.core.documents import built_in, custom_path, list_documents, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array
 from workbench.core.settings import setting, values_of, with_values
+from workbench.migrations import FORMATS, upgrade
 from workbench.sound.tones import ToneSettings
 
-FORMAT = 1
 DEFAULT = "real-time"
 _KIND = "preset"
 # Semitones above the lowest pitch, in every octave.
@@ -165,7 +158,7 @@ def load_preset(name: str | Path) -> Preset:
     """Read the preset of this name or at this path. What it leaves out is as in `Preset()`."""
     path = locate(_KIND, name)
     document = read_toml(path)
-    check_format(document, FORMAT, path.name)
+    document = upgrade("preset", document, path.name)
     try:
         return with_values(
             Preset(), {k: v for k, v in document.items() if k not in ("format", "title")}
@@ -204,4 +197,4 @@ def preset_path(name: str) -> Path:
 
 def save_preset(preset: Preset, output: OutputFile) -> None:
     """Write a preset's file."""
-    output.write(tomli_w.dumps({"format": FORMAT, **values_of(preset)}))
+    output.write(tomli_w.dumps({"format": FORMATS["preset"], **values_of(preset)}))

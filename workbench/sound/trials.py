@@ -1,46 +1,36 @@
 """The sound of every trial of a study, as files named by label."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, counted
 from workbench.core.outputs import OutputFolder
 from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.core.recording import Array, Event, find_channels
-from workbench.core.text import pluralise
+from workbench.core.recording import find_channels
 from workbench.sound.files import AUDIO_FORMATS, save_sound
 from workbench.sound.notes import MIDI_ENDINGS
 from workbench.sound.peaks import window_length
 from workbench.sound.presets import Preset
 from workbench.study.stored import StoredRecording, require_marks
-
-
-def crop(data: Array, rate: float, start: float, end: float) -> Array:
-    """Return a view of the samples between two times, as far as there are any."""
-    first, last = (round(min(max(time * rate, 0), data.shape[1])) for time in (start, end))
-    return data[:, first:last]
-
-
-def trial_times(event: Event, span: Sequence[float] | None) -> tuple[float, float]:
-    """Return a trial's start and end, or those of a `span` of seconds from its onset."""
-    start, end = span or (0.0, event.duration)
-    return event.onset + start, event.onset + end
+from workbench.trials.cutting import Cutter, Epoch, marker_seconds
 
 
 @dataclass(frozen=True)
 class StudyTrial:
-    """A trial of a study. `number` counts the usable trials of its recording, from 1."""
+    """The `epoch` of a study's trial. `number` counts the trials of its recording, from 1."""
 
     recording: StoredRecording
     number: int
-    event: Event
+    epoch: Epoch
 
     @property
     def name(self) -> str:
         """A file name that starts with the label, and that no other trial of the study has."""
-        label = re.sub(r"\W+", "-", self.event.label).strip("-")[:32] or "unnamed"
+        label = re.sub(r"\W+", "-", self.epoch.label).strip("-")[:32] or "unnamed"
         return f"{label}_{self.recording.coded_name}_trial-{self.number:03}"
 
 
@@ -49,16 +39,31 @@ class SavedTrials:
     """The files that were written, and a line for each kind of trial that was left out."""
 
     paths: list[Path]
-    warnings: list[str]
+    warnings: list[Note]
 
 
-def list_trials(recordings: Sequence[StoredRecording]) -> list[StudyTrial]:
+def epochs_to_hear(cutter: Cutter, span: Sequence[float] | None, marker: float) -> list[Epoch]:
+    """Cut each trial, or a `span` from its onset. A flawed one keeps its longest clean part."""
+    epochs = []
+    for trial in cutter.trials():
+        bounds = cutter.bounds(trial, span, marker)
+        if cutter.flaw(*bounds):
+            cutter.left_out["listening.shortened"] += 1
+            bounds = cutter.longest_clean_part(*bounds)
+        epochs.append(Epoch(cutter.source, trial.label, *bounds))
+    return epochs
+
+
+def list_trials(
+    recordings: Sequence[StoredRecording], span: Sequence[float] | None, log: Counter[str]
+) -> list[StudyTrial]:
     """List the trials that are not rejected, in order."""
     require_marks(recordings)
+    marker = marker_seconds(recordings)
     return [
-        StudyTrial(recording, number, event)
+        StudyTrial(recording, number, epoch)
         for recording in recordings
-        for number, event in enumerate(recording.trials, 1)
+        for number, epoch in enumerate(epochs_to_hear(Cutter(recording, log), span, marker), 1)
     ]
 
 
@@ -79,13 +84,15 @@ def save_trials(
     """
     if ending not in (*AUDIO_FORMATS, *MIDI_ENDINGS):
         raise WorkbenchError(f"Can't save audio as '{ending}'. Choose .wav or .flac, or .mid.")
-    trials = list_trials(recordings)
+    log = Counter[str]()
+    trials = list_trials(recordings, span, log)
     if not trials:
         raise WorkbenchError("There are no trials to save. Record or label some first.")
     kept = [
         (trial, f"{trial.name}{ending}", _rows(trial.recording, channels))
         for trial in trials
-        if _samples(trial, span).shape[1] >= window_length(preset, trial.recording.sample_rate)
+        if trial.epoch.stop - trial.epoch.start
+        >= window_length(preset, trial.recording.sample_rate)
     ]
     if not kept:
         raise WorkbenchError("Every trial is shorter than the analysis window. Shorten the window.")
@@ -94,21 +101,15 @@ def save_trials(
         stored = trial.recording
         save_sound(
             output.file(name),
-            _samples(trial, span),
+            stored.load().data[:, trial.epoch.start : trial.epoch.stop],
             stored.sample_rate,
             [stored.channels[row] for row in rows],
             preset,
             sub_progress(progress, done / len(kept), (done + 1) / len(kept)),
             rows=rows,
         )
-    short = len(trials) - len(kept)
-    warning = f"Left out {pluralise(short, 'trial')} shorter than the analysis window."
-    return SavedTrials([folder / name for _, name, _ in kept], [warning] if short else [])
-
-
-def _samples(trial: StudyTrial, span: Sequence[float] | None) -> Array:
-    stored = trial.recording
-    return crop(stored.load().data, stored.sample_rate, *trial_times(trial.event, span))
+    log["left_out.shorter_than_window"] = len(trials) - len(kept)
+    return SavedTrials([folder / name for _, name, _ in kept], counted(log))
 
 
 def _rows(stored: StoredRecording, channels: Sequence[str]) -> list[int]:

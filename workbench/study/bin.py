@@ -6,13 +6,12 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes, remove
 from workbench.core.text import join_names, pluralise
+from workbench.migrations import FORMATS, upgrade
 from workbench.study.study import Study
 
-FORMAT = 1
 _MANIFEST = "removal.json"
 
 
@@ -70,7 +69,7 @@ class Removal:
     def manifest_text(self) -> str:
         """Return the content of `manifest`."""
         document = {
-            "format": FORMAT,
+            "format": FORMATS["bin"],
             "removed": self.removed.isoformat(),
             "recordings": [asdict(recording) for recording in self.recordings],
             "participants": self.participants,
@@ -109,7 +108,7 @@ def _folders(study: Study) -> list[Path]:
 def _read(folder: Path) -> Removal:
     try:
         document = json.loads(read_bytes(folder / _MANIFEST))
-        check_format(document, FORMAT, f"Removal {folder.name} in the bin")
+        document = upgrade("bin", document, f"Removal {folder.name} in the bin")
         recordings = [BinnedRecording(**recording) for recording in document["recordings"]]
         if not recordings:
             raise ValueError(folder)

@@ -1,12 +1,13 @@
 """Naming some of a study's recordings, and putting them in the order in which they were made."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from workbench.core.errors import WorkbenchError
 from workbench.study.stored import StoredRecording
 from workbench.study.study import natural_key
 
+_SHORT_NAME = re.compile(r"([^/]+/[^/]+)/([0-9]{1,4})(?:-([0-9]{1,4}))?")
 FILTER_HELP = (
     "Words from a participant's name or columns, a source file or a label, or “session 2” or "
     "“run 4”. Commas separate alternatives, as in “R04, R08”."
@@ -16,7 +17,7 @@ FILTER_HELP = (
 def pick_recordings(
     recordings: Sequence[StoredRecording], words: Iterable[str]
 ) -> list[StoredRecording]:
-    """Find recordings by their number in the listing, by a range such as 5-7, or by name."""
+    """Find recordings by their number in the listing, a range such as 5-7, or a (short) name."""
     numbers = {
         name: number
         for number, stored in enumerate(recordings, start=1)
@@ -28,12 +29,44 @@ def pick_recordings(
         first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
         if word in numbers:
             picked.add(numbers[word])
+        elif runs := _SHORT_NAME.fullmatch(word):
+            picked.update(_numbers_of(runs, numbers))
         elif 1 <= first <= last <= len(recordings):
             picked.update(range(first, last + 1))
         else:
             known = f"Give 1 to {len(recordings)}." if recordings else "The study has none."
             raise WorkbenchError(f"There is no recording '{word}'. {known}")
     return [recordings[number - 1] for number in sorted(picked)]
+
+
+def short_names(names: Iterable[str]) -> list[str]:
+    """Write recordings' names as PARTICIPANT/SESSION/RUNS, such as 07/01/1-3."""
+    spans: list[tuple[str, int, int]] = []
+    for session, run in sorted(
+        map(_session_and_run, names), key=lambda x: (natural_key(x[0]), x[1])
+    ):
+        follows = spans and spans[-1][0] == session and spans[-1][2] == run - 1
+        spans.append((session, spans.pop()[1] if follows else run, run))
+    return [
+        f"{where}/{first}-{last}" if last > first else f"{where}/{first}"
+        for where, first, last in spans
+    ]
+
+
+def _session_and_run(name: str) -> tuple[str, int]:
+    parts = dict(re.findall(r"([a-z]+)-([^_]*)", name))
+    return f"{parts.get('sub')}/{parts.get('ses')}", int(parts.get("run", 0))
+
+
+def _numbers_of(runs: re.Match[str], numbers: Mapping[str, int]) -> list[int]:
+    known = {_session_and_run(name): number for name, number in numbers.items()}
+    first, last = int(runs[2]), int(runs[3] or runs[2])
+    found = [known.get((runs[1], run), 0) for run in range(first, last + 1)]
+    if not (found and all(found)):
+        raise WorkbenchError(
+            f"The study doesn't have all of {runs[0]}. Were they moved or removed?"
+        )
+    return found
 
 
 def matches_filter(stored: StoredRecording, text: str) -> bool:

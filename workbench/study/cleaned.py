@@ -4,33 +4,32 @@
 Each cleaning is a numbered version: a JSON file, which is written last, and a file of samples.
 """
 
-import hashlib
 import json
 import re
 import uuid
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import atomic_write, discard, read_bytes, remove, write_text
 from workbench.core.folders import is_study
+from workbench.core.notes import Note
 from workbench.core.recording import Array, Event, Recording
 from workbench.core.text import join_names
 from workbench.core.version import VERSION
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
 from workbench.formats.export.annotations import BAD_STRETCH
+from workbench.migrations import FORMATS, upgrade
+from workbench.study.freshness import Input, SamplesFile, Scope, bad_channels_fact
 from workbench.study.opening import is_stored, open_stored
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
-FORMAT = 1
 VERSIONS_KEPT = 3
 MARKED = "marked bad"
 """The reason against a channel that the user had marked bad."""
@@ -46,12 +45,19 @@ class Derivative:
     interpolated: list[str]
     bad_stretches: tuple[tuple[float, float], ...]
     report: dict[str, Any]
+    source: SamplesFile
+
+    def changes(self, stored: StoredRecording) -> list[Note]:
+        """Say what has changed since. It depends on the samples and the bad channels."""
+        marked = [name for name, why in self.report.get("reasons", {}).items() if why == MARKED]
+        facts = {"bad_channels": bad_channels_fact(marked)}
+        return Scope().changes(
+            [Input(stored.name, stored.participant, self.source, facts)], [stored]
+        )
 
     def is_current(self, stored: StoredRecording) -> bool:
-        """Tell whether the recording still has the bad channels that this was made from."""
-        reasons = self.report.get("reasons", {})
-        marked = {name for name, reason in reasons.items() if reason == MARKED}
-        return marked == set(stored.bad_channels) & set(stored.channels)
+        """Tell whether nothing has."""
+        return not self.changes(stored)
 
 
 def find_derivative(stored: StoredRecording) -> Derivative | None:
@@ -62,7 +68,7 @@ def find_derivative(stored: StoredRecording) -> Derivative | None:
     version = max(paths)
     try:
         document = json.loads(read_bytes(paths[version]))
-        check_format(document, FORMAT, f"The cleaning of {stored.title}")
+        document = upgrade("cleaning", document, f"The cleaning of {stored.title}")
         found = Derivative(
             version,
             _samples_path(stored, document["samples"]),
@@ -70,10 +76,11 @@ def find_derivative(stored: StoredRecording) -> Derivative | None:
             list(document["interpolated"]),
             tuple((float(start), float(stop)) for start, stop in document["bad_stretches"]),
             dict(document["report"]),
+            SamplesFile(**document["source"]),
         )
         size = stored.samples * len(stored.channels) * SAMPLE_BYTES
         whole = found.samples.stat().st_size == size and document["channels"] == stored.channels
-        return found if whole and _is_source(stored, document["source"]) else None
+        return found if whole and found.source.is_in(stored) else None
     except (AttributeError, FileNotFoundError, KeyError, TypeError, ValueError):
         # A derivative holds nothing that cleaning again can't restore.
         return None
@@ -87,6 +94,14 @@ def find_derivatives(recordings: Sequence[StoredRecording]) -> dict[Path, Deriva
             if (derivative := find_derivative(stored)) and derivative.is_current(stored):
                 found[stored.path] = derivative
     return found
+
+
+def stale_cleanings(
+    recordings: Sequence[StoredRecording],
+) -> list[tuple[StoredRecording, list[Note]]]:
+    """List the recordings whose newest cleaning is out of date, and what has changed in each."""
+    found = ((stored, find_derivative(stored)) for stored in recordings)
+    return [(stored, changes) for stored, old in found if old and (changes := old.changes(stored))]
 
 
 def prefer_cleaned(stored: StoredRecording) -> StoredRecording:
@@ -148,15 +163,6 @@ def load_annotated(stored: StoredRecording) -> Recording:
     return recording
 
 
-def touches_bad_stretch(stored: StoredRecording, start: int, stop: int) -> bool:
-    """Tell whether any of the samples `start` to `stop` lies in a bad stretch."""
-    rate = stored.sample_rate
-    return any(
-        round(first * rate) < stop and start < round(last * rate)
-        for first, last in stored.bad_stretches
-    )
-
-
 def next_version(study: Study) -> int:
     """Number a new cleaning. Recordings that are cleaned together share it, and so are undone."""
     return max((n for stored in study.recordings() for n in _versions(stored)), default=0) + 1
@@ -175,16 +181,10 @@ def write_samples(stored: StoredRecording, blocks: Iterable[Array]) -> Path:
 
 def save_derivative(stored: StoredRecording, derivative: Derivative) -> None:
     """Make `derivative` the recording's newest cleaning, and drop the oldest."""
-    source = stored.path.with_suffix(".eeg")
-    stat = source.stat()
     document = {
-        "format": FORMAT,
+        "format": FORMATS["cleaning"],
         "program": VERSION,
-        "source": {
-            "sha256": _digest(source, stat.st_size, stat.st_mtime_ns),
-            "bytes": stat.st_size,
-            "modified": stat.st_mtime_ns,
-        },
+        "source": asdict(derivative.source),
         "channels": stored.channels,
         "samples": derivative.samples.stem.rpartition("-")[2],
         "bad_channels": derivative.bad_channels,
@@ -238,19 +238,3 @@ def _remove(stored: StoredRecording, numbers: Sequence[int]) -> None:
     for samples in _folder(stored).glob(f"{stored.name}_cleaned-*.eeg"):
         if f'"{samples.stem.rpartition("-")[2]}"'.encode() not in remaining:
             discard(samples)
-
-
-def _is_source(stored: StoredRecording, source: dict[str, Any]) -> bool:
-    path = stored.path.with_suffix(".eeg")
-    stat = path.stat()
-    if stat.st_size != source["bytes"]:
-        return False
-    untouched = stat.st_mtime_ns == source["modified"]
-    return bool(untouched or _digest(path, stat.st_size, stat.st_mtime_ns) == source["sha256"])
-
-
-@lru_cache(maxsize=4096)
-def _digest(path: Path, size: int, modified: int) -> str:
-    """`size` and `modified` are only part of the cache's key."""
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -13,16 +13,15 @@ from pathlib import Path
 
 import msgspec
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes, remove
 from workbench.core.progress import Progress, no_progress, sub_progress
+from workbench.migrations import FORMATS, upgrade
 from workbench.study.edits import Edit, Plan, StudyChangedError
 from workbench.study.recovery import recover
 from workbench.study.study import Study
 from workbench.study.transaction import Transaction
 
-FORMAT = 1
 EDITS_KEPT = 200
 
 
@@ -50,7 +49,9 @@ def perform(study: Study, edit: Edit, summary: str, progress: Progress = no_prog
         number = int(entries[-1].name.partition("-")[0]) + 1 if entries else 1
         # A number is used again after an undo, and another program may still hold the old entry.
         written.append(_folder(study) / f"{number:09}-{uuid.uuid4().hex[:8]}.json")
-        entry = msgspec.to_builtins(_Entry(FORMAT, summary, plan.inverse), enc_hook=float)
+        entry = msgspec.to_builtins(
+            _Entry(FORMATS["history"], summary, plan.inverse), enc_hook=float
+        )
         transaction.write(written[0], json.dumps(entry) + "\n")
         for oldest in entries[: 1 - EDITS_KEPT]:
             transaction.write(oldest, None)
@@ -114,7 +115,7 @@ def _entries(study: Study) -> list[Path]:
 def _read(path: Path) -> _Entry:
     try:
         document = json.loads(read_bytes(path))
-        check_format(document, FORMAT, "The last edit of this study")
+        document = upgrade("history", document, "The last edit of this study")
         return msgspec.convert(document, _Entry)
     except (AttributeError, RecursionError, ValueError, msgspec.ValidationError):
         raise WorkbenchError(

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes
 from workbench.core.recording import Event, Gap
 from workbench.formats import bids
 from workbench.formats.brainvision_writer import SAMPLE_BYTES
+from workbench.migrations import upgrade
 from workbench.study.journal import read_journal
 from workbench.study.lock_files import RecordingLock
-from workbench.study.stored import FORMAT, JSON_KEY, StoredRecording
+from workbench.study.stored import JSON_KEY, StoredRecording
 
 CUT_OFF = "The program was cut off during this recording. Up to its last second may be missing."
 _MARKER = re.compile(rb"^Mk\d+=[^,]*,[^,]*,(\d+),(\d+),", re.MULTILINE)
@@ -76,7 +76,7 @@ def read_description(path: Path, journal: dict[str, Any] | None = None) -> Store
         else:
             description = json.loads(read_bytes(path.with_suffix(".json")))
         metadata = dict(description[JSON_KEY])
-        check_format(metadata, FORMAT, path.name)
+        metadata = upgrade("recording", metadata, path.name)
         length = metadata.get("samples")
         stored = StoredRecording(
             path,

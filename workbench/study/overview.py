@@ -29,7 +29,7 @@ def label_counts(counts: Counter[str]) -> str:
 
 def describe_recording(recording: Recording) -> dict[str, Any]:
     """Return what `info --json` prints for a file."""
-    trials = [event for event in recording.events if not (event.rejected or event.is_note)]
+    trials = recording.trials
     return {
         "sample_rate": recording.sample_rate,
         "channels": recording.channels,

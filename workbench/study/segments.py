@@ -1,6 +1,6 @@
 """Reading segments of a recording in bounded memory."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeAlias
@@ -9,7 +9,7 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
-from workbench.core.recording import Array, Event, Gap, Recording, find_channels
+from workbench.core.recording import Array, Recording, find_channels
 from workbench.dsp.display_filter import UNFILTERED, Band, rereference, zero_phase
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, SAMPLE_TYPE
 from workbench.study.stored import StoredRecording
@@ -20,7 +20,6 @@ AVERAGE = "*average"
 """The reference that is the mean of the good channels. Any other is a channel's name, or ""."""
 MAX_VALUES = 3_000_000
 """Samples times channels that one plot may read, not counting filter margins."""
-MAX_MISSING_FRACTION = 0.02
 _BLOCK_VALUES = 500_000
 _ENVELOPE_BINS = 1500
 
@@ -33,11 +32,6 @@ class TraceSegment:
     sample_rate: float
     start: float
     is_envelope: bool = False
-
-
-def count_samples(source: AnyRecording) -> int:
-    """Count the samples."""
-    return source.data.shape[1] if isinstance(source, Recording) else source.samples
 
 
 def read_samples(source: AnyRecording, start: int, stop: int) -> Array:
@@ -58,20 +52,6 @@ def reference_rows(source: AnyRecording, reference: str) -> list[int]:
     if reference == AVERAGE:
         return [row for row, name in enumerate(source.channels) if name not in source.bad_channels]
     return find_channels([reference], source.channels) if reference else []
-
-
-def trial_bounds(source: AnyRecording, trial: Event) -> tuple[int, int]:
-    """Return a trial's first and one-past-last samples. A marker stands for the second after it."""
-    rate = source.sample_rate
-    start = round(trial.onset * rate)
-    stop = start + round((trial.duration or 1.0) * rate)
-    return max(start, 0), min(stop, count_samples(source))
-
-
-def exceeds_gap_limit(start: int, stop: int, gaps: Sequence[Gap], rate: float) -> bool:
-    """Tell whether gaps take over 2% of the time that the samples `start` to `stop` span."""
-    missing = sum(gap.duration for gap in gaps if start < round(gap.onset * rate) < stop)
-    return missing > MAX_MISSING_FRACTION * (missing + (stop - start) / rate)
 
 
 def blocks(
@@ -102,7 +82,7 @@ def display_segment(
     if stop - start > max_samples:
         return min_max_envelope(source, start, stop, reference, progress)
     margin = min(round(band.settling * rate), max_samples // 4)
-    first, last = max(start - margin, 0), min(stop + margin, count_samples(source))
+    first, last = max(start - margin, 0), min(stop + margin, source.samples)
     data = rereference(read_samples(source, first, last), reference_rows(source, reference))
     breaks = [round(gap.onset * rate) - first for gap in source.gaps]
     data = zero_phase(data, rate, band, breaks)[:, start - first : stop - first]

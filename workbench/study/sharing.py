@@ -21,13 +21,13 @@ from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.text import join_names, pluralise
 from workbench.formats import bids, tsv
 from workbench.formats.brainvision_writer import SAMPLE_BYTES, header_text
+from workbench.migrations import FORMATS
 from workbench.study.bin import removals
 from workbench.study.choosing import in_time_order
 from workbench.study.participants import ParticipantTable, Roster, describe_column
 from workbench.study.personal import ERASED_IN, Kind, NameFinder, personal_kind
 from workbench.study.stored import NOTES, StoredRecording, require_marks
 from workbench.study.study import (
-    FORMAT,
     PARTICIPANTS,
     Study,
     header_path,
@@ -241,7 +241,7 @@ def _study_files(
         },
         "events.json": bids.describe_event_columns(ratings),
         INDEX: {
-            "format": FORMAT,
+            "format": FORMATS["recording"],
             "participants": {code: code for code in sorted(disguise.people.values())},
             "sessions": {name: name for name in sorted({copy.session for copy in copies})},
         },

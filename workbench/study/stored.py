@@ -20,10 +20,10 @@ from workbench.formats.brainvision_writer import (
     header_text,
     markers_text,
 )
+from workbench.migrations import FORMATS
 from workbench.study.codes import slug
 from workbench.study.journal import remove_journal
 
-FORMAT = 1
 NOTES = "notes"
 """The column of the participants table for free text."""
 JSON_KEY = "EEGWorkbench"
@@ -205,7 +205,7 @@ class StoredRecording:
 
     def _description(self) -> dict[str, Any]:
         metadata = {
-            "format": FORMAT,
+            "format": FORMATS["recording"],
             "version": VERSION,
             "participant": self.participant,
             "session": self.session,

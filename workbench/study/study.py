@@ -12,19 +12,18 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Self
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.files import read_bytes, remove, write_text
 from workbench.core.folders import DERIVATIVES, INDEX, is_study, study_folder_of
 from workbench.core.version import VERSION
 from workbench.formats import bids, tsv
+from workbench.migrations import FORMATS, upgrade
 from workbench.study.codes import Codes, slug
 from workbench.study.opening import is_stored, list_stored
 from workbench.study.stored import StoredRecording
 from workbench.study.transaction import UNDO_LOG, roll_back
 from workbench.study.writer import RecordingWriter
 
-FORMAT = 1
 _LOCK = DERIVATIVES / ".lock"
 PARTICIPANTS = "participants.tsv"
 ID_COLUMNS = ("participant_id", "name", "participant_code")
@@ -189,8 +188,7 @@ class Study:
                 f"{self.path / INDEX} is damaged. Restore it, or import the recordings into a "
                 "new study."
             ) from None
-        check_format(index, FORMAT, "This study")
-        return index
+        return upgrade("study", index, "This study")
 
     def write_index(self, index: Mapping[str, Any]) -> None:
         """Store what `read_index` reads. The caller holds the lock."""
@@ -341,7 +339,7 @@ def initial_files(name: str) -> dict[str | Path, str]:
         "participants.json": {column: {"Description": text} for column, text in ID_HELP.items()},
         "events.json": bids.describe_event_columns(),
         DERIVATIVES / "dataset_description.json": about | {"DatasetType": "derivative"},
-        INDEX: {"format": FORMAT},
+        INDEX: {"format": FORMATS["study"]},
     }
     texts = {file: json.dumps(content, indent=2) + "\n" for file, content in documents.items()}
     return {"README": _README, **texts}

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import (
     PARTIAL_PREFIX,
@@ -24,8 +23,8 @@ from workbench.core.files import (
 )
 from workbench.core.folders import DERIVATIVES
 from workbench.core.progress import Progress, no_progress
+from workbench.migrations import FORMATS, upgrade
 
-FORMAT = 1
 UNDO_LOG = DERIVATIVES / ".undo-log.json"
 _LITTER = (".DS_Store", "._", "Thumbs.db", "desktop.ini", PARTIAL_PREFIX)
 
@@ -112,7 +111,10 @@ class Transaction:
     def commit(self, progress: Progress = no_progress, message: str = "") -> None:
         """Carry out every step. After a failure or a cancel, all is as it was."""
         _check_inside(self._root, self._steps)
-        log = {"format": FORMAT, "steps": [_to_json(self._root, step) for step in self._steps]}
+        log = {
+            "format": FORMATS["transaction"],
+            "steps": [_to_json(self._root, step) for step in self._steps],
+        }
         try:
             write_text(self._root / UNDO_LOG, json.dumps(log))
             for number, step in enumerate(self._steps):
@@ -134,7 +136,7 @@ def roll_back(root: Path) -> None:
         return
     try:
         document = json.loads(read_bytes(log))
-        check_format(document, FORMAT, "The unfinished edit of this study")
+        document = upgrade("transaction", document, "The unfinished edit of this study")
         steps = [_from_json(root, step) for step in document["steps"]]
         _check_inside(root, steps)
     except (AttributeError, KeyError, RecursionError, TypeError, ValueError):

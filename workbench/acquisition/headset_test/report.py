@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from workbench.acquisition.headset_test.checks import TITLES, HeadsetCheck
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
 from workbench.core.files import read_bytes
 from workbench.core.outputs import OutputFile
 from workbench.core.text import join_names
 from workbench.core.version import VERSION
+from workbench.migrations import FORMATS, upgrade
 
-FORMAT = 1
 FILE_NAME = "headset-test.json"
 STATUS_WORDS = {"ok": "Good", "warning": "Warning", "problem": "Problem", "skipped": "Not checked"}
 
@@ -71,7 +70,9 @@ class HeadsetReport:
 def to_document(report: HeadsetReport) -> dict[str, Any]:
     """Return the report as strict JSON values."""
     verdict = {"status": report.status, "summary": report.summary}
-    document: dict[str, Any] = _rounded({"format": FORMAT, **verdict, **asdict(report)})
+    document: dict[str, Any] = _rounded(
+        {"format": FORMATS["headset test"], **verdict, **asdict(report)}
+    )
     del document["device_error"]
     return document
 
@@ -95,7 +96,7 @@ def open_report(path: Path) -> HeadsetReport:
     """Read a diagnostics file."""
     try:
         document = dict(json.loads(read_bytes(path)))
-        check_format(document, FORMAT, path.name)
+        document = upgrade("headset test", document, path.name)
         checks = [HeadsetCheck(**check) for check in document["checks"]]
         if not checks or not all(
             check.name in TITLES and check.status in STATUS_WORDS for check in checks

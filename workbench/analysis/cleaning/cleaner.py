@@ -22,7 +22,7 @@ from workbench.core.recording import Array
 from workbench.dsp.display_filter import Band, zero_phase
 from workbench.dsp.spectra import MAINS
 from workbench.study.cleaned import MARKED
-from workbench.study.segments import AnyRecording, count_samples, read_samples
+from workbench.study.segments import AnyRecording, read_samples
 
 EEG_BAND = Band(1.0, 40.0)
 """Where amplitudes are measured: above drift and below mains hum."""
@@ -88,7 +88,7 @@ class Cleaner:
 
 def block_bounds(source: AnyRecording) -> list[tuple[int, int, int, int]]:
     """Cut a recording into blocks that span no gap: `first ≤ start < stop ≤ last`, with margins."""
-    rate, count = source.sample_rate, count_samples(source)
+    rate, count = source.sample_rate, source.samples
     size, margin = (max(1, round(s * rate)) for s in (_BLOCK_SECONDS, _MARGIN_SECONDS))
     gaps = (round(gap.onset * rate) for gap in source.gaps)
     edges = sorted({0, count, *(gap for gap in gaps if 0 < gap < count)})
@@ -118,7 +118,7 @@ def training_signal(sources: Sequence[AnyRecording], band: Band | None) -> Array
     rate, width = sources[0].sample_rate, len(sources[0].channels)
     blocks = [(source, bounds) for source in sources for bounds in block_bounds(source)]
     room = min(_MAX_FIT_SECONDS * rate, _MAX_FIT_VALUES / width)
-    every = max(1, int(np.ceil(sum(map(count_samples, sources)) / room)))
+    every = max(1, int(np.ceil(sum(source.samples for source in sources) / room)))
     pieces: list[Array] = [np.empty((width, 0))]
     for source, bounds in blocks[::every]:
         for data, inner in read_blocks(source, [bounds]):

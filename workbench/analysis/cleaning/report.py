@@ -9,13 +9,13 @@ from workbench.analysis.cleaning.ica import Components
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.analysis.cleaning.stretches import Stretches
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.settings import values_of, with_values
-from workbench.core.text import join_names, join_with, pluralise
+from workbench.core.text import join_names
 from workbench.study.cleaned import find_derivative
 from workbench.study.stored import StoredRecording
 
 METHODS = {"ica": "ICA", "asr": "ASR", "none": "no artefact removal"}
-CLEANED = "The cleaned signal was used"
 ASR_LIMITS = (
     "ASR only repairs short, large bursts. It leaves small or steady artefacts, such as a tense "
     "jaw or eyes held to one side, and it takes some EEG out with each burst."
@@ -148,14 +148,14 @@ def shared_settings(recordings: Sequence[StoredRecording]) -> CleaningSettings:
     return used.most_common(1)[0][0] if used else CleaningSettings()
 
 
-def describe_cleaning(recordings: Sequence[StoredRecording]) -> str:
-    """Sum up the cleaning of these recordings in a sentence, for a result's notes."""
+def cleaning_note(recordings: Sequence[StoredRecording]) -> Note:
+    """Sum up the cleaning of these recordings, for a result."""
     reports = list(filter(None, map(read_report, recordings)))
     used = Counter(report.method for report in reports).most_common()
-    parts = [join_with([f"{METHODS[name]} in {pluralise(n, 'recording')}" for name, n in used])]
-    if removed := sum(len(report.components.removed) for report in reports if report.components):
-        parts.append(pluralise(removed, "component", "removed"))
-    if interpolated := sum(len(report.interpolated) for report in reports):
-        parts.append(pluralise(interpolated, "channel", "interpolated"))
-    version = max((report.version for report in reports), default=0)
-    return f"{CLEANED} (version {version}): {', '.join(parts)}."
+    return note(
+        "cleaned.summary",
+        version=max((report.version for report in reports), default=0),
+        methods=[note(f"cleaned.{method}", n=count) for method, count in used],
+        components=sum(len(report.components.removed) for report in reports if report.components),
+        interpolated=sum(len(report.interpolated) for report in reports),
+    )

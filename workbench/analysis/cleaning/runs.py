@@ -18,6 +18,7 @@ from workbench.study.cleaned import (
     save_derivative,
     write_samples,
 )
+from workbench.study.freshness import SamplesFile
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
@@ -118,7 +119,10 @@ def _store(
         # A noisy channel stays in use: leaving it out would cost the whole study that channel.
         flat = [name for name, reason in cleaner.bad.items() if reason == FLAT]
         marks = flat, cleaner.interpolated, report.bad_stretches
-        save_derivative(stored, Derivative(version, samples, *marks, report.to_document()))
+        save_derivative(
+            stored,
+            Derivative(version, samples, *marks, report.to_document(), SamplesFile.of(stored)),
+        )
     except BaseException:
         discard(samples)
         raise

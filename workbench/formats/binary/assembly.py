@@ -9,6 +9,7 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.core.text import join_names, pluralise
+from workbench.formats.bids import MNE_JOIN, MNE_MARK
 from workbench.formats.binary.marks import attach_stimuli
 from workbench.formats.binary.signals import SignalSelection
 from workbench.formats.units import MICROVOLTS_IN, require_microvolts
@@ -32,6 +33,9 @@ def assemble(
 ) -> Recording:
     """Scale `data` in place and make the recording. Times are given at `file_rate`."""
     rate, warnings = choice.rate, list(choice.warnings)
+    # MNE's marks are no trials, in whichever format it wrote them.
+    events = [replace(e, is_note=e.is_note or bool(MNE_MARK.fullmatch(e.label))) for e in events]
+    gaps = [*gaps, *(Gap(event.onset, 0.0) for event in events if MNE_JOIN.fullmatch(event.label))]
     if rate != file_rate:
         ratio = file_rate / rate
         events = [replace(e, onset=e.onset * ratio, duration=e.duration * ratio) for e in events]

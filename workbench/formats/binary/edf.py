@@ -23,7 +23,7 @@ from workbench.formats.options import ReadOptions
 from workbench.formats.vendors.emotiv_markers import read_marker_file, without_lost_time
 
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14(.*)", re.S)
-_NOTE = re.compile(r"recording (starts|ends)|bad[_ ].*", re.I)
+_NOTE = re.compile(r"recording (starts|ends)|(bad|edge)[_ ].*", re.I)
 _EMOTIV = ("COUNTER", "MARKERINDEX", "MARKERVALUEINT", "MARKER_HARDWARE")
 _CLIPPED_MARKERS = {0, 32767}
 _BIOSEMI_SPARE_INPUTS = 8

@@ -1,11 +1,7 @@
 """MNE's FIF: continuous or in epochs, gzipped or split over several files."""
 
-import html
-import re
 import struct
-from datetime import timedelta
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import mne
 import numpy as np
@@ -13,7 +9,7 @@ from mne.io.constants import FIFF
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, sub_progress
-from workbench.core.recording import Event, Gap, Recording
+from workbench.core.recording import Event, Recording
 from workbench.formats.binary.assembly import allocate, assemble
 from workbench.formats.binary.guards import (
     blocks,
@@ -24,13 +20,13 @@ from workbench.formats.binary.guards import (
     reading,
     unpacked,
 )
-from workbench.formats.binary.marks import add_triggers, epoch_gaps, trigger_events
-from workbench.formats.binary.signals import Signal, choose, decode_text, trigger_rows, unique_names
+from workbench.formats.binary.marks import epoch_gaps
+from workbench.formats.binary.mne_raw import bad_channels, from_raw, signals_of
+from workbench.formats.binary.signals import choose, decode_text
 from workbench.formats.options import ReadOptions
 
 _CONTINUOUS = {FIFF.FIFFB_RAW_DATA, FIFF.FIFFB_CONTINUOUS_DATA, FIFF.FIFFB_IAS_RAW_DATA}
 _TAG = struct.Struct(">iiii")
-_SUMMED_TRIGGERS = ("STI101", "STI 014")
 # Pauses take no room in a file, but are read as zeros.
 _MAX_VALUES_PER_BYTE = 10
 
@@ -89,55 +85,15 @@ def _check_tags(path: Path, earlier: list[Path]) -> tuple[set[int], int]:
     return kinds, size
 
 
-def _signals(info: Any) -> list[Signal]:
-    return [
-        Signal(
-            channel["ch_name"],
-            "V" if channel["unit"] == FIFF.FIFF_UNIT_V else "",
-            float(info["sfreq"]),
-            bool(channel["kind"] == FIFF.FIFFV_EEG_CH),
-        )
-        for channel in info["chs"]
-    ]
-
-
-def _bad_channels(signals: list[Signal], info: Any) -> list[str]:
-    pairs = zip(signals, unique_names(signals), strict=True)
-    return [name for signal, name in pairs if signal.name in info["bads"]]
-
-
 def _read_raw(path: Path, size: int, options: ReadOptions, progress: Progress) -> Recording:
     raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="critical")
-    signals, rate, samples = _signals(raw.info), float(raw.info["sfreq"]), int(raw.n_times)
-    choice = choose(signals, options)
-    check_size(samples * len(signals) // _MAX_VALUES_PER_BYTE, size)
-    triggers = trigger_rows(signals, options)
-    if not options.label_column:
-        stim = [row for row, kind in enumerate(raw.get_channel_types()) if kind == "stim"]
-        summed = [row for row in stim if signals[row].name in _SUMMED_TRIGGERS]
-        triggers = summed or stim or triggers
-    data, codes = allocate(choice, samples), np.empty((len(triggers), samples), np.float32)
-    for start, stop in blocks(samples, 4 * len(signals), progress):
-        block = raw.get_data(None, start, stop, verbose="critical")
-        data[:, start:stop], codes[:, start:stop] = block[choice.rows], block[triggers]
-
-    events, gaps = [], []
-    for mark in raw.annotations:
-        onset, label = float(mark["onset"] - raw.first_time), _unescaped(str(mark["description"]))
-        if label in ("BAD boundary", "EDGE boundary"):
-            gaps.append(Gap(onset, 0.0))
-        is_note = label.upper().startswith(("BAD_", "BAD ", "EDGE "))
-        events.append(Event(onset, float(mark["duration"]), label, is_note=is_note))
-    coded = {signals[r].name: trigger_events(v, rate) for r, v in zip(triggers, codes, strict=True)}
-    events = add_triggers(events, coded, bool(options.label_column), choice.warnings)
-    started = raw.info["meas_date"]
-    started = started and started + timedelta(seconds=float(raw.first_time))
-    return assemble(data, choice, rate, events, gaps, started, _bad_channels(signals, raw.info))
+    check_size(int(raw.n_times) * len(raw.ch_names) // _MAX_VALUES_PER_BYTE, size)
+    return from_raw(raw, options, progress)
 
 
 def _read_epochs(path: Path, size: int, options: ReadOptions, progress: Progress) -> Recording:
     epochs = mne.read_epochs(path, proj=False, preload=False, verbose="critical")
-    signals, rate = _signals(epochs.info), float(epochs.info["sfreq"])
+    signals, rate = signals_of(epochs.info), float(epochs.info["sfreq"])
     choice = choose(signals, options)
     count, n_times = len(epochs.events), len(epochs.times)
     check_size(count * n_times * len(signals), size)
@@ -153,10 +109,5 @@ def _read_epochs(path: Path, size: int, options: ReadOptions, progress: Progress
         Event(number * seconds + lead, seconds - lead, str(labels.get(code, code)))
         for number, code in enumerate(epochs.events[:, 2].tolist())
     ]
-    started, bad = epochs.info["meas_date"], _bad_channels(signals, epochs.info)
+    started, bad = epochs.info["meas_date"], bad_channels(signals, epochs.info)
     return assemble(data, choice, rate, events, epoch_gaps(count, seconds), started, bad)
-
-
-def _unescaped(text: str) -> str:
-    """FIF holds Latin-1, so MNE writes other letters as numbered codes."""
-    return re.sub(r"&#\d{3,7};", lambda code: html.unescape(code[0]), text)

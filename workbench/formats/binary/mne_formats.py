@@ -3,7 +3,6 @@
 import re
 import struct
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +11,9 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
-from workbench.core.recording import Event, Gap, Recording
-from workbench.formats.binary.assembly import allocate, assemble
-from workbench.formats.binary.guards import blocks, check_signal_count, check_size, reading
-from workbench.formats.binary.marks import add_triggers, trigger_events
-from workbench.formats.binary.signals import Signal, choose, trigger_rows, unique_names
+from workbench.core.recording import Recording
+from workbench.formats.binary.guards import check_signal_count, check_size, reading
+from workbench.formats.binary.mne_raw import from_raw
 from workbench.formats.binary.signatures import mne_kind
 from workbench.formats.limits import MAX_VALUES
 from workbench.formats.options import ReadOptions
@@ -37,45 +34,10 @@ def read(path: Path, options: ReadOptions, progress: Progress) -> Recording:
             raise WorkbenchError(
                 f"A file of this {kind} recording is missing. Keep them all in one folder."
             ) from error
-        rate, samples, types = float(raw.info["sfreq"]), int(raw.n_times), raw.get_channel_types()
-        check_signal_count(len(types))
-        if samples * len(types) > MAX_VALUES:
+        check_signal_count(len(raw.ch_names))
+        if int(raw.n_times) * len(raw.ch_names) > MAX_VALUES:
             raise WorkbenchError(f"It has over {MAX_VALUES:,} values. Export it in parts.")
-        signals = [
-            Signal(name, "V", rate, channel_type == "eeg")
-            for name, channel_type in zip(raw.ch_names, types, strict=True)
-        ]
-        choice = choose(signals, options)
-        triggers = trigger_rows(signals, options)
-        if not options.label_column:
-            triggers = [row for row, name in enumerate(types) if name == "stim"] or triggers
-        data, codes = allocate(choice, samples), np.empty((len(triggers), samples), np.float32)
-        for start, stop in blocks(samples, 8 * len(signals), progress):
-            block = raw.get_data(None, start, stop)
-            data[:, start:stop], codes[:, start:stop] = block[choice.rows], block[triggers]
-        coded = {
-            signals[r].name: trigger_events(c, rate) for r, c in zip(triggers, codes, strict=True)
-        }
-        events = [
-            Event(float(onset - raw.first_time), float(duration), str(text))
-            for onset, duration, text in zip(
-                raw.annotations.onset,
-                raw.annotations.duration,
-                raw.annotations.description,
-                strict=True,
-            )
-        ]
-        events = [replace(event, is_note=bool(_NOTE.fullmatch(event.label))) for event in events]
-        if kind.startswith("EGI"):
-            # Each event code has a channel. MNE's annotations repeat it for every sample it lasts.
-            events = [event for event in events if event.label not in coded]
-            events += [replace(e, label=name) for name, found in coded.items() for e in found]
-        else:
-            events = add_triggers(events, coded, bool(options.label_column), choice.warnings)
-        gaps = [Gap(event.onset, 0.0) for event in events if event.label.endswith(" boundary")]
-        names = zip(raw.ch_names, unique_names(signals), strict=True)
-        bad = [name for own, name in names if own in raw.info["bads"]]
-        return assemble(data, choice, rate, events, gaps, raw.info["meas_date"], bad)
+        return from_raw(raw, options, progress, _NOTE, channel_per_code=kind.startswith("EGI"))
 
 
 def _neuroscan(path: Path) -> Any:

@@ -56,7 +56,7 @@ class FeatureCache:
         self._folder: Path | None = None
         with suppress(OSError):
             (folder := user_folder("cache") / "features").mkdir(exist_ok=True)
-            self._folder = folder if self._max_bytes else None
+            self._folder = folder if self._max_bytes and recipe.features else None
 
     def key(self, samples: bytes, shape: tuple[int, ...], rate: float) -> str:
         """Name the features of windows whose samples have this digest."""

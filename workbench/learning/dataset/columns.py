@@ -72,6 +72,9 @@ def compute_features(
         clean, window = clean[accepted], window[accepted]
     if not len(clean):
         return None
+    if not recipe.features:
+        samples = clean.reshape(len(clean), -1)
+        return FeatureBatch(samples, window, FeatureColumns(channel_info, (), (samples.shape[1],)))
     if recipe.windows.row_per_channel:
         window, available = window.repeat(len(available)), (ANY_CHANNEL,)
         clean = clean.reshape(-1, 1, clean.shape[2])

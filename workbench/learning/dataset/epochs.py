@@ -1,31 +1,30 @@
 """Choosing the epochs of a study that a recipe asks for, without reading a sample."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from workbench.acquisition.cue_visibility import visible_cue_span
-from workbench.analysis.cleaning.report import describe_cleaning
+from workbench.analysis.cleaning.report import cleaning_note
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, counted, note
 from workbench.core.recording import Event, Indices
-from workbench.core.text import join_names, pluralise
-from workbench.learning.dataset.metadata import EpochMetadata
+from workbench.core.text import join_names
 from workbench.learning.recipe.labelling import LabelSettings, relabel
 from workbench.learning.recipe.recipe import EpochSettings, Recipe
 from workbench.study.choosing import in_time_order
-from workbench.study.cleaned import require_cleaned, touches_bad_stretch
-from workbench.study.segments import exceeds_gap_limit
+from workbench.study.cleaned import require_cleaned
 from workbench.study.stored import StoredRecording, require_marks
 from workbench.study.study import Study, natural_key
+from workbench.trials.cutting import Cutter, marker_seconds
+from workbench.trials.metadata import EpochMetadata
 
 _RATE_TOLERANCE = 1e-3
-# Seconds after a marker: enough for an evoked response, and at most a usual cued trial.
-_MARKER_SPANS = (0.8, 4.0)
 # A whole trial under this many seconds is a stub, if the usual trial is four times as long.
 _MIN_TRIAL_SECONDS = 0.25
+_LOST_WHOLE = {"left_out.bad_stretch", "left_out.join"}
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,6 @@ class Selection:
     recordings: tuple[str, ...] = ()
     test_sessions: tuple[str, ...] = ()
     test_recordings: tuple[str, ...] = ()
-
-    @classmethod
-    def from_document(cls, document: Mapping[str, Sequence[str]]) -> Self:
-        """Undo `dataclasses.asdict`."""
-        return cls(**{field: tuple(names) for field, names in document.items()})
 
     @property
     def has_test_set(self) -> bool:
@@ -82,12 +76,11 @@ class RecordingEpochs:
 
 @dataclass(frozen=True, eq=False)
 class EpochPlan:
-    """All epochs, the `channels` that are good everywhere, and the rate after resampling."""
+    """All epochs, and their rate after resampling."""
 
     recordings: list[RecordingEpochs]
-    channels: list[str]
     sample_rate: float
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def metadata(self) -> EpochMetadata:
@@ -95,60 +88,48 @@ class EpochPlan:
         return EpochMetadata.join([epochs.metadata for epochs in self.recordings])
 
 
-def plan_epochs(
-    study: Study, recipe: Recipe, selection: Selection, keep_bad_stretches: bool = False
-) -> EpochPlan:
-    """Find the epochs, and say what had to be left out."""
+def plan_epochs(study: Study, recipe: Recipe, selection: Selection) -> EpochPlan:
+    """Find the epochs, and say what had to be left out.
+
+    Trials are numbered alike for all recipes with the same labels, whatever their windows.
+    """
     everything = study.recordings()
-    notes = list(study.problems)
+    notes = [note("plain.text", text=problem) for problem in study.problems]
     recordings = in_time_order(_select(everything, selection, recipe.labels, notes))
     if recipe.preprocessing.cleaned:
         recordings = require_cleaned(recordings)
-        notes.append(describe_cleaning(recordings))
-    if keep_bad_stretches:
-        recordings = [replace(recording, bad_stretches=()) for recording in recordings]
-    left_out: Counter[str] = Counter()
+        notes.append(cleaning_note(recordings))
+    left_out, windows = Counter[str](), recipe.windows
+    cutters = [Cutter(recording, left_out) for recording in recordings]
+    trials = [cutter.trials(selection.labels) for cutter in cutters]
+    typical = np.median([trial.duration for own in trials for trial in own])
+    shortest = 0.0 if windows.span or windows.length else min(_MIN_TRIAL_SECONDS, typical / 4)
     epochs, first_trial = [], 0
-    typical = np.median([t.duration for r in recordings for t in r.trials if _wanted(t, selection)])
-    shortest = (
-        0.0
-        if recipe.windows.span or recipe.windows.length
-        else min(_MIN_TRIAL_SECONDS, typical / 4)
-    )
-    for recording in recordings:
-        trials = [t for t in recording.trials if _wanted(t, selection)]
-        bad = {name.casefold() for name in recording.bad_channels}
-        if bad & {name.casefold() for name in recipe.windows.channels}:
-            notes.append(f"{recording.title} was left out: a chosen channel is marked bad in it.")
-            continue
-        epochs.append(make_epochs(recording, trials, first_trial, recipe, shortest, left_out))
+    for recording, cutter, own in zip(recordings, cutters, trials, strict=True):
+        epochs.append(_cut(recording, cutter, own, first_trial, recipe, shortest))
         epochs[-1].metadata.is_test[:] = selection.is_test(recording)
-        first_trial += len(trials)
-    notes += [f"Left out: {pluralise(n, *why.split(' ', 1))}." for why, n in left_out.items()]
+        first_trial += len(own)
+    notes += counted(left_out)
+    if not (windows.length or windows.span) and left_out.keys() & _LOST_WHOLE:
+        notes.append(note("epochs.set_a_window"))
     epochs = [found for found in epochs if len(found.metadata)]
     if not epochs:
-        raise WorkbenchError(" ".join(["No window is left to work on.", *notes]))
+        raise WorkbenchError(note("error.no_window", notes=notes))
     used = [found.recording for found in epochs]
     if selection.has_test_set and not any(map(selection.is_test, used)):
-        raise WorkbenchError(" ".join(["The data chosen to test on has no usable trial.", *notes]))
+        raise WorkbenchError(note("error.nothing_to_test", notes=notes))
     notes += _length_note(EpochMetadata.join([found.metadata for found in epochs]))
-    notes += _visible_cue_note(used, recipe.windows)
+    notes += _visible_cue_note(used, windows)
     rate = _shared_rate([recipe.preprocessing.output_rate(r.sample_rate) for r in used])
-    return EpochPlan(epochs, _shared_channels(used, notes), rate, notes)
+    return EpochPlan(epochs, rate, notes)
 
 
 def with_marker_span(recipe: Recipe, recordings: Sequence[StoredRecording]) -> Recipe:
-    """Give a span to a recipe that has none, if most trials are markers with no duration.
-
-    It runs from the marker to where the next one usually comes, for 0.8 to 4 s.
-    """
+    """Give a span to a recipe that has none, if most trials are markers with no duration."""
     durations = [trial.duration for recording in recordings for trial in recording.trials]
     if recipe.windows.span or not durations or np.median(durations):
         return recipe
-    onsets = [np.unique([trial.onset for trial in recording.trials]) for recording in recordings]
-    gaps = np.concatenate([np.diff(times) for times in onsets])
-    typical = np.floor(10 * np.quantile(gaps, 0.1)) / 10 if len(gaps) else np.inf
-    end = max(float(np.clip(typical, *_MARKER_SPANS)), recipe.windows.length or 0)
+    end = max(marker_seconds(recordings), recipe.windows.length or 0)
     return recipe.with_values("windows", {"span": (0.0, end)})
 
 
@@ -160,7 +141,7 @@ def _select(
     recordings: list[StoredRecording],
     selection: Selection,
     labelling: LabelSettings,
-    notes: list[str],
+    notes: list[Note],
 ) -> list[StoredRecording]:
     if not recordings:
         raise WorkbenchError("The study has no recordings yet. Record or import some first.")
@@ -193,24 +174,21 @@ def _check_known(wanted: Sequence[str], known: Sequence[str], kind: str) -> None
         )
 
 
-def make_epochs(
+def _cut(
     recording: StoredRecording,
+    cutter: Cutter,
     trials: list[Event],
     first_trial: int,
     recipe: Recipe,
     shortest: float,
-    left_out: Counter[str],
 ) -> RecordingEpochs:
-    trials = sorted(trials, key=lambda trial: trial.onset)
-    stubs = {number for number, trial in enumerate(trials) if 0 < trial.duration < shortest}
-    if stubs:
-        left_out["trial too short to use"] += len(stubs)
-    found = [
-        (number, start, stop)
-        for number, trial in enumerate(trials)
-        if number not in stubs
-        for start, stop in trial_epochs(recording, trial, recipe.windows, left_out)
-    ]
+    windows, found = recipe.windows, list[tuple[int, int, int]]()
+    for number, trial in enumerate(trials):
+        if 0 < trial.duration < shortest:
+            cutter.left_out["left_out.stubs"] += 1
+            continue
+        cut = cutter.windows(trial, windows.span_of(trial.duration), windows.length)
+        found += [(number, *bounds) for bounds in cut]
     table = np.array(found, dtype=np.int64).reshape(-1, 3)
     count, rate = len(table), recording.sample_rate
     metadata = EpochMetadata(
@@ -226,34 +204,7 @@ def make_epochs(
     return RecordingEpochs(recording, table[:, 1:], metadata)
 
 
-def trial_epochs(
-    recording: StoredRecording, trial: Event, windowing: EpochSettings, left_out: Counter[str]
-) -> Iterator[tuple[int, int]]:
-    rate = recording.sample_rate
-    begin, end = windowing.span or (0.0, trial.duration)
-    end = min(end, begin + windowing.limit) if windowing.limit else end
-    first, total = round((trial.onset + begin) * rate), round((end - begin) * rate)
-    size = max(1, round(windowing.length * rate)) if windowing.length else total
-    if not total:
-        left_out["marker with no duration (give a span to use markers)"] += 1
-    elif size > total:
-        left_out["trial shorter than the window"] += 1
-    else:
-        for start in range(first, first + total - size + 1, size):
-            if start < 0 or start + size > recording.samples:
-                left_out["window reaching outside the recording"] += 1
-            elif exceeds_gap_limit(start, start + size, recording.gaps, rate):
-                left_out["window with over 2% of the time missing"] += 1
-            elif touches_bad_stretch(recording, start, start + size):
-                advice = (
-                    "" if windowing.length or windowing.span else " (set a window to lose less)"
-                )
-                left_out[f"window touching a bad stretch{advice}"] += 1
-            else:
-                yield start, start + size
-
-
-def _length_note(metadata: EpochMetadata) -> list[str]:
+def _length_note(metadata: EpochMetadata) -> list[Note]:
     """Many features grow with a window's length, so lengths that go with the labels flatter."""
     labels, codes = np.unique(metadata.label, return_inverse=True)
     means = np.bincount(codes, metadata.duration) / np.bincount(codes)
@@ -263,35 +214,15 @@ def _length_note(metadata: EpochMetadata) -> list[str]:
         or between < max(0.2, 3 * len(labels) / len(metadata)) * total
     ):
         return []
-    return ["The trials' lengths differ by label, which can give it away. Set a window or a span."]
+    return [note("epochs.lengths_differ")]
 
 
-def _visible_cue_note(recordings: list[StoredRecording], windowing: EpochSettings) -> list[str]:
+def _visible_cue_note(recordings: list[StoredRecording], windowing: EpochSettings) -> list[Note]:
     start, end = windowing.span or (0.0, np.inf)
     cues = filter(None, map(visible_cue_span, recordings))
     if not any(first < end and start < last for first, last in cues):
         return []
-    return [
-        "The cue could be seen or heard during the part of the trial that was used, so the "
-        "classifier may be reading the response to it. A delayed-cue protocol avoids that."
-    ]
-
-
-def _shared_channels(recordings: list[StoredRecording], notes: list[str]) -> list[str]:
-    everywhere = set.intersection(*({c.casefold() for c in r.channels} for r in recordings))
-    bad = {name.casefold() for recording in recordings for name in recording.bad_channels}
-    seen = {name.casefold(): name for recording in recordings for name in recording.channels}
-    shared = [name for name in recordings[0].channels if name.casefold() in everywhere - bad]
-    if not shared:
-        raise WorkbenchError(
-            "These recordings have no good channel in common. Choose participants who wore the "
-            "same headset."
-        )
-    if partial := [name for key, name in seen.items() if key not in everywhere]:
-        notes.append(f"Left out, since some recordings lack them: {join_names(partial)}.")
-    if marked := [name for key, name in seen.items() if key in everywhere & bad]:
-        notes.append(f"Left out, since they are marked bad: {join_names(marked)}.")
-    return shared
+    return [note("epochs.cue_visible")]
 
 
 def _shared_rate(output_rates: list[float]) -> float:

@@ -1,7 +1,7 @@
 """Streaming epochs through the cache and the workers, a batch at a time."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -20,8 +20,9 @@ from workbench.learning.dataset.columns import (
     compute_features,
 )
 from workbench.learning.dataset.epochs import EpochPlan, RecordingEpochs
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.recipe.recipe import Recipe
+from workbench.trials.cutting import Cutter
+from workbench.trials.metadata import EpochMetadata
 
 _BATCH_VALUES = 1 << 20
 
@@ -52,7 +53,7 @@ def read_epochs(
 
     Each window starts with `lead` samples of lead-in.
     """
-    gaps = [round(gap.onset * epochs.recording.sample_rate) for gap in epochs.recording.gaps]
+    gaps = Cutter(epochs.recording).gaps
     rows = find_channels(channels, epochs.recording.channels)
     lengths = epochs.bounds[:, 1] - epochs.bounds[:, 0]
     for length in np.unique(lengths):
@@ -73,13 +74,11 @@ def read_epochs(
 
 
 def extract_batches(
-    plan: EpochPlan, channel_info: ChannelInfo, recipe: Recipe, progress: Progress
+    plan: EpochPlan, channels: Mapping[str, ChannelInfo], recipe: Recipe, progress: Progress
 ) -> list[EpochBatch]:
-    """Compute the features of every batch that the cache doesn't hold."""
-    cache, total = (
-        FeatureCache(recipe, channel_info),
-        sum(len(epochs.metadata) for epochs in plan.recordings),
-    )
+    """Compute the features of every batch that isn't cached. `channels` are by recording."""
+    caches = {info: FeatureCache(recipe, info) for info in set(channels.values())}
+    total = sum(len(epochs.metadata) for epochs in plan.recordings)
     batches: list[EpochBatch] = []
     known_columns: dict[FeatureColumns, FeatureColumns] = {}
 
@@ -92,12 +91,13 @@ def extract_batches(
                 features, columns=known_columns.setdefault(features.columns, features.columns)
             )
             if key:
-                cache.put(key, features)
+                caches[features.columns.channel_info].put(key, features)
 
     with Jobs(progress) as jobs:
         for epochs in plan.recordings:
             title, rate = epochs.recording.title, epochs.recording.sample_rate
-            lead = recipe.preprocessing.lead_samples(rate)
+            channel_info = channels[epochs.recording.name]
+            cache, lead = caches[channel_info], recipe.preprocessing.lead_samples(rate)
             for index, windows in read_epochs(epochs, channel_info.inputs, lead):
                 metadata = epochs.metadata.take(index)
                 finite = np.asarray(np.isfinite(windows).all(axis=(1, 2)))
@@ -116,7 +116,8 @@ def extract_batches(
                 else:
                     job = (windows[finite], rate, channel_info, recipe, title)
                     jobs.add(*step, partial(store, batch, key), _compute, *job)
-    cache.trim()
+    for cache in caches.values():
+        cache.trim()
     return batches
 
 

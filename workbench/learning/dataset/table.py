@@ -1,7 +1,8 @@
 """The feature table: one row a window. Nothing here learns from the data."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -9,16 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
-from workbench.core.recording import Array, Indices, find_channels
-from workbench.core.text import join_names, pluralise
+from workbench.core.recording import Array, Indices
+from workbench.learning.dataset.channels import ChannelChoice, ChannelChooser
 from workbench.learning.dataset.columns import ChannelInfo, FeatureColumns
-from workbench.learning.dataset.epochs import EpochPlan, Selection, plan_epochs
-from workbench.learning.dataset.extraction import extract_batches, read_epochs
-from workbench.learning.dataset.metadata import EpochMetadata
+from workbench.learning.dataset.epochs import EpochPlan, Selection, plan_epochs, with_marker_span
+from workbench.learning.dataset.extraction import extract_batches
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import Study
+from workbench.trials.metadata import EpochMetadata
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,20 +55,33 @@ class FeatureTable:
 
     `fingerprint` is a digest of the samples and labels that went in. `donors` are other people's
     rows, which a search may learn from but is never tested on.
+
+    Where participants differ in their good channels, and each gets a model, `own_columns` has each
+    one's columns. Their rows are then filled up with zeros, which `take` cuts off again.
     """
 
     values: Array
     columns: FeatureColumns
     metadata: EpochMetadata
-    notes: list[str]
+    notes: list[Note]
     simulated: bool
     fingerprint: str
     cleaned: bool = False
     donors: "FeatureTable | DonorTrials | None" = None
+    own_columns: dict[str, FeatureColumns] = field(default_factory=dict)
 
     def take(self, index: Indices) -> "FeatureTable":
         """Keep some rows."""
-        return replace(self, values=self.values[index], metadata=self.metadata.take(index))
+        part = replace(self, values=self.values[index], metadata=self.metadata.take(index))
+        layouts = {self.own_columns.get(person) for person in set(part.metadata.participant)}
+        if len(layouts) > 1 or not (columns := next(iter(layouts), None)):
+            return part
+        values = part.values[:, : sum(columns.widths)]
+        return replace(part, values=values, columns=columns, own_columns={})
+
+    def columns_of(self, participant: str) -> FeatureColumns:
+        """Say what the columns of a participant's rows are."""
+        return self.own_columns.get(participant, self.columns)
 
     @property
     def names(self) -> list[str]:
@@ -75,8 +90,11 @@ class FeatureTable:
 
     @property
     def channel_info(self) -> ChannelInfo:
-        """The channels and the rate."""
-        return self.columns.channel_info
+        """The channels that anybody's rows come from, and the rate."""
+        infos = [columns.channel_info for columns in (self.columns, *self.own_columns.values())]
+        inputs = dict.fromkeys(name for info in infos for name in info.inputs)
+        channels = dict.fromkeys(name for info in infos for name in info.channels)
+        return replace(infos[0], inputs=tuple(inputs), channels=tuple(channels))
 
     def save_csv(self, output: OutputFile) -> None:
         """Write the table, each row led by where it came from."""
@@ -86,20 +104,50 @@ class FeatureTable:
         output.write_csv(chain([[*origin, *self.names]], body))
 
 
+class Dataset:
+    """What a recipe makes of a part of a study. Each table is computed once, on first use."""
+
+    def __init__(
+        self, study: Study, recipe: Recipe, selection: Selection, donors: DonorTrials | None = None
+    ) -> None:
+        self.study, self.selection, self._donors = study, selection, donors
+        self.recipe = with_marker_span(recipe, list(filter(selection.includes, study.recordings())))
+        self._tables: dict[frozenset[tuple[str, ChannelInfo]], FeatureTable] = {}
+
+    @cached_property
+    def plan(self) -> EpochPlan:
+        """The epochs."""
+        return plan_epochs(self.study, self.recipe, self.selection)
+
+    @cached_property
+    def channels(self) -> ChannelChooser:
+        """What settles their channels."""
+        return ChannelChooser(self.plan, self.recipe)
+
+    def table(self, own_models: bool = False, progress: Progress = no_progress) -> FeatureTable:
+        """Give the table for one model of everybody, or for a model of each participant."""
+        progress(0, "Finding the trials")
+        choice = self.channels.choose(own_models)
+        if (key := frozenset(choice.by_recording.items())) not in self._tables:
+            table = _extract(self.plan, choice, self.recipe, progress)
+            self._tables[key] = replace(table, donors=self._donors)
+        return self._tables[key]
+
+
 def build_table(
     study: Study, recipe: Recipe, selection: Selection, progress: Progress = no_progress
 ) -> FeatureTable:
-    """Find the epochs, and compute their features."""
-    progress(0, "Finding the trials")
-    return extract_table(plan_epochs(study, recipe, selection), recipe, progress)
+    """Find the epochs, and compute their features on the channels that all of them have."""
+    return Dataset(study, recipe, selection).table(progress=progress)
 
 
-def extract_table(plan: EpochPlan, recipe: Recipe, progress: Progress) -> FeatureTable:
+def _extract(
+    plan: EpochPlan, choice: ChannelChoice, recipe: Recipe, progress: Progress
+) -> FeatureTable:
     """Compute the features, holding only a few batches of epochs in memory at a time."""
-    notes = list(plan.notes)
-    channel_info = select_channels(plan, recipe, notes)
-    total = sum(len(epochs.metadata) for epochs in plan.recordings)
-    batches = extract_batches(plan, channel_info, recipe, progress)
+    used = [epochs for epochs in plan.recordings if epochs.recording.name in choice.by_recording]
+    total = sum(len(epochs.metadata) for epochs in used)
+    batches = extract_batches(replace(plan, recordings=used), choice.by_recording, recipe, progress)
     extracted = [batch.features for batch in batches if batch.features]
     missing = sum(batch.missing for batch in batches)
     short = sum(len(batch.finite) for batch in batches if batch.too_short)
@@ -108,63 +156,37 @@ def extract_table(plan: EpochPlan, recipe: Recipe, progress: Progress) -> Featur
     rejected = (
         total - missing - short - sum(len(np.unique(features.window)) for features in extracted)
     )
-    rejection = f"swinging more than {recipe.preprocessing.reject or 0:g} µV"
+    limit = recipe.preprocessing.reject
     if missing == total:
         raise WorkbenchError("Every window has missing values. Leave out the broken channels.")
     if not extracted:
-        raise WorkbenchError(
-            f"Every window is left out for {rejection}. Raise the rejection limit."
-        )
-    reasons = {
-        "with missing values": missing,
-        "too short for the features": short,
-        rejection: rejected,
-    }
-    notes += [f"Left out: {pluralise(n, 'window', why)}." for why, n in reasons.items() if n]
-    if any(features.columns != extracted[0].columns for features in extracted):
+        raise WorkbenchError(note("error.all_rejected", limit=limit))
+    losses = {"missing_values": missing, "short_for_features": short, "rejected": rejected}
+    notes = [
+        note(f"left_out.{why}", n=count, limit=limit) for why, count in losses.items() if count
+    ]
+    layouts = {features.columns for features in extracted}
+    if len(layouts) > len({columns.channel_info for columns in layouts}):
         raise WorkbenchError("These features depend on the trials' lengths. Set a window length.")
+    own = {str(b.finite.participant[0]): b.features.columns for b in batches if b.features}
     metadata = EpochMetadata.join([batch.metadata for batch in batches])
     order = np.lexsort((metadata.onset, metadata.trial))
-    columns, places, done = extracted[0].columns, np.argsort(order), 0
-    values = np.empty((len(order), len(columns.names)))
+    columns = max(own.values(), key=lambda columns: sum(columns.widths))
+    values, places, done = np.zeros((len(order), sum(columns.widths))), np.argsort(order), 0
     del extracted
     for batch in batches:
         # Each batch is let go as it is copied, so that the table is in memory only once.
         if batch.features:
             stop = done + len(batch.features.values)
-            values[places[done:stop]] = batch.features.values
+            values[places[done:stop], : batch.features.values.shape[1]] = batch.features.values
             batch.features, done = None, stop
     return FeatureTable(
         values,
         columns,
         metadata.take(order),
-        notes,
-        any(epochs.recording.simulated for epochs in plan.recordings),
+        [*plan.notes, *choice.notes, *notes],
+        any(epochs.recording.simulated for epochs in used),
         hashlib.sha256(b"".join(batch.digest for batch in batches)).hexdigest(),
         recipe.preprocessing.cleaned,
+        own_columns=own if len(layouts) > 1 else {},
     )
-
-
-def select_channels(plan: EpochPlan, recipe: Recipe, notes: list[str]) -> ChannelInfo:
-    """Settle the channels. A flat one is dropped everywhere, or it would give its label away."""
-    wanted = [plan.channels[row] for row in find_channels(recipe.windows.channels, plan.channels)]
-    wanted = list(dict.fromkeys(wanted))
-    inputs = wanted if wanted and recipe.preprocessing.reference == "none" else plan.channels
-    flat: dict[str, str] = {}
-    for epochs in plan.recordings:
-        varies = np.zeros(len(inputs), dtype=bool)
-        for _, windows in read_epochs(epochs, inputs):
-            varies |= (windows.max(axis=2) > windows.min(axis=2)).any(axis=0)
-            if varies.all():
-                break
-        flat |= {inputs[row]: epochs.recording.title for row in np.flatnonzero(~varies)}
-    if chosen := [name for name in wanted if name in flat]:
-        raise WorkbenchError(
-            f"Channel {chosen[0]} is flat in {flat[chosen[0]]}. Choose other channels."
-        )
-    if len(flat) == len(inputs):
-        where = join_names(sorted(set(flat.values())), 1)
-        raise WorkbenchError(f"Every channel is flat ({where}). Leave that recording out.")
-    notes += [f"Channel {name} was left out: it is flat in {at}." for name, at in flat.items()]
-    good = tuple(name for name in inputs if name not in flat)
-    return ChannelInfo(good, tuple(wanted) or good, plan.sample_rate)

@@ -69,10 +69,7 @@ def _on_z_scores(regressor: Any) -> Any:
 def _logistic(penalty: str, c: float, seed: int) -> Any:
     if penalty == "L2":
         return LogisticRegression(C=c, max_iter=1000)
-    # scikit-learn 1.8 replaced `penalty` by `l1_ratio`, and each side warns about the other's way.
-    older = LogisticRegression().get_params().get("penalty") == "l2"
-    sparse = {"penalty": "l1"} if older else {"l1_ratio": 1.0}
     # liblinear is quick on thousands of features, but handles only two classes.
     return OneVsRestClassifier(
-        LogisticRegression(C=c, solver="liblinear", random_state=seed, **sparse)
+        LogisticRegression(C=c, solver="liblinear", random_state=seed, l1_ratio=1.0)
     )

@@ -1,14 +1,16 @@
 """A recipe as a scikit-learn pipeline: everything that learns, fitted on the training data."""
 
 import warnings
+from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.decomposition import PCA
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.pipeline import Pipeline
@@ -18,7 +20,6 @@ from threadpoolctl import ThreadpoolController
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.dataset.table import DonorTrials, FeatureTable
 from workbench.learning.estimators.classifiers import decision_values, make_estimator
 from workbench.learning.estimators.recentring import Recentring
@@ -30,6 +31,7 @@ from workbench.learning.estimators.search.inner_cv import inner_folds
 from workbench.learning.estimators.transformers import FeatureTransformers
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import Recipe
+from workbench.trials.metadata import EpochMetadata
 
 _SCALERS = {"standard": StandardScaler, "0-1": MinMaxScaler}
 _NEED_METADATA = ("recentring", "features", "classifier", "search")
@@ -97,8 +99,42 @@ class RecipeEstimator(BaseEstimator):  # type: ignore[misc]
         return min((replace(settings, c=settings.c * 10**power) for power in range(4)), key=loss)
 
 
+class EpochEstimator(BaseEstimator):  # type: ignore[misc]
+    """A caller's own classifier of `(epochs, channels, samples)`, on a table of their samples."""
+
+    def __init__(self, estimator: Any, n_channels: int) -> None:
+        self.estimator = estimator
+        self.n_channels = n_channels
+
+    def fit(self, X: Array, y: NDArray[Any]) -> Self:
+        """Fit a copy of it."""
+        self.n_features_out_, self.n_classes_ = X.shape[1], len(np.unique(y))
+        self.estimator_ = clone(self.estimator)
+        self._call(self.estimator_.fit, X, y)
+        return self
+
+    def predict_proba(self, X: Array) -> Array:
+        """Return its probabilities, the softmax of its decision values, or else its one answer."""
+        fitted = self.estimator_
+        if hasattr(fitted, "predict_proba"):
+            return np.asarray(self._call(fitted.predict_proba, X), dtype=float)
+        if hasattr(fitted, "decision_function"):
+            return np.asarray(softmax(self._call(partial(decision_values, fitted), X), axis=1))
+        return np.asarray(np.eye(self.n_classes_)[np.asarray(self._call(fitted.predict, X), int)])
+
+    def _call(self, method: Callable[..., Any], X: Array, *more: Any) -> Any:
+        try:
+            return method(X.reshape(len(X), self.n_channels, -1), *more)
+        except (TypeError, ValueError) as error:
+            message = f"The estimator failed on (epochs, channels, samples): {error}"
+            raise WorkbenchError(message) from error
+
+
 def make_pipeline(recipe: Recipe, columns: FeatureColumns, choice: Any = None) -> Any:
     """Build the unfitted `Pipeline`. Given an earlier search's `choice`, it searches nothing."""
+    if recipe.estimator is not None:
+        own = EpochEstimator(recipe.estimator, len(columns.channel_info.channels))
+        return Pipeline([("estimator", own)])
     if recipe.searches:
         return Pipeline([("search", EnsembleSearch(recipe, columns, choice))])
     fitting, seed = recipe.fitting, recipe.split.seed
@@ -174,14 +210,14 @@ class RecipePipeline(BaseEstimator):  # type: ignore[misc]
 
     def calibrated(self, X: Array) -> Self:
         """Return a copy that is re-centred on these unlabelled samples of one session."""
-        clone = copy(self)
-        clone.pipeline_ = copy(self.pipeline_)
+        other = copy(self)
+        other.pipeline_ = copy(self.pipeline_)
         with THREADS.limit(limits=1):
-            clone.pipeline_.steps = [
+            other.pipeline_.steps = [
                 (name, step.calibrated(X) if hasattr(step, "calibrated") else step)
                 for name, step in self.pipeline_.steps
             ]
-        return clone
+        return other
 
     def inlier_mask(self, X: Array) -> NDArray[np.bool_]:
         """Tell which samples the outlier rule lets through."""

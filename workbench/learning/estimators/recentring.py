@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from workbench.core.recording import Array
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.spatial import band_whiteners, whiten
+from workbench.trials.metadata import EpochMetadata
 
 
 class Recentring(BaseEstimator):  # type: ignore[misc]

@@ -10,11 +10,11 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
 from workbench.features.registry import FEATURES
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.coherence_selection import CoherenceSelector
 from workbench.learning.estimators.spatial import CSP, TangentSpace
 from workbench.learning.estimators.time_locked import NarrowBandSelector, XdawnTangentSpace
 from workbench.learning.recipe.recipe import Recipe, RecipeStep
+from workbench.trials.metadata import EpochMetadata
 
 # The outlier rule can't use features that lie around zero, since it takes a multiple of the mean.
 _SIGNED = (":mean", ":skewness")

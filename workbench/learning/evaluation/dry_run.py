@@ -1,14 +1,15 @@
 """What a recipe would make of a study, found out from one or two of its windows."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import find_channels
-from workbench.core.text import join_names, pluralise
+from workbench.core.text import pluralise
 from workbench.dsp.preprocessing import cut_window
 from workbench.features.registry import FEATURES
 from workbench.learning.dataset.columns import (
@@ -17,9 +18,9 @@ from workbench.learning.dataset.columns import (
     compute_features,
     step_channels,
 )
-from workbench.learning.dataset.epochs import EpochPlan, Selection, plan_epochs
-from workbench.learning.dataset.table import select_channels
-from workbench.learning.evaluation.splits import SPLITS, make_folds
+from workbench.learning.dataset.epochs import EpochPlan, Selection
+from workbench.learning.dataset.table import Dataset
+from workbench.learning.evaluation.splits import has_own_models, held_out, make_folds
 from workbench.learning.recipe.recipe import Recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.study.study import Study
@@ -39,7 +40,7 @@ class DryRun:
     labels: dict[str, int]
     split: str | None
     folds: int
-    notes: list[str]
+    notes: list[Note]
     problem: str | None
 
     def summary(self) -> str:
@@ -50,8 +51,7 @@ class DryRun:
         parts = [f"{size} × {pluralise(self.features, 'feature')}"]
         parts.append(pluralise(len(self.labels), "label"))
         if self.split:
-            title = SPLITS[self.split].title.lower()
-            parts.append(f"tested on {title} in {pluralise(self.folds, 'fold')}")
+            parts.append(str(note("split.tested_in", split=held_out(self.split), n=self.folds)))
         return " · ".join(parts)
 
 
@@ -67,18 +67,22 @@ def dry_run(
 
     progress(0, "Finding the windows")
     check_recipe(recipe)
-    plan = plan_epochs(study, recipe, selection)
-    notes = list(plan.notes)
-    channel_info = select_channels(plan, recipe, notes)
+    dataset = Dataset(study, recipe, selection)
+    recipe, plan = dataset.recipe, dataset.plan
+    choice = dataset.channels.choose(has_own_models(recipe.split, split or recipe.split.name))
+    notes, infos = [*plan.notes, *choice.notes], choice.by_recording
+    channel_info = max(infos.values(), key=lambda info: len(info.channels))
+    used = [epochs for epochs in plan.recordings if epochs.recording.name in infos]
+    alike = [epochs for epochs in used if infos[epochs.recording.name] == channel_info]
     progress(0.4, "Trying the features")
-    columns = _layout(plan, channel_info, recipe)
+    columns = _layout(replace(plan, recordings=alike), channel_info, recipe)
     progress(0.8, "Trying the split")
-    metadata = plan.metadata
-    raw, note = count_transformer_inputs(recipe, columns)
+    metadata = replace(plan, recordings=used).metadata
+    raw, about_raw = count_transformer_inputs(recipe, columns)
     if raw:
-        notes.append(note)
+        notes.append(about_raw)
     if recipe.preprocessing.reject:
-        notes.append("The windows are counted before artefact rejection.")
+        notes.append(note("epochs.before_rejection"))
     name, folds, problem = None, 0, None
     try:
         for step in recipe.features:
@@ -105,15 +109,12 @@ def dry_run(
     )
 
 
-def count_transformer_inputs(recipe: Recipe, columns: FeatureColumns) -> tuple[int, str]:
+def count_transformer_inputs(recipe: Recipe, columns: FeatureColumns) -> tuple[int, Note]:
     """Count the columns that pass through a fitted transformer, and say so in a sentence."""
     features = [FEATURES[step.name] for step in recipe.features]
     count = sum(w for f, w in zip(features, columns.widths, strict=True) if f.transformer)
-    titles = join_names([feature.title for feature in features if feature.transformer])
-    return count, (
-        f"{count:,} of the columns are the input of {titles}: the classifier gets features that "
-        "are learned from them in each training fold."
-    )
+    titles = [feature.title for feature in features if feature.transformer]
+    return count, note("fitting.learned_columns", n=count, features=titles)
 
 
 def _layout(plan: EpochPlan, channel_info: ChannelInfo, recipe: Recipe) -> FeatureColumns:

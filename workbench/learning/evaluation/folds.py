@@ -8,15 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.notes import note
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Indices
-from workbench.core.text import pluralise
 from workbench.learning.compute.jobs import Jobs
-from workbench.learning.dataset.metadata import Fold
 from workbench.learning.dataset.table import FeatureTable
-from workbench.learning.evaluation.splits import SPLITS, CVSplits
+from workbench.learning.evaluation.splits import CVSplits, has_own_models
+from workbench.learning.recipe.candidates import candidate_title
 from workbench.learning.recipe.classifiers import FEW_TRIALS
 from workbench.learning.recipe.recipe import Recipe
+from workbench.trials.metadata import Fold
 
 # So that the work for each person doesn't grow with the study.
 MAX_BORROWED = 400
@@ -45,8 +46,7 @@ def with_fold_budget(
     settings, share = recipe.classifier.settings, 1 / len(cv.folds)
     if final_fit:
         share = len(table.metadata) / sum(len(fold.train) for fold in cv.folds)
-    if settings.staged:
-        share *= len(set(table.metadata.participant))
+    share *= len(set(table.metadata.participant))
     budget = float(np.clip(settings.budget * share, 0.001, 86400))
     shared = recipe.with_values("classifier", {"budget": budget})
     return shared.with_values("split", {"name": cv.split})
@@ -56,11 +56,11 @@ def run_folds(
     table: FeatureTable, recipe: Recipe, cv: CVSplits, progress: Progress
 ) -> list[FoldResult]:
     """Return each fold's outcome, in order."""
-    recipe, people = with_fold_budget(recipe, table, cv), table.metadata.participant
+    recipe = with_fold_budget(recipe, table, cv)
     borrows = borrows_trials(table, recipe, cv)
     batches = batch_folds(table, cv.folds, borrows)
     outcomes: dict[int, FoldResult] = {}
-    status = _Status(len(cv.folds), outcomes, recipe.searches)
+    status = _Status(len(cv.folds), outcomes, recipe)
 
     def store(numbers: list[int], used: Indices, results: list[FoldResult]) -> None:
         for number, result in zip(numbers, results, strict=True):
@@ -73,7 +73,7 @@ def run_folds(
             used = np.unique(np.concatenate([rows for f in folds for rows in (f.train, f.test)]))
             part = table.take(used)
             if borrows:
-                part = replace(part, donors=pick_donors(table, people != key, recipe.split.seed))
+                part = replace(part, donors=donors_for(key, table, recipe))
             local = [
                 Fold(f.name, *(used.searchsorted(r) for r in (f.train, f.test))) for f in folds
             ]
@@ -93,10 +93,17 @@ def batch_folds(table: FeatureTable, folds: list[Fold], borrows: bool) -> dict[A
 
 def borrows_trials(table: FeatureTable, recipe: Recipe, cv: CVSplits) -> bool:
     """Tell whether each person's own model may also learn from the other people."""
-    own_models = SPLITS[cv.split].per_participant and not recipe.split.pooled
+    own_models = has_own_models(recipe.split, cv.split)
     if not (recipe.borrows and own_models and len(set(table.metadata.participant)) > 1):
         return False
     return min(len(set(table.metadata.trial[fold.train])) for fold in cv.folds) < FEW_TRIALS
+
+
+def donors_for(person: str, table: FeatureTable, recipe: Recipe) -> FeatureTable | None:
+    """Pick the rows that one person's model may borrow: of others who have the same channels."""
+    people, columns = table.metadata.participant, table.columns_of(person)
+    alike = [name for name in set(people) - {person} if table.columns_of(name) == columns]
+    return pick_donors(table, np.isin(people, alike), recipe.split.seed) if alike else None
 
 
 def pick_donors(table: FeatureTable, allowed: Any, seed: int) -> FeatureTable:
@@ -133,28 +140,29 @@ def _fit_and_predict(table: FeatureTable, recipe: Recipe, folds: list[Fold]) -> 
 class _Status:
     """Words the progress. A search adds the time left, what it is trying, and the leaders."""
 
-    def __init__(self, n_folds: int, outcomes: dict[int, FoldResult], searches: bool) -> None:
-        self._n_folds, self._outcomes, self._searches = n_folds, outcomes, searches
+    def __init__(self, n_folds: int, outcomes: dict[int, FoldResult], recipe: Recipe) -> None:
+        self._n_folds, self._outcomes, self._recipe = n_folds, outcomes, recipe
         self._began = self._last_finish = time.monotonic()
         self._n_done = 0
 
     def __call__(self, activity: str) -> str:
-        if not self._searches:
-            return f"Training and testing on {pluralise(self._n_folds, 'fold')}"
+        if not self._recipe.searches:
+            return str(note("search.plain", n=self._n_folds))
         done, now = len(self._outcomes), time.monotonic()
         if done != self._n_done:
             self._n_done, self._last_finish = done, now
-        lines = [f"Searching in fold {min(done + 1, self._n_folds)} of {self._n_folds}"]
+        fold, total = min(done + 1, self._n_folds), self._n_folds
+        lines = [f"Searching in fold {fold} of {total}"]
         if done:
-            end = self._began + (self._last_finish - self._began) * self._n_folds / done
+            end = self._began + (self._last_finish - self._began) * total / done
             left = max(1, round(end - now))
-            lines[0] += (
-                f", about {left} s left" if left < 90 else f", about {left / 60:.0f} min left"
-            )
+            wait = f"{left} s" if left < 90 else f"{left / 60:.0f} min"
+            lines = [f"Searching in fold {fold} of {total}, about {wait} left"]
         if activity:
             lines.append(f"Trying: {activity}")
         winners = Counter(outcome.fit_info["chosen"][0] for outcome in self._outcomes.values())
-        lines += [
-            f"Leading: {title} ({pluralise(n, 'fold')})" for title, n in winners.most_common(3)
-        ]
+        lines += ["", "Leading so far:"] if winners else []
+        for place, (candidate, count) in enumerate(winners.most_common(3), start=1):
+            title = candidate_title(candidate, self._recipe.labels.regression)
+            lines.append(str(note("search.leader", place=place, candidate=title, n=count)))
         return "\n".join(lines)

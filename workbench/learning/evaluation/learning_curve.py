@@ -1,19 +1,18 @@
 """The learning curve: the score after training on fewer trials, and what more might give."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal, Self
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from workbench.core.progress import Progress, no_progress, sub_progress, with_message
 from workbench.core.recording import Array, Indices
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable
-from workbench.learning.evaluation.cross_validation import cross_validate
-from workbench.learning.evaluation.result import NoAnswerError, Result
-from workbench.learning.evaluation.significance import CV_VARIANCE_INFLATION
-from workbench.learning.evaluation.splits import CVSplits, make_folds
-from workbench.learning.evaluation.units import exchangeable_units
+from workbench.learning.evaluation.evaluation import Evaluation
+from workbench.learning.evaluation.result import CurvePoint, LearningCurve, NoAnswerError, Result
+from workbench.learning.evaluation.splits import CVSplits
+from workbench.stats.design import Design
+from workbench.stats.scores import CV_VARIANCE_INFLATION
+from workbench.trials.metadata import EpochMetadata
 
 Outlook = Literal["rising", "flat", "unclear"]
 
@@ -29,55 +28,15 @@ _ERROR_FLOOR = 0.02
 _SMALL_GAIN = 0.03
 
 
-@dataclass(frozen=True)
-class CurvePoint:
-    """The `score` of models trained on so many `trials` each, with its 95% interval."""
-
-    trials: float
-    score: float
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class LearningCurve:
-    """The measured `points`, which end in the result itself, and the `forecast` beyond them.
-
-    `gain` is the improvement expected from twice the trials, with its 95% `gain_interval`.
-    `n_trials` counts the trials that the study has now, and `draws` the subsets of each size.
-    """
-
-    points: list[CurvePoint]
-    forecast: list[CurvePoint]
-    gain: float
-    gain_interval: list[float]
-    outlook: Outlook
-    n_trials: int
-    draws: int
-
-    def to_document(self) -> dict[str, Any]:
-        """Return it as JSON values."""
-        return asdict(self)
-
-    @classmethod
-    def from_document(cls, document: dict[str, Any]) -> Self:
-        """Undo `to_document`."""
-        lists: dict[str, Any] = {
-            key: [CurvePoint(**point) for point in document[key]] for key in ("points", "forecast")
-        }
-        return cls(**document | lists)
-
-
 def learning_curve(
-    table: FeatureTable, result: Result, progress: Progress = no_progress
+    evaluation: Evaluation, result: Result, progress: Progress = no_progress
 ) -> LearningCurve:
     """Repeat the cross-validation with part of each fold's training trials, and the same tests.
 
     The intervals come from a bootstrap of the test units, which are the same at every size. A
     result that is no better than chance gets no forecast.
     """
-    recipe, metadata = result.recipe, table.metadata
-    cv = make_folds(metadata, recipe.split, result.split)
+    recipe, metadata, cv = result.recipe, evaluation.table.metadata, evaluation.cv
     draws = _SEARCH_DRAWS if recipe.searches else _DRAWS
     sizes = {_mean_trials(metadata, _subsampled(metadata, cv, f, 0)): f for f in _FRACTIONS}
     sizes.pop(full := _mean_trials(metadata, cv), None)
@@ -94,8 +53,8 @@ def learning_curve(
             done = number * draws + draw
             step = sub_progress(progress, done / total, (done + 1) / total)
             fewer = _subsampled(metadata, cv, fraction, recipe.split.seed + draw)
-            runs[number].append(cross_validate(table, recipe, fewer, with_message(step, message)))
-    return _summarise(np.array([*sizes, full]), [*runs, [result]], metadata)
+            runs[number].append(evaluation.cross_validate(with_message(step, message), fewer))
+    return _summarise(np.array([*sizes, full]), [*runs, [result]], evaluation.design)
 
 
 def _mean_trials(metadata: EpochMetadata, cv: CVSplits) -> float:
@@ -131,11 +90,11 @@ def subsample_trials(
     return np.concatenate(kept)
 
 
-def _summarise(sizes: Array, runs: list[list[Result]], metadata: EpochMetadata) -> LearningCurve:
+def _summarise(sizes: Array, runs: list[list[Result]], design: Design) -> LearningCurve:
     result = runs[-1][0]
     generator = np.random.default_rng(result.recipe.split.seed)
     scores = np.array([np.mean([run.score() for run in same_size]) for same_size in runs])
-    resampled = _bootstrap(runs, metadata, generator)
+    resampled = _bootstrap(runs, design, generator)
     replicates = scores + np.sqrt(CV_VARIANCE_INFLATION) * (resampled - resampled.mean(axis=0))
     ceiling = np.inf if result.regression else 1.0
 
@@ -165,29 +124,25 @@ def _summarise(sizes: Array, runs: list[list[Result]], metadata: EpochMetadata) 
     outlook: Outlook = "flat" if high < small else "rising" if low > 0 else "unclear"
     if not result.is_significant:
         outlook, forecast = "unclear", []
-    n_trials = len(np.unique(metadata.trial))
+    n_trials = len(design.trials)
     return LearningCurve(points, forecast, gain, [low, high], outlook, n_trials, len(runs[0]))
 
 
-def _bootstrap(
-    runs: list[list[Result]], metadata: EpochMetadata, generator: np.random.Generator
-) -> Array:
+def _bootstrap(runs: list[list[Result]], design: Design, generator: np.random.Generator) -> Array:
     """Return `(replicates, sizes)` scores by the Bayesian bootstrap (Rubin, 1981).
 
     It reweights the test units, which are the participants where those were held out, and the
     draws of each size.
     """
-    if runs[-1][0].split == "participant":
-        ids = metadata.group_ids("participant")
-    else:
-        ids = exchangeable_units(metadata).ids(metadata)
-    unit_of_trial = np.zeros(metadata.trial.max() + 1, dtype=np.int64)
-    unit_of_trial[metadata.trial] = ids
-    count = int(ids.max()) + 1
+    design = design.over("participant") if runs[-1][0].split == "participant" else design
+    count = len(design.units)
     unit_weights = generator.standard_exponential((_N_BOOTSTRAP, count), dtype=np.float32)
 
     def rescored(run: Result) -> Array:
-        rows, units = run.metadata, unit_of_trial[run.metadata.trial]
+        rows, units = (
+            run.metadata,
+            design.unit_of_trial[np.searchsorted(design.trials.trial, run.metadata.trial)],
+        )
         outcome = (
             abs(run.predicted - rows.target) if run.regression else run.predicted == rows.label
         )

@@ -4,12 +4,42 @@ They are plain NumPy, since the window computes them and must not wait for sciki
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.core.notes import Note, format_score, note
 from workbench.core.recording import Array, Indices
+from workbench.learning.recipe.recipe import Recipe
+
+
+@dataclass(frozen=True)
+class Metric:
+    """What a score is. `sign` is 1 if higher is better, and -1 if lower is."""
+
+    id: str
+    title: str
+    baseline: str
+    sign: int
+
+    def format(self, score: float) -> str:
+        """Write a score."""
+        return format_score(score, self.id)
+
+    def beside_chance(self, score: float, chance: float) -> Note:
+        """Give a score with what guessing gives."""
+        return note(f"score.{self.id}", score=score, chance=chance, metric=self.id)
+
+
+BALANCED_ACCURACY = Metric("balanced_accuracy", "Balanced accuracy", "chance", 1)
+MEAN_ERROR = Metric("mean_absolute_error", "Mean error", "predicting the mean", -1)
+
+
+def metric_of(recipe: Recipe) -> Metric:
+    """Return what a recipe is scored by."""
+    return MEAN_ERROR if recipe.labels.regression else BALANCED_ACCURACY
 
 
 def confusion_matrix(y_true: NDArray[Any], y_pred: NDArray[Any], labels: Sequence[str]) -> Indices:

@@ -1,26 +1,26 @@
 """The result of a cross-validation."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, sentences
 from workbench.core.recording import Array, Indices
 from workbench.learning.dataset.columns import ChannelInfo
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.evaluation import metrics
 from workbench.learning.evaluation.checks.report import CheckReport
 from workbench.learning.evaluation.explanation.report import Explanation
-from workbench.learning.evaluation.significance import ALPHA, Significance
+from workbench.learning.recipe.candidates import candidate_title
 from workbench.learning.recipe.recipe import Recipe
+from workbench.stats.design import ALPHA
+from workbench.stats.scores import MIN_PARTICIPANTS
 from workbench.study.study import natural_key
-
-if TYPE_CHECKING:
-    from workbench.learning.evaluation.learning_curve import LearningCurve
+from workbench.trials.metadata import EpochMetadata
 
 # Another score matches if it keeps this much of the lead over chance.
 _MATCHING_LEAD = 0.85
@@ -28,6 +28,68 @@ _MATCHING_LEAD = 0.85
 
 class NoAnswerError(WorkbenchError):
     """A result allows no explanation, or no learning curve."""
+
+
+@dataclass(frozen=True)
+class Significance:
+    """A 95% `interval` of the score, and the chance of one as good with permuted labels.
+
+    `p_value` is None if the design allows no test. Both count `n_units` of `unit`, and are
+    corrected for having picked the best of `n_comparisons`. Where the result's own split has a unit
+    on both sides, the test ran on `grouped_split`, which gave `grouped_score`.
+
+    Where people are held out, `p_value` is about people in general and `p_value_within` about
+    these people alone. `chance` is set where permuted labels score above 1 / labels.
+    """
+
+    interval: tuple[float, float]
+    p_value: float | None
+    unit: str
+    n_units: int
+    grouped_split: str = ""
+    grouped_score: float | None = None
+    p_value_within: float | None = None
+    chance: float | None = None
+    n_comparisons: int = 1
+
+    @property
+    def narrowest_p_value(self) -> float:
+        """The p-value of the most modest claim that was tested."""
+        return min(self.p_value or 1.0, self.p_value_within or 1.0)
+
+    @property
+    def generalises(self) -> bool:
+        """Whether a claim about new people, if one is made, rests on enough people who agree."""
+        if self.p_value_within is None:
+            return True
+        return self.n_units >= MIN_PARTICIPANTS and (self.p_value or 1.0) < ALPHA
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """The `score` of models trained on so many `trials` each, with its 95% interval."""
+
+    trials: float
+    score: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class LearningCurve:
+    """The measured `points`, which end in the result itself, and the `forecast` beyond them.
+
+    `gain` is the improvement expected from twice the trials, with its 95% `gain_interval`.
+    `n_trials` counts the trials that the study has now, and `draws` the subsets of each size.
+    """
+
+    points: list[CurvePoint]
+    forecast: list[CurvePoint]
+    gain: float
+    gain_interval: list[float]
+    outlook: Literal["rising", "flat", "unclear"]
+    n_trials: int
+    draws: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +108,14 @@ class Result:
     metadata: EpochMetadata
     probabilities: Array
     fold: Indices
-    fold_names: list[str]
+    fold_names: list[Note]
     fold_info: list[dict[str, Any]]
     training_means: list[float]
     inlier_fraction: float
     n_windows: int
     n_features: int
     channel_info: ChannelInfo
-    notes: list[str]
+    notes: list[Note]
     simulated: bool
     fingerprint: str
     seconds: float
@@ -62,12 +124,17 @@ class Result:
     checks: CheckReport | None = None
     balanced_within: str = ""
     explanation: Explanation | None = None
-    learning_curve: "LearningCurve | None" = None
+    learning_curve: LearningCurve | None = None
 
     @property
     def regression(self) -> bool:
         """Whether ratings were predicted. Then only the errors mean anything."""
         return self.recipe.labels.regression
+
+    @property
+    def metric(self) -> metrics.Metric:
+        """What `score` is."""
+        return metrics.metric_of(self.recipe)
 
     @cached_property
     def predicted(self) -> NDArray[Any]:
@@ -155,19 +222,9 @@ class Result:
         return self._lead(score) >= share * self._lead(self.score())
 
     def _lead(self, score: float) -> float:
-        return self.chance_score - score if self.regression else score - self.chance_score
+        return self.metric.sign * (score - self.chance_score)
 
-    def format_score(self, score: float) -> str:
-        """Write a mean error as a number, and a balanced accuracy as a percentage."""
-        return f"{score:.2f}" if self.regression else f"{score:.0%}"
-
-    def score_text(self) -> str:
-        """Give `score` beside chance."""
-        if self.regression:
-            return f"error {self.score():.2f}, against {self.chance_score:.2f} for the mean"
-        return f"{self.score():.0%}, chance {self.chance:.0%}"
-
-    def by_fold(self) -> dict[str, float]:
+    def by_fold(self) -> dict[Note, float]:
         """Give each fold's `score`."""
         return {self.fold_names[n]: self.score(self.fold == n) for n in np.unique(self.fold)}
 
@@ -199,26 +256,33 @@ class Result:
             "recipe": self.recipe.name,
             "classifier": self.recipe.classifier.name,
             "split": self.split,
-            "optimistic": self.split == "shuffled",
             **figures,
             "interval": significance and list(significance.interval),
-            "p_value": significance and significance.p_value,
+            # Where no test is possible, nothing speaks against chance.
+            "p_value": significance and (significance.p_value or 1.0),
             "p_value_within": significance and significance.p_value_within,
             "unit": significance and significance.unit,
             "n_units": significance and significance.n_units,
-            **(self.checks or CheckReport({}, {})).to_document(),
-            "explanation": self.explanation and self.explanation.to_document(),
-            "learning_curve": self.learning_curve and self.learning_curve.to_document(),
+            **(self.checks or CheckReport({}, {})).to_json(),
+            "explanation": self.explanation and self.explanation.to_json(),
+            "learning_curve": self.learning_curve and asdict(self.learning_curve),
             "balanced_within": self.balanced_within or None,
             "kept": self.inlier_fraction,
             "n_windows": self.n_windows,
             "n_features": self.n_features,
-            "folds": self.by_fold(),
+            "folds": {str(name): score for name, score in self.by_fold().items()},
             "participants": self.by_participant(),
-            "findings": self.fold_info if any(self.fold_info) else [],
+            "findings": [*map(self._worded, self.fold_info)] if any(self.fold_info) else [],
             "seed": self.recipe.split.seed,
             "fingerprint": self.fingerprint,
             "simulated": self.simulated,
             "cleaned": self.recipe.preprocessing.cleaned,
-            "notes": self.notes,
+            "notes": sentences(self.notes),
         }
+
+    def _worded(self, info: dict[str, Any]) -> dict[str, Any]:
+        """A search's choice is given by title, and by id."""
+        if not (chosen := info.get("chosen")):
+            return info
+        titles = [candidate_title(candidate, self.regression) for candidate in chosen]
+        return info | {"chosen": titles, "chosen_ids": chosen}

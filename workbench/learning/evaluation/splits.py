@@ -10,15 +10,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.recording import Indices
 from workbench.core.registry import choose
-from workbench.core.text import join_names, pluralise
-from workbench.learning.dataset.metadata import EpochMetadata, Fold
-from workbench.learning.evaluation.units import exchangeable_units
 from workbench.learning.recipe.recipe import CVSettings
+from workbench.stats.design import Design
+from workbench.trials.metadata import EpochMetadata, Fold
 
 _MAX_GROUP_FOLDS = 10
 _CHRONOLOGICAL_TEST_FRACTION = 0.3
+
+
+class SplitImpossibleError(WorkbenchError):
+    """The data doesn't allow a split. `reason` says why, and the message adds what to do."""
+
+    def __init__(self, reason: Note, split: str = "") -> None:
+        advice = "error.chosen_split" if split == "chosen" else "error.split"
+        super().__init__(note(advice, split=held_out(split), reason=reason) if split else reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +36,7 @@ class CVSplits:
 
     split: str
     folds: list[Fold]
-    notes: list[str]
+    notes: list[Note]
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,24 @@ class CVScheme:
     per_participant: bool = False
 
 
+def held_out(split: str) -> Note:
+    """Name what a split tests on, such as "new trials"."""
+    return note(f"held_out.{split}")
+
+
+def has_own_models(settings: CVSettings, split: str) -> bool:
+    """Tell whether each participant gets a model of their own."""
+    return choose(SPLITS, split, "split").per_participant and not settings.pooled
+
+
+def _impossible(why: str, **values: Any) -> SplitImpossibleError:
+    return SplitImpossibleError(note(f"impossible.{why}", **values))
+
+
+def _numbered(number: int) -> Note:
+    return note("fold.number", number=number)
+
+
 def _trials(
     metadata: EpochMetadata, mask: NDArray[np.bool_] | None = None
 ) -> tuple[Indices, NDArray[Any]]:
@@ -52,7 +79,7 @@ def _trials(
     return trials, metadata.label[first]
 
 
-def _fold(name: str, metadata: EpochMetadata, train: Indices, test: Indices) -> Fold:
+def _fold(name: Note, metadata: EpochMetadata, train: Indices, test: Indices) -> Fold:
     return Fold(name, *(np.flatnonzero(np.isin(metadata.trial, side)) for side in (train, test)))
 
 
@@ -66,8 +93,8 @@ def _within_participants(unit: str, metadata: EpochMetadata, settings: CVSetting
     """Stratified k-fold over each person's trials or blocks, with one model each or one for all."""
     from sklearn.model_selection import StratifiedKFold
 
-    ids = metadata.trial if unit == "trial" else exchangeable_units(metadata).ids(metadata)
-    folds: dict[str, list[tuple[Indices, Indices]]] = {}
+    ids = metadata.trial if unit == "trial" else Design.of(metadata).unit_ids(metadata)
+    folds: dict[Note, list[tuple[Indices, Indices]]] = {}
     people = list(dict.fromkeys(metadata.participant.tolist()))
     for participant in people:
         own = metadata.participant == participant
@@ -77,10 +104,11 @@ def _within_participants(unit: str, metadata: EpochMetadata, settings: CVSetting
         if count >= 2:
             parts = StratifiedKFold(count, shuffle=True, random_state=settings.seed)
             for number, (train, test) in enumerate(parts.split(units, labels), start=1):
-                name = f"fold {number}" if settings.pooled else f"{participant}, fold {number}"
+                own_name = note("fold.own", participant=participant, number=number)
+                name = _numbered(number) if settings.pooled else own_name
                 folds.setdefault(name, []).append((units[train], units[test]))
     if not folds:
-        raise WorkbenchError(f"no participant has two {unit}s of every label")
+        raise _impossible(f"nobody_has_{unit}s")
     tested = {name: np.concatenate([test for _, test in sides]) for name, sides in folds.items()}
     everything = np.concatenate(list(tested.values()))
     made_folds = []
@@ -98,12 +126,19 @@ def _by_group(kind: str, metadata: EpochMetadata, settings: CVSettings) -> list[
     groups = getattr(metadata, kind)
     names = list(dict.fromkeys(groups.tolist()))
     if len(names) < 2:
-        raise WorkbenchError(f"there is only one {kind}")
+        raise _impossible(f"one_{kind}")
     for label in np.unique(metadata.label):
         if len(np.unique(groups[metadata.label == label])) < 2:
-            raise WorkbenchError(f"'{label}' occurs in only one {kind}")
+            raise _impossible(f"label_in_one_{kind}", label=label)
     if len(names) <= _MAX_GROUP_FOLDS:
-        return [Fold(n, np.flatnonzero(groups != n), np.flatnonzero(groups == n)) for n in names]
+        return [
+            Fold(
+                note(f"fold.{kind}", **{kind: n}),
+                np.flatnonzero(groups != n),
+                np.flatnonzero(groups == n),
+            )
+            for n in names
+        ]
     # scikit-learn refuses to stratify a label that has fewer rows than there are folds.
     strata = (
         metadata.label
@@ -112,7 +147,7 @@ def _by_group(kind: str, metadata: EpochMetadata, settings: CVSettings) -> list[
     )
     parts = StratifiedGroupKFold(_MAX_GROUP_FOLDS, shuffle=True, random_state=settings.seed)
     sides = [(train, test) for train, test in parts.split(groups, strata, groups) if len(test)]
-    return [Fold(f"fold {number}", *pair) for number, pair in enumerate(sides, start=1)]
+    return [Fold(_numbered(number), *pair) for number, pair in enumerate(sides, start=1)]
 
 
 def _chronological(metadata: EpochMetadata, settings: CVSettings) -> list[Fold]:
@@ -121,25 +156,30 @@ def _chronological(metadata: EpochMetadata, settings: CVSettings) -> list[Fold]:
         trials, _ = _trials(metadata, metadata.participant == participant)
         late += trials[len(trials) - round(_CHRONOLOGICAL_TEST_FRACTION * len(trials)) :].tolist()
     held = np.isin(metadata.trial, late)
-    for side, name in ((~held, "first 70%"), (held, "last 30%")):
+    for side, name in ((~held, "not_early"), (held, "not_late")):
         label, count = _rarest(metadata.label[side], metadata)
         if not count:
-            raise WorkbenchError(f"'{label}' doesn't occur in the {name} of the trials")
-    return [Fold("last 30%", np.flatnonzero(~held), np.flatnonzero(held))]
+            raise _impossible(name, label=label)
+    return [Fold(note("fold.later"), np.flatnonzero(~held), np.flatnonzero(held))]
 
 
 def _random(metadata: EpochMetadata, settings: CVSettings) -> list[Fold]:
     trials, labels = _trials(metadata)
     label, count = _rarest(labels, metadata)
     if count < 2:
-        raise WorkbenchError(f"'{label}' has only one trial")
+        raise _impossible("one_trial", label=label)
     generator = np.random.default_rng(settings.seed)
     held = []
     for label in np.unique(labels):
         own = generator.permutation(trials[labels == label])
         held += own[: np.clip(round(settings.test_share * len(own)), 1, len(own) - 1)].tolist()
     return [
-        _fold(f"{settings.test_share:.0%}", metadata, np.setdiff1d(trials, held), np.array(held))
+        _fold(
+            note("fold.share", share=settings.test_share),
+            metadata,
+            np.setdiff1d(trials, held),
+            np.array(held),
+        )
     ]
 
 
@@ -151,10 +191,10 @@ def _shuffled(metadata: EpochMetadata, settings: CVSettings) -> list[Fold]:
     _, first, window = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     label, count = _rarest(metadata.label[first], metadata)
     if count < 2:
-        raise WorkbenchError(f"'{label}' has only one window")
+        raise _impossible("one_window", label=label)
     parts = StratifiedKFold(min(settings.folds, count), shuffle=True, random_state=settings.seed)
     return [
-        Fold(f"fold {number}", *(np.flatnonzero(np.isin(window, side)) for side in sides))
+        Fold(_numbered(number), *(np.flatnonzero(np.isin(window, side)) for side in sides))
         for number, sides in enumerate(parts.split(first, metadata.label[first]), start=1)
     ]
 
@@ -163,14 +203,14 @@ def _chosen(metadata: EpochMetadata, settings: CVSettings) -> list[Fold]:
     """One predefined split, like scikit-learn's `PredefinedSplit`."""
     held = metadata.is_test
     if not held.any():
-        raise WorkbenchError("no session or recording is chosen to test on")
+        raise _impossible("none_chosen")
     if held.all():
-        raise WorkbenchError("nothing is left to train on")
-    for side, name in ((~held, "train"), (held, "test")):
+        raise _impossible("all_chosen")
+    for side, name in ((~held, "not_in_training"), (held, "not_in_test")):
         label, count = _rarest(metadata.label[side], metadata)
         if not count:
-            raise WorkbenchError(f"'{label}' doesn't occur in the data to {name} on")
-    return [Fold("chosen recordings", np.flatnonzero(~held), np.flatnonzero(held))]
+            raise _impossible(name, label=label)
+    return [Fold(note("fold.chosen"), np.flatnonzero(~held), np.flatnonzero(held))]
 
 
 SPLITS = {
@@ -229,16 +269,11 @@ def make_folds(
     if not demanded and metadata.is_test.any():
         demanded = "chosen"
     if demanded:
-        split = choose(SPLITS, demanded, "split")
+        choose(SPLITS, demanded, "split")
         try:
             return _attempt(demanded, metadata, settings, needs_everyone=False)
-        except WorkbenchError as error:
-            advice = "Choose another split, or add more trials."
-            if demanded == "chosen":
-                advice = "Choose training and test data that each have every label."
-            raise WorkbenchError(
-                f"Can't hold out {split.title.lower()}: {error}. {advice}"
-            ) from None
+        except SplitImpossibleError as error:
+            raise SplitImpossibleError(error.reason, demanded) from None
     reasons = []
     for name in dict.fromkeys([settings.name, *(name for name in SPLITS if name != "shuffled")]):
         try:
@@ -246,23 +281,18 @@ def make_folds(
             if nested and any(
                 _fewest_trials(metadata.take(fold.train)) < 2 for fold in folds.folds
             ):
-                raise WorkbenchError("that leaves a search only one trial of a label to learn from")
-        except WorkbenchError as error:
-            reasons.append(str(error))
+                raise _impossible("search")
+        except SplitImpossibleError as error:
+            reasons.append(error.reason)
             continue
         if reasons:
-            folds.notes.append(
-                f"The split is '{name}' instead of the recipe's '{settings.name}', "
-                f"since {reasons[0]}."
-            )
+            changed = note("split.changed", used=name, asked=settings.name, reason=reasons[0])
+            folds.notes.append(changed)
         return folds
     if nested:
         return make_folds(metadata, settings)
     label, count = _rarest(_trials(metadata)[1], metadata)
-    raise WorkbenchError(
-        f"Too few trials: '{label}' has {pluralise(count, 'trial')}. Each label needs at least "
-        "two, and twenty or more for a score that means much."
-    )
+    raise WorkbenchError(note("error.too_few_trials", label=label, n=count))
 
 
 def _fewest_trials(metadata: EpochMetadata) -> int:
@@ -276,32 +306,19 @@ def _attempt(
     for fold in folds:
         label, count = _rarest(metadata.label[fold.train], metadata)
         if not count:
-            raise WorkbenchError(f"holding out {fold.name} leaves no '{label}' to learn from")
+            raise _impossible("label_held_out", fold=fold.name, label=label)
     notes = []
     used = np.concatenate([side for fold in folds for side in (fold.train, fold.test)])
     if absent := np.setdiff1d(metadata.participant, metadata.participant[np.unique(used)]).tolist():
         if needs_everyone:
-            raise WorkbenchError(
-                f"there aren't two {name}s of every label for {join_names(absent)}"
-            )
-        notes.append(f"Left out, since they lack two {name}s of every label: {join_names(absent)}.")
+            raise _impossible(f"some_lack_{name}s", participants=absent)
+        notes.append(note(f"left_out.lack_{name}s", participants=absent))
     if _share_known_by_other_labels(metadata, folds) > 0.5:
-        notes.append(
-            "This score may fall below chance. Most test trials come from a participant whose "
-            "training trials never have that label. The 'participant' split avoids that."
-        )
-    if name == "shuffled":
-        notes.append(
-            "This score is optimistic: windows of one trial are on both sides of the split. "
-            "Use it only to compare with papers that do the same."
-        )
-    if name == "chosen":
-        notes.append(
-            "The test data was chosen by hand. The p-value holds only if that choice was made "
-            "before any score was seen."
-        )
-    elif metadata.is_test.any():
-        notes.append(f"The split '{name}' also trains on the data that was chosen to test on.")
+        notes.append(note("split.below_chance"))
+    if name in ("shuffled", "chosen"):
+        notes.append(note(f"split.{name}"))
+    if name != "chosen" and metadata.is_test.any():
+        notes.append(note("split.trains_on_chosen", used=name))
     return CVSplits(name, folds, notes)
 
 

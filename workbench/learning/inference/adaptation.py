@@ -7,6 +7,7 @@ import numpy as np
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress, no_progress
 from workbench.learning.dataset.epochs import Selection
+from workbench.learning.evaluation.result import Result
 from workbench.learning.inference.model import Model, signal_digest
 from workbench.learning.inference.training import train_model
 from workbench.learning.recipe.recipe import CVSettings, FitSettings, Recipe
@@ -20,13 +21,9 @@ def adapt_model(
     split: str | None = None,
     progress: Progress = no_progress,
     checks: bool = False,
-) -> Model:
+) -> tuple[Model, Result]:
     """Train and score a model of one person, which may borrow the trials stored in `model`."""
-    recordings = [
-        stored
-        for stored in study.recordings()
-        if stored.participant in (selection.participants or [stored.participant])
-    ]
+    recordings = list(filter(selection.includes, study.recordings()))
     if len({stored.participant for stored in recordings}) > 1:
         raise WorkbenchError("A model is adapted to one person. Choose a participant.")
     for stored in recordings:
@@ -55,11 +52,11 @@ def why_not_adaptable(model: Model) -> str | None:
 
 
 def _borrowing_recipe(model: Model) -> Recipe:
-    """Keep the model's epochs and features, and let a staged search choose how to use them."""
+    """Keep the model's epochs and features, and let a search choose how to use them."""
     if reason := why_not_adaptable(model):
         raise WorkbenchError(reason)
     recipe = model.recipe
-    search = Recipe.of("mean", "search").with_values("classifier", {"staged": True}).classifier
+    search = Recipe.of("mean", "search").classifier
     split = CVSettings(seed=recipe.split.seed)
     recipe = replace(recipe, classifier=search, fitting=FitSettings(), split=split)
     if any(getattr(step.settings, "recentre", False) for step in recipe.features):

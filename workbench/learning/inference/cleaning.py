@@ -8,10 +8,11 @@ import numpy as np
 from workbench.analysis.cleaning.cleaner import Cleaner, fit_cleaner
 from workbench.analysis.cleaning.report import METHODS
 from workbench.analysis.cleaning.settings import CleaningSettings
-from workbench.analysis.cleaning.stretches import Stretches, find_stretches
+from workbench.analysis.cleaning.stretches import find_stretches
+from workbench.core.notes import Note, note
 from workbench.core.progress import Progress, sub_progress
-from workbench.core.recording import Recording
-from workbench.core.text import join_names
+from workbench.core.recording import Event, Recording
+from workbench.formats.export.annotations import BAD_STRETCH
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +20,7 @@ class ModelInput:
     """A recording as the model gets it, and what there is to say about its cleaning."""
 
     recording: Recording
-    bad_stretches: Stretches = ()
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -45,7 +45,7 @@ def model_inputs(
         key = _layout(recording) if sources else number
         if key not in learned:
             learned[key] = fit_cleaner(sources or [recording], settings, sub_progress(step, 0, 0.6))
-        origin = "the calibration" if sources else "this recording"
+        origin = "model.cleaned_by_calibration" if sources else "model.cleaned_by_itself"
         cleaned = _clean(learned[key], recording, origin, sub_progress(step, 0.6, 0.8))
         yield cleaned, sub_progress(step, 0.8, 1)
 
@@ -73,7 +73,12 @@ def _clean(cleaner: Cleaner, recording: Recording, origin: str, progress: Progre
     stretches = find_stretches(
         replace(cleaned, bad_channels=[*bad, *unrepaired]), cleaner.settings.stretch_limit
     )
-    notes = [f"The signal was cleaned ({METHODS[cleaner.method]}), as learned from {origin}."]
+    marks = [Event(start, stop - start, BAD_STRETCH, is_note=True) for start, stop in stretches]
+    notes = [note(origin, method=METHODS[cleaner.method])]
     if cleaner.interpolated:
-        notes.append(f"Interpolated: {join_names(cleaner.interpolated)}.")
-    return ModelInput(cleaned, stretches, notes, list(filter(None, [mismatch(cleaner)])))
+        notes.append(note("model.interpolated", channels=cleaner.interpolated))
+    return ModelInput(
+        replace(cleaned, events=[*cleaned.events, *marks]),
+        notes,
+        list(filter(None, [mismatch(cleaner)])),
+    )

@@ -10,15 +10,18 @@ import numpy as np
 
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
-from workbench.core.recording import Array, Indices, Recording, find_channels
+from workbench.core.notes import Note
+from workbench.core.recording import Array, Indices, Recording, find_channels, has_channel
 from workbench.core.text import join_names
 from workbench.dsp.amplitude import typical_amplitude
 from workbench.dsp.filters import resample
 from workbench.dsp.preprocessing import cut_window
 from workbench.learning.dataset.columns import FeatureColumns, compute_features
 from workbench.learning.dataset.table import DonorTrials
-from workbench.learning.evaluation.splits import SPLITS
+from workbench.learning.evaluation.metrics import metric_of
+from workbench.learning.evaluation.splits import held_out
 from workbench.learning.recipe.recipe import Recipe
+from workbench.stats.verdict import Verdict
 from workbench.study.stored import StoredRecording
 
 if TYPE_CHECKING:
@@ -40,8 +43,7 @@ class ValidationSummary:
     split: str
     interval: tuple[float, float] | None
     p_value: float | None
-    verdict: str
-    verdict_level: str = "caution"
+    verdict: Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class Model:
     """How its training data was cleaned, if it was. New signal is cleaned in the same way."""
     centres_on_lone_file: bool = False
     """Models of format 1 re-centre even on one file without labels, and must keep their answers."""
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def regression(self) -> bool:
@@ -103,11 +105,8 @@ class Model:
     def score_text(self) -> str:
         """Give the validated score beside chance, and what it was tested on."""
         found = self.validated
-        figures = f"{found.score:.0%}, chance {found.chance:.0%}"
-        if self.regression:
-            figures = f"error {found.score:.2f}, against {found.chance:.2f} for the mean"
-        split = SPLITS[found.split].title.lower() if found.split in SPLITS else found.split
-        return f"{figures}, tested on {split}"
+        score = metric_of(self.recipe).beside_chance(found.score, found.chance)
+        return f"{score}, tested on {held_out(found.split)}"
 
     def scale_problem(self, data: Array, rate: float) -> str:
         """Say so if `(channels, samples)` of its channels is far from the scale that it knows."""
@@ -122,8 +121,7 @@ class Model:
 
     def for_stream(self, channels: Sequence[str], rate: float) -> "Predictor":
         """Prepare for signals with these channels at this rate, or say why they don't suit."""
-        present = {name.casefold() for name in channels}
-        if missing := [name for name in self.channels if name.casefold() not in present]:
+        if missing := [name for name in self.channels if not has_channel(channels, name)]:
             raise WorkbenchError(
                 f"The model needs channels that this signal lacks: {join_names(missing)}. It has "
                 f"{join_names(channels, 16)}. Use the same headset, or train on the shared "

@@ -9,18 +9,20 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from workbench.analysis.cleaning.settings import CleaningSettings
-from workbench.core.documents import check_format
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.settings import values_of, with_values
 from workbench.learning.dataset.columns import ChannelInfo, FeatureColumns
-from workbench.learning.evaluation.significance import ALPHA
+from workbench.learning.evaluation.splits import held_out
 from workbench.learning.inference.model import Model, ValidationSummary
 from workbench.learning.recipe.recipe import recipe_from_document
 from workbench.learning.recipe.validation import check_recipe
+from workbench.migrations import FORMATS, upgrade
 
-FORMAT = 3
 ENDING = ".eegmodel"
 MAX_BYTES, MAX_JSON_BYTES = 1 << 30, 1 << 27
 _ABOUT = "model.json"
@@ -43,7 +45,7 @@ def save_model(model: Model, output: OutputFile) -> None:
 
     arrays: dict[str, bytes] = {}
     about = {
-        "format": FORMAT,
+        "format": FORMATS["model"],
         "recipe_name": model.recipe.name,
         "recipe": model.recipe.to_document(),
         "labels": model.labels,
@@ -97,12 +99,16 @@ def _read(archive: zipfile.ZipFile) -> Model:
         with archive.open(name) as member:
             return member.read(archive.getinfo(name).file_size)
 
-    about = json.loads(read(_ABOUT))
-    version = check_format(about, FORMAT, "This model")
+    about = upgrade("model", json.loads(read(_ABOUT)), "This model")
     recipe = recipe_from_document(about["recipe"], str(about["recipe_name"]))
     check_recipe(recipe)
-    columns, validated = _layout(about["layout"]), _validated(about["validated"])
-    if version < 3:
+    columns, validated = (
+        _layout(about["layout"]),
+        msgspec.convert(about["validated"], ValidationSummary),
+    )
+    # Any code that has no sentence fails here, and not when the model is described.
+    paragraph([validated.verdict.level, validated.verdict.text, held_out(validated.split)])
+    if "pipeline" not in about:
         model = refit(about, read, archive.namelist(), recipe, columns, validated)
     else:
         amplitudes = about["amplitudes"]
@@ -157,21 +163,3 @@ def _layout(document: dict[str, Any]) -> FeatureColumns:
     if sum(widths) != len(names) or min(widths) < 0:
         raise ValueError("the columns don't add up")
     return FeatureColumns(ChannelInfo(inputs, channels, rate), names, widths)
-
-
-def _level_of_format_1(p_value: float | None) -> str:
-    """Those models had fewer checks than a supported verdict needs."""
-    return "caution" if p_value is None or p_value < ALPHA else "unsupported"
-
-
-def _validated(document: dict[str, Any]) -> ValidationSummary:
-    ends, p_value = document["interval"], document["p_value"]
-    return ValidationSummary(
-        float(document["score"]),
-        float(document["chance"]),
-        str(document["split"]),
-        (float(ends[0]), float(ends[1])) if ends else None,
-        None if p_value is None else float(p_value),
-        str(document["verdict"]),
-        str(document.get("verdict_level") or _level_of_format_1(p_value)),
-    )

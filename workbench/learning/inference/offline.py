@@ -1,25 +1,22 @@
 """Applying a saved model to whole recordings."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
-from pathlib import Path
 
 import numpy as np
 
-from workbench.core.errors import ReadOptionError, WorkbenchError
+from workbench.core.errors import ReadOptionError, WorkbenchError, error_note
+from workbench.core.notes import Note, counted, note
 from workbench.core.progress import Progress, no_progress
-from workbench.core.recording import Array, Event, Indices, Recording
-from workbench.core.text import join_names, pluralise
+from workbench.core.recording import Array, Event, Indices, Recording, has_channel
+from workbench.core.text import join_names
 from workbench.formats.units import UNITS
-from workbench.learning.dataset.epochs import trial_epochs
 from workbench.learning.inference.cleaning import ModelInput, model_inputs
 from workbench.learning.inference.model import Model, Predictor, signal_digest
 from workbench.learning.inference.prediction import EpochPrediction, RecordingPrediction
-from workbench.learning.recipe.recipe import EpochSettings
-from workbench.study.stored import StoredRecording
+from workbench.trials.cutting import Cutter
 
 _BATCH_VALUES = 1 << 19
 
@@ -32,7 +29,7 @@ class _Extracted:
     epochs: list[tuple[int, int, Event | None]]
     values: Array
     window: Indices
-    notes: list[str]
+    notes: list[Note]
     source: ModelInput
 
     @property
@@ -69,8 +66,8 @@ def predict(
         if calibrated:
             values = np.vstack([source.values for source in named or targets])
             pipeline = targets[0].predictor.calibrated_on_features(values).pipeline
-            where = pluralise(len(named or targets), "calibration file" if named else "recording")
-            notes.append(f"The model was re-centred on {where}, without the labels.")
+            how = "model.centred_on_calibration" if named else "model.centred_on_recordings"
+            notes.append(note(how, n=len(named or targets)))
         else:
             warnings.append(
                 "The model was not re-centred, since this signal may hold only one label, which "
@@ -122,7 +119,7 @@ def _extract(model: Model, source: ModelInput, progress: Progress) -> _Extracted
         predictor, recording, [epoch[:2] for epoch in epochs], notes, progress
     )
     if predictor.resamples:
-        notes.append(f"Resampled from {rate:g} Hz to the model's {model.sample_rate:g} Hz.")
+        notes.append(note("model.resampled", rate=rate, own=model.sample_rate))
     return _Extracted(predictor, epochs, values, window, notes, source)
 
 
@@ -136,52 +133,41 @@ def _answers(target: _Extracted) -> list[EpochPrediction]:
         for (start, stop, trial), row in zip(target.epochs, scores, strict=True)
     ]
     if withheld := sum(not answer.given for answer in answers):
-        why = "missing values, or a signal beyond the recipe's limits"
         if withheld == len(answers):
-            raise WorkbenchError(f"Every window has {why}. Check the recording.")
-        target.notes.append(f"No answer for {pluralise(withheld, 'window')} with {why}.")
+            raise WorkbenchError(note("error.no_answer"))
+        target.notes.append(note("model.withheld", n=withheld))
     return answers
 
 
 def _epochs(
-    model: Model, source: ModelInput, notes: list[str]
+    model: Model, source: ModelInput, notes: list[Note]
 ) -> list[tuple[int, int, Event | None]]:
     """Choose the windows by the rules that chose the training windows."""
-    recording = source.recording
-    stored = StoredRecording(Path(), "", "", "", 0, recording.sample_rate, recording.channels)
-    stored = replace(
-        stored,
-        samples=recording.data.shape[1],
-        events=recording.events,
-        gaps=recording.gaps,
-        bad_stretches=source.bad_stretches,
-    )
-    left_out: Counter[str] = Counter()
+    recording, windows = source.recording, model.recipe.windows
+    cutter = Cutter(recording)
+    left_out = cutter.left_out
     epochs: list[tuple[int, int, Event | None]] = [
-        (start, stop, trial)
-        for trial in sorted(stored.trials, key=lambda trial: trial.onset)
-        for start, stop in trial_epochs(stored, trial, model.recipe.windows, left_out)
+        (*bounds, trial)
+        for trial in cutter.trials()
+        for bounds in cutter.windows(trial, windows.span_of(trial.duration), windows.length)
     ]
     if not epochs:
         if left_out:
-            notes.append("No trial gives a window, so the whole recording was used.")
+            notes.append(note("model.whole_recording"))
         left_out.clear()
-        length, fixed = model.window, model.recipe.windows.length or model.recipe.windows.span
+        length, fixed = model.window, windows.length or windows.span
         if not fixed and length / 2 <= recording.duration < length:
             # It learned from whole trials, whose lengths may vary as this one's does.
             length = recording.duration
-        if round(length * recording.sample_rate) > stored.samples:
+        if round(length * recording.sample_rate) > recording.samples:
             raise WorkbenchError(
                 f"The recording lasts {recording.duration:.3g} s, and the model needs {length:g} s."
             )
         whole = Event(0, recording.duration, "")
-        epochs = [
-            (*ends, None) for ends in trial_epochs(stored, whole, EpochSettings(length), left_out)
-        ]
-    lines = [f"Left out: {pluralise(n, *why.split(' ', 1))}." for why, n in left_out.items()]
+        epochs = [(*ends, None) for ends in cutter.windows(whole, (0, whole.duration), length)]
     if not epochs:
-        raise WorkbenchError(" ".join(["No window is left to predict.", *lines]))
-    notes += lines
+        raise WorkbenchError(note("error.nothing_to_predict", notes=counted(left_out)))
+    notes += counted(left_out)
     return epochs
 
 
@@ -189,7 +175,7 @@ def _features(
     predictor: Predictor,
     recording: Recording,
     bounds: list[tuple[int, int]],
-    notes: list[str],
+    notes: list[Note],
     progress: Progress,
 ) -> tuple[Array, Indices]:
     """Compute the rows in batches of one length, refusing a channel that is flat in all."""
@@ -208,7 +194,7 @@ def _features(
             "Train a model without them."
         )
     parts, failures, done = [], [], 0
-    gaps = [round(gap.onset * recording.sample_rate) for gap in recording.gaps]
+    gaps = Cutter(recording).gaps
     for length in np.unique(lengths):
         same = np.flatnonzero(lengths == length)
         size = max(1, _BATCH_VALUES // (length * len(recording.channels)))
@@ -225,7 +211,7 @@ def _features(
                 parts.append((values, index[window]))
     if not parts:
         raise failures[0]
-    notes += [f"Some trials could not be used: {error}" for error in failures[:1]]
+    notes += [note("model.some_failed", why=error_note(error)) for error in failures[:1]]
     return np.vstack([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
 
@@ -236,8 +222,7 @@ def _warnings(model: Model, source: ModelInput, seen: bool) -> list[str]:
         lines.append(
             "The model was trained on this recording, so agreeing with its labels proves nothing."
         )
-    bad = {name.casefold() for name in recording.bad_channels}
-    if marked := [name for name in model.channels if name.casefold() in bad]:
+    if marked := [name for name in model.channels if has_channel(recording.bad_channels, name)]:
         lines.append(f"The model uses channels that are marked bad here: {join_names(marked)}.")
     if model.simulated and not recording.simulated:
         lines.append("The model was trained on simulated data.")

@@ -12,15 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.notes import note
 from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.columns import FeatureColumns
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.dataset.table import FeatureTable
 from workbench.learning.estimators.pipeline import RecipePipeline
 from workbench.learning.inference.model import Model, ValidationSummary
 from workbench.learning.inference.training import assemble_model
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import natural_key
+from workbench.trials.metadata import EpochMetadata
 
 _ROWS, _FEATURES, _DONORS = "rows.json", "features.npy", "borrowed-"
 _PROBES = 16
@@ -37,7 +38,7 @@ def refit(
     """Train the model that a file describes. `read` gives the content of one of its `members`."""
     table = _read_table(read, "", columns)
     donors = _read_table(read, _DONORS, columns) if _DONORS + _ROWS in members else None
-    pipeline = RecipePipeline(recipe, columns, about.get("choice"))
+    pipeline = RecipePipeline(recipe, columns, about["choice"])
     pipeline.fit(table.values, table.metadata, donors)
     rows, sources = table.metadata, list(map(str, about["sources"]))
     # The digests were stored in the order of a study's listing, and those borrowed came last.
@@ -46,16 +47,14 @@ def refit(
     )
     digests = {name: digest for (*_, name), digest in zip(listed, sources, strict=False)}
     model = assemble_model(pipeline, table, validated, digests, sources[len(digests) :])
-    model = replace(model, centres_on_lone_file=about.get("format", 1) == 1)
+    model = replace(model, centres_on_lone_file=about["centres_on_lone_file"])
     answers = pipeline.predict_proba(table.values[:: max(1, len(rows) // _PROBES)])
     saved = np.array(about["probe"], dtype=float)
     if answers.shape == saved.shape and np.allclose(answers, saved, atol=1e-6):
         return model
     then, now = about["versions"]["scikit-learn"], versions()["scikit-learn"]
-    note = "The model's answers have changed since it was saved, so its score may not hold."
-    if then != now:
-        note += f" It was saved with scikit-learn {then}, and this is {now}."
-    return replace(model, notes=[note])
+    why = [note("model.other_library", then=then, now=now)] if then != now else []
+    return replace(model, notes=[note("model.answers_changed"), *why])
 
 
 def _listing_key(recording: tuple[str, str, str]) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.notes import Note, sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.recording import Array, Event
 from workbench.learning.evaluation.metrics import balanced_accuracy
@@ -36,7 +37,7 @@ class RecordingPrediction:
     windows: list[EpochPrediction]
     seen: bool
     simulated: bool
-    notes: list[str]
+    notes: list[Note]
     warnings: list[str]
     calibrated: bool
 
@@ -80,7 +81,7 @@ class RecordingPrediction:
             "in_training_data": self.seen,
             "calibrated": self.calibrated,
             "simulated": self.simulated,
-            "notes": self.notes,
+            "notes": sentences(self.notes),
             "warnings": self.warnings,
             "trials": [self._entry(answer) for answer in self.trials],
             "windows": [self._entry(answer) for answer in self.windows],

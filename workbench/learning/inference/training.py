@@ -8,16 +8,18 @@ import numpy as np
 
 from workbench.analysis.cleaning.report import shared_settings
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import note
 from workbench.core.progress import Progress, no_progress, sub_progress
-from workbench.core.recording import find_channels
+from workbench.core.recording import electrode_id, find_channels
 from workbench.dsp.amplitude import typical_amplitude
 from workbench.learning.compute.versions import versions
-from workbench.learning.dataset.epochs import Selection, with_marker_span
-from workbench.learning.dataset.table import FeatureTable, build_table
-from workbench.learning.evaluation.cross_validation import score_and_test
+from workbench.learning.dataset.columns import FeatureColumns
+from workbench.learning.dataset.epochs import Selection
+from workbench.learning.dataset.table import Dataset, FeatureTable
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.folds import pick_donors, with_fold_budget
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.splits import SPLITS, make_folds
+from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.evaluation.verdict import verdict
 from workbench.learning.inference.model import (
     Model,
@@ -26,7 +28,6 @@ from workbench.learning.inference.model import (
     signal_digest,
 )
 from workbench.learning.recipe.recipe import Recipe
-from workbench.learning.recipe.validation import check_recipe
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
 
@@ -44,7 +45,7 @@ def train_model(
     *,
     checks: bool = False,
     lender: Model | None = None,
-) -> Model:
+) -> tuple[Model, Result]:
     """Validate a recipe, unless `result` is of this recipe and data, then fit it on all rows.
 
     What is saved is what was scored. So where the split would score a model for each of several
@@ -53,57 +54,52 @@ def train_model(
     """
     from workbench.learning.estimators.pipeline import RecipePipeline
 
-    recipe = with_marker_span(recipe, study.recordings())
-    check_recipe(recipe)
-    table = build_table(study, recipe, selection, sub_progress(progress, 0, 0.2))
-    if lender and lender.columns.names != table.columns.names:
+    donors, notes = lender.donors if lender else None, []
+    dataset, step = Dataset(study, recipe, selection, donors), sub_progress(progress, 0, 0.2)
+    evaluation = Evaluation(dataset, split, step)
+    split, people = evaluation.cv.split, set(evaluation.table.metadata.participant)
+    if SPLITS[split].per_participant and len(people) > 1:
+        pooled = dataset.recipe.with_values("split", {"pooled": True})
+        evaluation = Evaluation(dataset, split, step, pooled)
+        notes.append(note("model.pooled"))
+    recipe, table, cv = evaluation.recipe, evaluation.table, evaluation.cv
+    if lender and _layout(lender.columns) != _layout(table.columns):
         raise WorkbenchError(
             "These recordings give other features than the model has. Check their channels."
         )
-    donors = lender.donors if lender else None
-    table = replace(table, donors=donors)
-    cv, notes = make_folds(table.metadata, recipe.split, split, recipe.searches), []
-    if SPLITS[cv.split].per_participant and len(set(table.metadata.participant)) > 1:
-        recipe = recipe.with_values("split", {"pooled": True})
-        cv = make_folds(table.metadata, recipe.split, cv.split)
-        notes.append(
-            "This is one model for all the people, and was scored as such. A model of one person "
-            "is often better: choose that participant."
-        )
-    scored = recipe, table.fingerprint, cv.split
+    scored = recipe, table.fingerprint, split
     if not (result and (result.recipe, result.fingerprint, result.split) == scored):
-        result = score_and_test(table, recipe, cv, sub_progress(progress, 0.2, 0.6))
-        result = replace(result, selection=selection)
+        result = evaluation.score(sub_progress(progress, 0.2, 0.6))
     if checks and not result.checks:
         from workbench.learning.evaluation.checks.run import run_checks
 
-        result = run_checks(study, result, sub_progress(progress, 0.6, 0.85), other_splits=False)
+        result = run_checks(
+            evaluation, result, sub_progress(progress, 0.6, 0.85), other_splits=False
+        )
     progress(0.85, "Training on all the data")
     # People whom the split had to leave out are no part of what was scored.
     in_folds = np.unique(np.concatenate([side for f in cv.folds for side in (f.train, f.test)]))
     if cv.split == "chosen":
         in_folds = cv.folds[0].train
-        notes.append("The recordings that were chosen to test on are not in this model.")
+        notes.append(note("model.without_test_data"))
     table = table.take(in_folds)
     recipe = with_fold_budget(recipe, table, cv, final_fit=True)
     pipeline = RecipePipeline(recipe, table.columns).fit(table.values, table.metadata, donors)
     progress(1, "Training on all the data")
     significance, names = result.significance, set(table.metadata.recording.tolist())
-    judged = verdict(result)
     validated = ValidationSummary(
         result.score(),
         result.chance_score,
         result.split,
         significance.interval if significance else None,
-        significance.p_value if significance else None,
-        judged.text,
-        judged.level,
+        (significance.p_value or 1.0) if significance else None,
+        verdict(result),
     )
     used = [stored for stored in study.recordings() if stored.name in names]
     inputs = table.channel_info.inputs
     digests = {stored.name: signal_digest(stored.load(), inputs[0]) for stored in used}
     amplitudes = [amplitude for stored in used if (amplitude := _amplitude(stored, inputs))]
-    return replace(
+    model = replace(
         assemble_model(pipeline, table, validated, digests, lender.sources if lender else ()),
         simulated=table.simulated or bool(lender and lender.simulated),
         protocols=tuple(sorted({protocol_digest(r) for r in used if "protocol" in r.details})),
@@ -111,6 +107,7 @@ def train_model(
         cleaning=shared_settings(used) if table.cleaned else None,
         notes=notes,
     )
+    return model, replace(result, selection=selection)
 
 
 def assemble_model(
@@ -149,6 +146,11 @@ def assemble_model(
         versions(),
         donors=donors,
     )
+
+
+def _layout(columns: FeatureColumns) -> object:
+    """T3's features are T7's, though their columns are named apart."""
+    return [*map(electrode_id, columns.channel_info.channels)], columns.widths
 
 
 def _amplitude(stored: StoredRecording, channels: Sequence[str]) -> float:

@@ -101,7 +101,7 @@ class SearchSettings:
     budget: float = setting(
         60.0,
         "Time budget",
-        "Roughly how long all folds together may search. More time tries more candidates.",
+        "Roughly how long all of one person's folds may search. More time tries more candidates.",
         low=0.001,
         high=86400,
         unit="s",
@@ -111,15 +111,10 @@ class SearchSettings:
         "Try re-centring",
         "With recordings, sessions or people held out, tries measuring each from its own average.",
     )
-    staged: bool = setting(
-        False,
-        "Search in stages",
-        "Tries likely features first, then variants of the leaders. The budget is per person.",
-    )
     borrow: bool = setting(
         True,
         "Try other people's trials",
-        "Where each person gets a model but has few trials, a search in stages adds the others'.",
+        "Where each person gets a model but has few trials, the search adds the others'.",
         advanced=True,
     )
 

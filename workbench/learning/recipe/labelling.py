@@ -5,9 +5,10 @@ import statistics
 from dataclasses import dataclass, replace
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note, note
 from workbench.core.recording import Event
 from workbench.core.settings import setting
-from workbench.core.text import join_names, pluralise
+from workbench.core.text import join_names
 from workbench.formats.tsv import is_number
 from workbench.study.stored import StoredRecording, participant_columns
 
@@ -61,7 +62,7 @@ class LabelSettings:
 
 
 def relabel(
-    recordings: list[StoredRecording], labelling: LabelSettings, notes: list[str]
+    recordings: list[StoredRecording], labelling: LabelSettings, notes: list[Note]
 ) -> list[StoredRecording]:
     """Return copies whose trials carry the labels asked for. Nothing is stored."""
     trials, source = [t for recording in recordings for t in recording.trials], labelling.source
@@ -84,24 +85,22 @@ def relabel(
             "the labels from the trials."
         )
     if len(kept) < len(trials):
-        notes.append(f"Left out: {pluralise(len(trials) - len(kept), 'trial', 'with no rating')}.")
+        notes.append(note("left_out.unrated", n=len(trials) - len(kept)))
     # A regression is split evenly over high and low ratings, which the mean always tells apart.
     how = "mean" if labelling.regression else labelling.cut
     cuts = {scale: _cut([trial.ratings[scale] for trial in kept], how, scale) for scale in scales}
     if not labelling.regression:
-        notes.append(
-            f"High is above {join_names([f'{at:.3g} for {s}' for s, at in cuts.items()])}."
-        )
+        notes += [note("ratings.cut", rating=scale, at=at) for scale, at in cuts.items()]
 
     def named(trial: Event) -> Event:
         words = (f"{'high' if trial.ratings[s] > at else 'low'} {s}" for s, at in cuts.items())
         return replace(trial, label=" + ".join(words))
 
-    return [replace(r, events=[named(t) for t in r.trials if is_rated(t)]) for r in recordings]
+    return [_with_trials(r, [named(t) for t in r.trials if is_rated(t)]) for r in recordings]
 
 
 def _label_by_participant(
-    recordings: list[StoredRecording], labelling: LabelSettings, notes: list[str]
+    recordings: list[StoredRecording], labelling: LabelSettings, notes: list[Note]
 ) -> list[StoredRecording]:
     """A recording that has no trials, not even rejected ones, becomes one trial."""
     column = labelling.column
@@ -112,7 +111,7 @@ def _label_by_participant(
         advice = f"The columns are: {known}." if known else "Add it to the participants table."
         raise WorkbenchError(f"No participant has a value in the column '{column}'. {advice}")
     if lacking := [person for person in cells if person not in labels]:
-        notes.append(f"Left out, since they have no {column}: {join_names(lacking)}.")
+        notes.append(note("left_out.no_value", column=column, participants=lacking))
     if len(set(labels.values())) > _MAX_CODES and all(map(is_number, labels.values())):
         cut = _cut([float(cell) for cell in labels.values()], labelling.cut, column)
         labels = {
@@ -124,9 +123,14 @@ def _label_by_participant(
         unmarked = all(event.is_note for event in stored.events)
         trials = [Event(0.0, stored.duration, "")] if unmarked else stored.trials
         label = labels[stored.participant]
-        return replace(stored, events=[replace(trial, label=label) for trial in trials])
+        return _with_trials(stored, [replace(trial, label=label) for trial in trials])
 
     return [labelled(stored) for stored in recordings if stored.participant in labels]
+
+
+def _with_trials(stored: StoredRecording, trials: list[Event]) -> StoredRecording:
+    """The notes stay, since some of them mark bad stretches."""
+    return replace(stored, events=[*trials, *(event for event in stored.events if event.is_note)])
 
 
 def _cut(ratings: list[float], how: str, scale: str) -> float:

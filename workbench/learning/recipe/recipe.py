@@ -7,7 +7,7 @@ from typing import Any
 
 import tomli_w
 
-from workbench.core.documents import check_format, locate, read_toml
+from workbench.core.documents import locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.outputs import OutputFile
 from workbench.core.registry import choose
@@ -16,8 +16,7 @@ from workbench.dsp.preprocessing import Preprocessing
 from workbench.features.registry import FEATURES
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.labelling import LabelSettings
-
-FORMAT = 1
+from workbench.migrations import FORMATS, upgrade
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,11 @@ class EpochSettings:
         "Make each channel of a window a row of its own. A window's rows stay in one fold.",
         advanced=True,
     )
+
+    def span_of(self, duration: float) -> tuple[float, float]:
+        """Give the part of a trial of this duration that is used, in seconds from its onset."""
+        begin, end = self.span or (0.0, duration)
+        return begin, min(end, begin + self.limit) if self.limit else end
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,11 @@ class RecipeStep:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Each field below `classifier` is a table of the same name in the file."""
+    """Each field from `labels` to `split` is a table of the same name in the file.
+
+    From Python only, a caller's `estimator` may take the classifier's place. Such a recipe has no
+    features, so that its table holds the epochs' samples. It is never stored.
+    """
 
     name: str
     title: str
@@ -156,6 +164,7 @@ class Recipe:
     preprocessing: Preprocessing = field(default_factory=Preprocessing)
     fitting: FitSettings = field(default_factory=FitSettings)
     split: CVSettings = field(default_factory=CVSettings)
+    estimator: Any = field(default=None, compare=False)
 
     @classmethod
     def of(cls, feature: str, classifier: str, **sections: Any) -> "Recipe":
@@ -171,8 +180,7 @@ class Recipe:
     @property
     def borrows(self) -> bool:
         """Whether its search may learn from other people's trials."""
-        settings = self.classifier.settings
-        return self.searches and settings.staged and settings.borrow and not self.labels.regression
+        return self.searches and self.classifier.settings.borrow and not self.labels.regression
 
     def with_classifier(self, name: str) -> "Recipe":
         """Swap the classifier. Naming the recipe's own keeps its settings."""
@@ -211,7 +219,7 @@ class Recipe:
     def to_document(self) -> dict[str, Any]:
         """Return the content of its file, with every default spelled out."""
         return {
-            "format": FORMAT,
+            "format": FORMATS["recipe"],
             "title": self.title,
             "description": self.description,
             **{section: values_of(getattr(self, section)) for section in SECTIONS},
@@ -241,7 +249,7 @@ def save_recipe(recipe: Recipe, output: OutputFile) -> None:
 
 def recipe_from_document(document: Mapping[str, Any], name: str) -> Recipe:
     """Check and build a recipe from the content of its file."""
-    check_format(document, FORMAT, "This recipe")
+    document = upgrade("recipe", document, "This recipe")
     if unknown := [key for key in document if key not in _KEYS]:
         raise WorkbenchError(f"A recipe has no '{unknown[0]}'. Its parts are: {', '.join(_KEYS)}.")
     features = document.get("features")

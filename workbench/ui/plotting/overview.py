@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractSlider
 
 from workbench.core.progress import Progress
 from workbench.core.recording import Array
-from workbench.study.segments import AnyRecording, count_samples, min_max_envelope
+from workbench.study.segments import AnyRecording, min_max_envelope
 from workbench.ui.plotting.trace_raster import levels
 from workbench.ui.widgets import theme
 
@@ -19,7 +19,7 @@ _TRIAL_HEIGHT = 10  # pixels for the band of trials
 
 def activity(source: AnyRecording, progress: Progress) -> Array:
     """Return the mean absolute amplitude over time, scaled from 0 to 1."""
-    values = min_max_envelope(source, 0, count_samples(source), progress=progress).data
+    values = min_max_envelope(source, 0, source.samples, progress=progress).data
     values = np.where(np.isfinite(values), values, np.nan)
     deviation = np.nan_to_num(np.abs(values - levels(values)[:, None])).mean(axis=0)
     sketch: Array = np.minimum(

@@ -15,12 +15,12 @@ _ON_COLUMNS = {"lda": 0, "logistic": 2, "svm": 2, "forest": 3}
 
 @dataclass(frozen=True)
 class Candidate:
-    """A feature set with one of `METHODS`. Saved models name it by its title, so that is fixed.
+    """A feature set with one of `METHODS`. `recipe.candidates` words its `id`.
 
     One that `borrows` also learns from other people's trials.
     """
 
-    title: str
+    id: str
     priority: int
     features: FeatureSet
     method: str
@@ -37,20 +37,20 @@ def list_candidates(
 ) -> list[Candidate]:
     """List what the columns allow, in order of priority."""
     found: dict[str, Candidate] = {}
-    for features in feature_sets(recipe, columns, recipe.classifier.settings.staged):
+    for features in feature_sets(recipe, columns):
         variants = {"": features}
         if recentre and features.can_recentre:
             blocks = tuple(replace(block, recentred=True) for block in features.blocks)
-            variants = {", re-centred": replace(features, blocks=blocks)} | variants
+            variants = {"+recentred": replace(features, blocks=blocks)} | variants
         for name, delay in (_ON_MATRICES if features.blocks[0].size else _ON_COLUMNS).items():
-            method, priority = METHODS[name], features.priority + delay
-            if classifier := method.regression_title if recipe.labels.regression else method.title:
-                for ending, variant in variants.items():
-                    title = f"{features.title} with {classifier}{ending}"
-                    while title in found:
-                        title += ", again"
-                    found[title] = Candidate(title, priority, variant, name)
-                    if donors and name == "lda" and donors.offer(features):
-                        title += ", helped by other people's trials"
-                        found[title] = Candidate(title, priority, variant, name, borrows=True)
+            if recipe.labels.regression and not METHODS[name].regresses:
+                continue
+            for ending, variant in variants.items():
+                key, priority = f"{features.id}/{name}{ending}", features.priority + delay
+                while key in found:
+                    key += "+again"
+                found[key] = Candidate(key, priority, variant, name)
+                if donors and name == "lda" and donors.offer(features):
+                    key += "+borrowed"
+                    found[key] = Candidate(key, priority, variant, name, borrows=True)
     return sorted(found.values(), key=lambda candidate: candidate.priority)

@@ -57,7 +57,7 @@ def trials_to_save(recipe: Recipe, table: FeatureTable, source: Indices) -> Dono
 
     Those are tangent vectors, of each session's covariances or of xDAWN's. No waveform is kept.
     """
-    sets = list(feature_sets(recipe, table.columns, staged=True))
+    sets = list(feature_sets(recipe, table.columns))
     tangent, xdawn = [s for s in sets if s.tangent], list(filter(_is_xdawn, sets))
     first = min((features.priority for features in tangent), default=0)
     blocks = dict.fromkeys(b for s in tangent if s.priority == first for b in s.blocks)

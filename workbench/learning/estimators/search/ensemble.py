@@ -1,7 +1,7 @@
 """Model selection by inner cross-validation, ending in a weighted average of the best models."""
 
 from copy import copy
-from dataclasses import astuple
+from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,6 @@ from sklearn.base import BaseEstimator
 
 from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.search.blocks import CentredBlocks
 from workbench.learning.estimators.search.candidates import list_candidates
 from workbench.learning.estimators.search.donors import Donors
@@ -18,8 +17,7 @@ from workbench.learning.estimators.search.evaluator import CandidateEvaluator, r
 from workbench.learning.estimators.search.inner_cv import recentring_level
 from workbench.learning.estimators.search.stages import MAX_MEMBERS, EnsembleMember, search
 from workbench.learning.recipe.recipe import Recipe
-
-_STORED_KEYS = ("title", "strength", "sharpness", "weight")
+from workbench.trials.metadata import EpochMetadata
 
 
 class EnsembleSearch(BaseEstimator):  # type: ignore[misc]
@@ -42,15 +40,14 @@ class EnsembleSearch(BaseEstimator):  # type: ignore[misc]
         blocks = CentredBlocks(X, metadata.group_ids(level) if level else None)
         evaluator = CandidateEvaluator(recipe, blocks, metadata, donors)
         candidates = list_candidates(recipe, self.columns, bool(level), donors)
-        offered, n_tried, n_due = {c.title: c for c in candidates}, 0, len(candidates)
-        if self.choice and all(stored["title"] in offered for stored in self.choice):
-            values = ([stored[key] for key in _STORED_KEYS] for stored in self.choice)
-            self.members_ = [EnsembleMember(*row) for row in values][:MAX_MEMBERS]
+        offered, n_tried, n_due = {c.id: c for c in candidates}, 0, len(candidates)
+        if self.choice:
+            self.members_ = [EnsembleMember(**stored) for stored in self.choice[:MAX_MEMBERS]]
         else:
             self.members_, n_tried, n_due = search(evaluator, candidates)
         self.models_ = []
         for member in self.members_:
-            candidate = offered[member.title]
+            candidate = offered[member.candidate]
             inputs = blocks.stack(candidate.features.blocks, candidate.features.tangent)
             scaler, (model,) = evaluator.fit_path(
                 candidate, inputs, np.arange(len(X)), [member.alpha]
@@ -60,8 +57,8 @@ class EnsembleSearch(BaseEstimator):  # type: ignore[misc]
         self.centres_ = {block: blocks.centre(block) for block in used}
         self.recentring_level_ = level if any(block.recentred for block in used) else ""
         self.n_features_out_ = max(len(scaler.mean_) for _, scaler, _ in self.models_)
-        self.choice_ = [dict(zip(_STORED_KEYS, astuple(m), strict=True)) for m in self.members_]
-        chosen = [member.title for member in self.members_]
+        self.choice_ = [asdict(member) for member in self.members_]
+        chosen = [member.candidate for member in self.members_]
         self.fit_info_ = {"chosen": chosen, "tried": n_tried, "offered": n_due}
         return self
 

@@ -9,7 +9,6 @@ from scipy.special import log_softmax
 from sklearn.base import BaseEstimator
 
 from workbench.core.recording import Array, Indices
-from workbench.learning.dataset.metadata import EpochMetadata, Fold
 from workbench.learning.estimators.discriminants import ShrinkageLDA
 from workbench.learning.estimators.search.blocks import CentredBlocks
 from workbench.learning.estimators.search.candidates import Candidate
@@ -17,6 +16,7 @@ from workbench.learning.estimators.search.donors import Donors
 from workbench.learning.estimators.search.methods import METHODS
 from workbench.learning.estimators.time_locked import NarrowBandSelector, XdawnTangentSpace
 from workbench.learning.recipe.recipe import Recipe
+from workbench.trials.metadata import EpochMetadata, Fold
 
 # Tried on standardised decision values. Zero is excluded: it gives uniform probabilities.
 _INVERSE_TEMPERATURES = np.geomspace(0.05, 6, 16)

@@ -11,13 +11,14 @@ from workbench.features.covariances import Band, FilterBank
 from workbench.features.default_feature_set import group_columns
 from workbench.features.registry import FEATURES
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.estimators.search.blocks import FeatureBlock
 from workbench.learning.estimators.search.regions import away_from_eyes, regions
 from workbench.learning.estimators.spatial import CSP
 from workbench.learning.estimators.time_locked import NarrowBandSelector, XdawnTangentSpace
 from workbench.learning.estimators.transformers import ArcsinhScaler, make_transformer
+from workbench.learning.recipe.candidates import features_id
 from workbench.learning.recipe.recipe import Recipe, RecipeStep
+from workbench.trials.metadata import EpochMetadata
 
 _SUB_BANKS = ((8, 30), (0, 13), (13, 1e6))
 # Eyes reach up to the first frequency, and muscles dominate above the second.
@@ -26,6 +27,12 @@ _CLEAN_BAND = (7, 32)
 _MAX_QUICK_SIZE = 32
 # Longer epochs hold no evoked response worth the name, but slow eye movements show in them.
 _MAX_EVOKED_SECONDS = 2.0
+_GROUP_IDS = {
+    "band power": "band_power",
+    "wavelet energy": "dwt_energy",
+    "waveform": "waveform",
+    "wavelet energy of the sound": "sonified_dwt",
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,7 @@ class FeatureSet:
     eyes or muscles reach it easily, and `evoked` if it needs short epochs locked to a stimulus.
     """
 
-    title: str
+    id: str
     priority: int
     blocks: tuple[FeatureBlock, ...]
     transformer: Callable[[], Any] | None = None
@@ -56,22 +63,22 @@ def is_locked(metadata: EpochMetadata) -> bool:
     return bool(one_each and metadata.duration.max() <= _MAX_EVOKED_SECONDS)
 
 
-def feature_sets(recipe: Recipe, columns: FeatureColumns, staged: bool) -> Iterator[FeatureSet]:
-    """List what the recipe's features allow. A `staged` search also gets regions of the head."""
+def feature_sets(recipe: Recipe, columns: FeatureColumns) -> Iterator[FeatureSet]:
+    """List what the recipe's features allow."""
     rate = columns.channel_info.sample_rate
     for step, block in zip(recipe.features, columns.blocks(), strict=True):
         if block.start == block.stop:
             continue
         channels, feature = step_channels(step, columns.channel_info, recipe), FEATURES[step.name]
         whole = FeatureSet(
-            feature.title,
+            step.name,
             1,
             (FeatureBlock(block.start, block.stop),),
             partial(make_transformer, step, channels, rate),
             can_recentre=feature.transformer in ("", "robust_scaler"),
         )
         if isinstance(step.settings, FilterBank):
-            yield from _covariance_sets(step, block, channels, rate, staged)
+            yield from _covariance_sets(step, block, channels, rate)
         elif step.name == "assortment":
             yield from _assorted_sets(whole, columns.names[block])
         elif step.name in ("evoked", "xdawn"):
@@ -80,7 +87,7 @@ def feature_sets(recipe: Recipe, columns: FeatureColumns, staged: bool) -> Itera
             size, grid = len(step.settings.picks(channels)), step.settings.frequencies(rate)
             for width in (0.5, 1.5):
                 selector = partial(NarrowBandSelector, size, grid.tolist(), width)
-                yield replace(whole, title=f"Narrow bands ({width} Hz wide)", transformer=selector)
+                yield replace(whole, id=features_id(step.name, width=width), transformer=selector)
         else:
             yield whole
 
@@ -91,28 +98,30 @@ def _assorted_sets(whole: FeatureSet, names: Sequence[str]) -> Iterator[FeatureS
         blocks, priority = (FeatureBlock(first + start, first + stop),), 3
         if group == "band power":
             priority = 0
-        yield replace(whole, title=group.capitalize(), priority=priority, blocks=blocks, risky=True)
+        yield replace(whole, id=_GROUP_IDS[group], priority=priority, blocks=blocks, risky=True)
     if len(groups) > 1:
         yield replace(whole, risky=True)
 
 
 def _evoked_sets(block: slice, channels: Sequence[str], points: int) -> Iterator[FeatureSet]:
     inner = away_from_eyes(channels)
-    choices = {"": tuple(range(len(channels)))} | ({" away from the eyes": inner} if inner else {})
+    choices = {"": tuple(range(len(channels)))} | ({"inner": inner} if inner else {})
     for where, rows in choices.items():
         picks = (np.array(rows)[:, None] * points + np.arange(points)).ravel()
         blocks = (FeatureBlock(block.start, block.stop, picks=tuple(picks.tolist())),)
         risky = bool(inner) and not where
         transformers: dict[str, Callable[[], Any]] = {
-            "xDAWN covariances": partial(XdawnTangentSpace, len(rows)),
-            "Evoked waveform": ArcsinhScaler,
+            "xdawn": partial(XdawnTangentSpace, len(rows)),
+            "evoked": ArcsinhScaler,
         }
-        for title, transformer in transformers.items():
-            yield FeatureSet(title + where, 0, blocks, transformer, False, risky, evoked=True)
+        for name, transformer in transformers.items():
+            yield FeatureSet(
+                features_id(name, region=where), 0, blocks, transformer, False, risky, evoked=True
+            )
 
 
 def _covariance_sets(
-    step: RecipeStep, block: slice, channels: Sequence[str], rate: float, staged: bool
+    step: RecipeStep, block: slice, channels: Sequence[str], rate: float
 ) -> Iterator[FeatureSet]:
     size, bands = step.settings.size(len(channels)), step.settings.usable(rate)
     width = size * (size + 1) // 2
@@ -120,23 +129,23 @@ def _covariance_sets(
     by_band, halves = dict(zip(bands, matrices, strict=False)), tuple(matrices[len(bands) :])
     sets = list(_band_sets(step, by_band))
     if halves:
-        title = f"{FEATURES[step.name].title} ({_hertz(bands[:1])}, "
+        name, risky = partial(features_id, step.name, bands=_hertz(bands[:1])), _is_risky(bands[:1])
         sets += [
-            FeatureSet(f"{title}first half)", 1, halves[:1], risky=_is_risky(bands[:1])),
-            FeatureSet(f"{title}each half)", 1, halves, risky=_is_risky(bands[:1])),
+            FeatureSet(name(half="first"), 1, halves[:1], risky=risky),
+            FeatureSet(name(half="each"), 1, halves, risky=risky),
         ]
-    parts = regions(channels) if staged and size == len(channels) else {}
+    parts = regions(channels) if size == len(channels) else {}
     for features in sets:
         large = size > _MAX_QUICK_SIZE and len(features.blocks) > 1
-        later = staged and (large or (parts and features.blocks == halves[:1]))
+        later = large or (parts and features.blocks == halves[:1])
         yield replace(features, priority=features.priority + 3) if later else features
-        for number, (name, rows) in enumerate(parts.items()):
+        for number, (region, rows) in enumerate(parts.items()):
             blocks = tuple(matrix.of_channels(rows) for matrix in features.blocks)
-            title, priority = f"{features.title[:-1]}, {name})", features.priority + number
+            part, priority = features_id(features.id, region=region), features.priority + number
             if features.tangent:
-                yield FeatureSet(title, priority, blocks)
+                yield FeatureSet(part, priority, blocks)
             elif isinstance(csp := features.transformer, partial) and csp.args[1] < len(rows):
-                yield FeatureSet(title, priority, blocks, partial(CSP, len(rows), csp.args[1]))
+                yield FeatureSet(part, priority, blocks, partial(CSP, len(rows), csp.args[1]))
 
 
 def _band_sets(step: RecipeStep, blocks: dict[Band, FeatureBlock]) -> Iterator[FeatureSet]:
@@ -147,10 +156,12 @@ def _band_sets(step: RecipeStep, blocks: dict[Band, FeatureBlock]) -> Iterator[F
         return tuple(band for band in blocks if low <= band[0] and band[1] <= high)
 
     def feature_set(name: str, priority: int, bands: tuple[Band, ...], n: int = 0) -> FeatureSet:
-        details = f"{_hertz(bands)}, {n} filters" if n else _hertz(bands)
-        title, csp = f"{FEATURES[name].title} ({details})", partial(CSP, size, n) if n else None
+        key, csp = (
+            features_id(name, bands=_hertz(bands), filters=n),
+            partial(CSP, size, n) if n else None,
+        )
         picked = tuple(blocks[band] for band in bands)
-        return FeatureSet(title, priority, picked, csp, risky=_is_risky(bands))
+        return FeatureSet(key, priority, picked, csp, risky=_is_risky(bands))
 
     if step.name == "delay_covariance":
         yield from (feature_set(step.name, 1, (band,)) for band in blocks)
@@ -171,7 +182,7 @@ def _band_sets(step: RecipeStep, blocks: dict[Band, FeatureBlock]) -> Iterator[F
 
 
 def _hertz(bands: Sequence[Band]) -> str:
-    return ", ".join(f"{low:.4g}-{high:.4g}" for low, high in bands) + " Hz"
+    return ",".join(f"{low:.4g}-{high:.4g}" for low, high in bands)
 
 
 def _is_risky(bands: Sequence[Band]) -> bool:

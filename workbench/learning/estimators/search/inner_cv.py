@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from workbench.learning.dataset.metadata import EpochMetadata, Fold
+from workbench.core.notes import note
+from workbench.trials.metadata import EpochMetadata, Fold
 
 _COARSE_TO_FINE = ("participant", "session", "recording", "trial")
-_N_FOLDS, _N_FOLDS_IF_LARGE, _LARGE = 5, 3, 600
 # By how much a label's share of a group may exceed its share of all samples.
 _MAX_EXCESS = 0.3
 _RECENTRING_LEVELS = {
@@ -32,15 +32,13 @@ def recentring_level(metadata: EpochMetadata, split: str) -> str:
 
 
 def inner_folds(
-    metadata: EpochMetadata, split: str, seed: int, n_folds: int = 0, min_groups: int = 2
+    metadata: EpochMetadata, split: str, seed: int, n_folds: int, min_groups: int = 2
 ) -> list[Fold]:
     """Hold out what the outer split does, or else the next smaller unit. Trials stay whole.
 
-    A level with fewer than `min_groups` is passed over. By default there are five folds, or three
-    for many samples.
+    A level with fewer than `min_groups` is passed over.
     """
     labels, codes = np.unique(metadata.label, return_inverse=True)
-    n_folds = n_folds or (_N_FOLDS if len(metadata) < _LARGE else _N_FOLDS_IF_LARGE)
     first = _COARSE_TO_FINE.index(split) if split in _RECENTRING_LEVELS else -1
     for level in _COARSE_TO_FINE[first:]:
         names, groups = np.unique(getattr(metadata, level), return_inverse=True)
@@ -50,7 +48,11 @@ def inner_folds(
         order = np.lexsort((np.random.default_rng(seed).random(len(names)), counts.argmax(axis=1)))
         fold_of = (np.argsort(order) % n_folds)[groups]
         folds = [
-            Fold("", np.flatnonzero(fold_of != number), np.flatnonzero(fold_of == number))
+            Fold(
+                note("fold.number", number=number + 1),
+                np.flatnonzero(fold_of != number),
+                np.flatnonzero(fold_of == number),
+            )
             for number in np.unique(fold_of)
             if len(np.unique(codes[fold_of != number])) == len(labels)
         ]

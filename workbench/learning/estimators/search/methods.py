@@ -26,15 +26,14 @@ class Method:
 
     `X` is standardised, and `y` holds class indices, or ratings as floats. The first of `alphas`
     is the default. `seconds(n_samples, n_features, n_classes)` is the whole path's time on one
-    core. A method with no `regression_title` can't predict ratings.
+    core. One that `regresses` can predict ratings too.
     """
 
-    title: str
-    regression_title: str
     alphas: tuple[float, ...]
     fit_path: Callable[[Array, NDArray[Any], Sequence[float], int], Sequence[Any]]
     seconds: Callable[[int, int, int], float]
     decision_function: Callable[[Any, Array], Array] = decision_values
+    regresses: bool = True
 
 
 def _shrinkage_lda(X: Array, y: NDArray[Any], alphas: Sequence[float], seed: int) -> list[Any]:
@@ -96,23 +95,15 @@ def _logistic_seconds(n: int, width: int, classes: int) -> float:
 
 METHODS = {
     "lda": Method(
-        "linear discriminant",
-        "ridge regression",
         (1.0, 10.0, 0.1, 0.01),
         _shrinkage_lda,
         _linear_seconds,
     ),
-    "logistic": Method(
-        "logistic regression", "", (1.0, 10.0, 0.1), _logistic, _logistic_seconds, _logits
-    ),
+    "logistic": Method((1.0, 10.0, 0.1), _logistic, _logistic_seconds, _logits, regresses=False),
     "svm": Method(
-        "RBF SVM",
-        "RBF SVM",
         (1.0, 0.1),
         _svm,
         lambda n, width, _: 0.005 + n**2 * (1e-7 + 1e-9 * width),
     ),
-    "forest": Method(
-        "random forest", "random forest", (1.0,), _forest, lambda n, *_: 0.07 + 4e-4 * n, _log_votes
-    ),
+    "forest": Method((1.0,), _forest, lambda n, *_: 0.07 + 4e-4 * n, _log_votes),
 }

@@ -8,14 +8,15 @@ import numpy as np
 
 from workbench.core.errors import WorkbenchError
 from workbench.learning.compute.jobs import report_activity
-from workbench.learning.dataset.metadata import Fold
 from workbench.learning.estimators.search.budget import affordable
 from workbench.learning.estimators.search.candidates import Candidate
 from workbench.learning.estimators.search.evaluator import CandidateEvaluator
 from workbench.learning.estimators.search.feature_sets import is_locked
 from workbench.learning.estimators.search.inner_cv import inner_folds
 from workbench.learning.estimators.search.methods import METHODS
+from workbench.learning.recipe.candidates import candidate_title
 from workbench.learning.recipe.classifiers import FEW_TRIALS
+from workbench.trials.metadata import Fold
 
 # With few trials the single winner is mostly luck, and an average of several is steadier.
 MAX_MEMBERS, _MIN_WEIGHT = 8, 0.1
@@ -37,7 +38,7 @@ _MAX_NON_LINEAR_WIDTH = 300
 class EnsembleMember:
     """A chosen candidate, with what the inner folds settled about it."""
 
-    title: str
+    candidate: str
     alpha: float
     inverse_temperature: float = 1.0
     weight: float = 1.0
@@ -48,28 +49,26 @@ def search(
 ) -> tuple[list[EnsembleMember], int, int]:
     """Return the members, best first, how many candidates were tried, and how many were due."""
     recipe, metadata = evaluator.recipe, evaluator.metadata
-    staged, budget = recipe.classifier.settings.staged, recipe.classifier.settings.budget
+    budget, n_folds = recipe.classifier.settings.budget, 3 if len(metadata) >= _MANY_SAMPLES else 5
     # With only two groups, each inner fold would learn from half of the data.
-    options = {"n_folds": 3 if len(metadata) >= _MANY_SAMPLES else 5, "min_groups": 3}
-    folds = inner_folds(metadata, recipe.split.name, recipe.split.seed, **options if staged else {})
+    folds = inner_folds(metadata, recipe.split.name, recipe.split.seed, n_folds, min_groups=3)
     sizes = len(metadata), len(np.unique(metadata.label)), len(folds)
     useful = _suitable(evaluator, offered)
-    due = _first_stage(useful) if staged else useful
+    due = _first_stage(useful)
     tried = affordable(due, budget, *sizes)
     if not folds:
-        return [EnsembleMember(tried[0].title, METHODS[tried[0].method].alphas[0])], 1, len(due)
+        return [EnsembleMember(tried[0].id, METHODS[tried[0].method].alphas[0])], 1, len(due)
     ranked = _ranked(evaluator, tried, folds)
-    if staged:
-        leaders = list(dict.fromkeys(candidate.features.title for _, candidate, _ in ranked))
-        variants = [c for c in useful if c.features.title in leaders[:_N_FINALISTS]]
-        due = [*due, *_second_stage(variants, due)]
-        extra = [c for c in affordable(due, budget, *sizes) if c not in tried]
-        if extra:
-            ranked += _ranked(evaluator, extra, folds)
-            ranked.sort(key=lambda entry: entry[0])
-        tried += extra
+    leaders = list(dict.fromkeys(candidate.features.id for _, candidate, _ in ranked))
+    variants = [c for c in useful if c.features.id in leaders[:_N_FINALISTS]]
+    due = [*due, *_second_stage(variants, due)]
+    extra = [c for c in affordable(due, budget, *sizes) if c not in tried]
+    if extra:
+        ranked += _ranked(evaluator, extra, folds)
+        ranked.sort(key=lambda entry: entry[0])
+    tried += extra
     n_trials = len(np.unique(metadata.trial))
-    temperature = math.sqrt(max(1, n_trials / _MAX_TRIALS_COUNTED)) if staged else 1
+    temperature = math.sqrt(max(1, n_trials / _MAX_TRIALS_COUNTED))
     members = [
         replace(member, weight=math.exp((ranked[0][0] - loss) / temperature))
         for loss, _, member in ranked
@@ -79,9 +78,9 @@ def search(
 
 def _suitable(evaluator: CandidateEvaluator, offered: Sequence[Candidate]) -> list[Candidate]:
     varies = np.ptp(evaluator.blocks.X, axis=0)[None] > 0
-    sets = {c.features.title: c.features for c in offered}
+    sets = {c.features.id: c.features for c in offered}
     constant = {t for t, s in sets.items() if not any(b.columns(varies).any() for b in s.blocks)}
-    useful = [c for c in offered if c.features.title not in constant]
+    useful = [c for c in offered if c.features.id not in constant]
     locked = is_locked(evaluator.metadata)
     return [c for c in useful if locked or not c.features.evoked] or useful
 
@@ -95,18 +94,18 @@ def _first_stage(candidates: Sequence[Candidate]) -> list[Candidate]:
         if candidate.method == "lda" and candidate.priority <= (
             earliest if candidate.borrows else limit
         ):
-            first.setdefault((candidate.features.title, candidate.borrows), candidate)
+            first.setdefault((candidate.features.id, candidate.borrows), candidate)
     return list(first.values())
 
 
 def _second_stage(variants: Sequence[Candidate], done: Sequence[Candidate]) -> list[Candidate]:
     """Try the leaders without re-centring, with borrowed trials, and with a non-linear method."""
-    recentred = {candidate.features.title: candidate.recentred for candidate in done}
+    recentred = {candidate.features.id: candidate.recentred for candidate in done}
 
     def worth_trying(candidate: Candidate) -> bool:
         features = candidate.features
         narrow = sum(block.width for block in features.blocks) <= _MAX_NON_LINEAR_WIDTH
-        alike = candidate.recentred == recentred[features.title]
+        alike = candidate.recentred == recentred[features.id]
         return candidate.method == "lda" or (candidate.method == "svm" and narrow and alike)
 
     return [
@@ -123,18 +122,18 @@ def _ranked(
     standard_error = _LOSS_SD / math.sqrt(n_trials)
     ranked, failure = [], None
     for candidate in candidates:
-        report_activity(candidate.title)
+        report_activity(candidate_title(candidate.id, evaluator.recipe.labels.regression))
         try:
             loss, *settings = evaluator.cross_val_loss(candidate, folds)
         except WorkbenchError as error:
             failure = error
             continue
         penalty = _PENALTY_PER_PRIORITY * candidate.priority
-        if candidate.features.risky and evaluator.recipe.classifier.settings.staged:
+        if candidate.features.risky:
             penalty += _PENALTY_IF_RISKY
         if evaluator.donors and not candidate.borrows and n_trials < FEW_TRIALS:
             penalty += _PENALTY_IF_ALONE
-        member = EnsembleMember(candidate.title, *settings)
+        member = EnsembleMember(candidate.id, *settings)
         ranked.append((loss / standard_error + penalty, candidate, member))
     if failure and not ranked:
         raise failure

@@ -6,11 +6,9 @@ from typing import Any
 import numpy as np
 
 from workbench.core.electrodes import position
+from workbench.core.notes import note
 from workbench.core.recording import Array
-from workbench.core.text import join_names
 from workbench.dsp.spectra import MAINS
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.evaluation.checks.association import AssociationTest
 from workbench.learning.evaluation.checks.measures import (
     LOWER_BANDS,
     MUSCLE_EDGE,
@@ -21,9 +19,11 @@ from workbench.learning.evaluation.checks.measures import (
 )
 from workbench.learning.evaluation.checks.raw import RawEpochs
 from workbench.learning.evaluation.checks.removal import ConfoundRemoval
-from workbench.learning.evaluation.significance import ALPHA
-from workbench.learning.evaluation.units import Units
+from workbench.learning.evaluation.checks.report import Check
 from workbench.learning.recipe.recipe import Recipe
+from workbench.stats.association import AssociationTest
+from workbench.stats.design import ALPHA, Design
+from workbench.trials.metadata import EpochMetadata
 
 _RESOLVES_HUM = 0.45  # seconds; a shorter window blurs the hum into its neighbours
 _HUM_PEAK = 1.5  # how many times the density beside it a hum must reach
@@ -35,25 +35,23 @@ _TINY = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Confound:
-    """`values` is `(windows, features)`, or else `absent` says why there are none.
+    """`values` is `(windows, features)`, and `details` go into the sentences about it.
 
-    It is not `supported` if the confound may be there but can't be measured. `rerun` holds the
-    recipe's settings against it. It is taken out by `removal`, or by new `windows` in `rerun`.
+    `rerun` holds the recipe's settings against it. It is taken out by `removal`, or by new
+    `windows` in `rerun`. Where there is nothing to measure, a `Check` is returned in its place.
     """
 
-    description: str
-    values: Array | None = None
-    absent: str = ""
-    supported: bool = True
+    values: Array
+    details: dict[str, Any] = field(default_factory=dict)
     removal: ConfoundRemoval | None = None
     rerun: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
-def mains(measures: Measures, raw: RawEpochs) -> Confound:
+def mains(measures: Measures, raw: RawEpochs) -> Confound | Check:
     """How far 50 or 60 Hz stands above its neighbours. Muscles raise them all alike."""
     held = held_mains(raw.lowest_rate)
     if not held:
-        return Confound("mains hum", absent="The sample rate is too low to hold the hum.")
+        return Check("clear", [note("check.rate_below_hum")])
     peak, floor = measures.hum + _TINY, measures.beside_hum + _TINY
     groups = raw.metadata.group_ids("participant") * len(raw) + raw.metadata.group_ids("label")
     heights = [
@@ -67,23 +65,22 @@ def mains(measures: Measures, raw: RawEpochs) -> Confound:
     else:
         values = np.maximum(peak - floor, 0) + np.median(floor, axis=0)
     if not found.any():
-        return Confound("mains hum", absent=f"There is no hum at {_either(held)} Hz.")
+        return Check("clear", [note("check.no_hum", hertz=held)])
     frequencies = np.array(held)[found].tolist()
     notch = str(frequencies[0]) if len(frequencies) == 1 else "both"
     return Confound(
-        f"the {_either(frequencies)} Hz mains hum",
         _columns(np.log(values[..., found])),
+        {"hertz": frequencies},
         removal=ConfoundRemoval(mains=tuple(map(float, frequencies))),
         rerun={"preprocessing": {"notch": notch, "low_pass": frequencies[0] - 8.0}},
     )
 
 
-def muscle(measures: Measures, raw: RawEpochs, test: AssociationTest) -> Confound:
+def muscle(measures: Measures, raw: RawEpochs, test: AssociationTest) -> Confound | Check:
     """The power from 35 Hz up. Its removal reaches down as far as the labels differ alike."""
     bands = muscle_bands(raw.lowest_rate)
     if not bands:
-        why = f"Not checked: the sample rate is too low to hold {MUSCLE_EDGE} Hz and more."
-        return Confound("muscle activity", absent=why, supported=False)
+        return Check("not_run", [note("check.rate_below_muscle", hertz=MUSCLE_EDGE)])
     values, edge = _columns(np.log(measures.muscle + _TINY)), float(MUSCLE_EDGE - 1)
     differences = _label_range(measures.muscle, raw.metadata).max(axis=1)
     channel = int((differences / (measures.muscle.mean(axis=(0, 2)) + _TINY)).argmax())
@@ -94,8 +91,8 @@ def muscle(measures: Measures, raw: RawEpochs, test: AssociationTest) -> Confoun
             break
         edge = low - 1.0
     return Confound(
-        f"muscle activity ({bands[0][0]}–{bands[-1][-1]} Hz, less the hum)",
         values,
+        {"low": bands[0][0], "high": bands[-1][-1]},
         removal=ConfoundRemoval(mains=MAINS, above=edge),
         rerun={"preprocessing": {"notch": "both", "low_pass": 25.0}},
     )
@@ -112,10 +109,11 @@ def eyes(measures: Measures, raw: RawEpochs) -> Confound:
     evoked = _label_range(measures.slow_wave[:, : len(front)], raw.metadata).max(axis=1)
     # The eyes' field falls off towards the back, so a slow response that peaks there isn't theirs.
     from_brain = behind.any() and evoked[behind].max() > 2 * evoked[front].max()
-    replaced = () if front.all() else tuple(np.flatnonzero(front).tolist())
+    names = np.array(raw.channels)[front].tolist()
+    replaced = () if front.all() else tuple(names)
     return Confound(
-        f"eye movements (slow activity at {join_names(np.array(raw.channels)[front].tolist(), 4)})",
         np.hstack(features),
+        {"channels": names},
         removal=ConfoundRemoval(below=0.0 if from_brain else _EYE_EDGE, channels=replaced),
         rerun={"preprocessing": {"high_pass": _EYE_EDGE}},
     )
@@ -124,49 +122,39 @@ def eyes(measures: Measures, raw: RawEpochs) -> Confound:
 def offset(measures: Measures) -> Confound:
     """Each channel's mean, which tells one recording or one fit of the headset from another."""
     return Confound(
-        "the electrodes' DC offsets",
         measures.offset,
         removal=ConfoundRemoval(offset=True),
         rerun={"preprocessing": {"high_pass": 0.5}},
     )
 
 
-def length(metadata: EpochMetadata, recipe: Recipe) -> Confound:
+def length(metadata: EpochMetadata, recipe: Recipe) -> Confound | Check:
     """The seconds used of each trial. Many features change with a window's length."""
     trials = metadata.group_ids("trial")
     seconds = np.bincount(trials, metadata.duration).astype(float).round(6)
     if not np.ptp(seconds):
-        return Confound("trial length", absent="All trials are equally long.")
+        return Check("clear", [note("check.equal_lengths")])
     # The few that are shorter still are left out, so that one of them doesn't cut all the others.
     common = float(np.quantile(seconds, 0.1, method="higher"))
     settings = {"length": recipe.windows.length or common, "limit": common}
-    return Confound("the trials' lengths", seconds[trials, None], rerun={"windows": settings})
+    return Confound(seconds[trials, None], rerun={"windows": settings})
 
 
-def time_order(raw: RawEpochs, units: Units) -> Confound:
+def time_order(raw: RawEpochs, design: Design) -> Confound | Check:
     """Each trial's place in time, within its participant, session and recording."""
-    metadata, description = raw.metadata, "their order in time"
-    rerun = {"split": {"name": "chronological"}}
-    if units.name == "participant":
+    metadata, rerun = raw.metadata, {"split": {"name": "chronological"}}
+    if design.unit == "participant":
         starts = [raw.recordings[name].started for name in metadata.recording]
         if None in starts:
-            why = "Each person has one label, and the files don't say when they were recorded."
-            return Confound(description, absent=why)
+            return Check("clear", [note("check.no_dates")])
         places = [_ranks(np.array([start.timestamp() for start in starts if start]))]
     else:
-        places = []
-        for level in ("participant", "session", "recording"):
-            groups, place = metadata.group_ids(level), np.empty(len(metadata))
-            for group in np.unique(groups):
-                place[groups == group] = _ranks(metadata.trial[groups == group])
-            places.append(place)
+        trials = np.searchsorted(design.trials.trial, metadata.trial)
+        levels = ("participant", "session", "recording")
+        places = [design.places_in_time(level)[trials] for level in levels]
     # The second term finds a label that lies in the middle, or at both ends.
     terms = [term for place in places for term in (place, (place - 0.5) ** 2)]
-    return Confound(description, np.column_stack(terms), rerun=rerun)
-
-
-def _either(numbers: list[int]) -> str:
-    return " or ".join(map(str, numbers))
+    return Confound(np.column_stack(terms), rerun=rerun)
 
 
 def _columns(values: Array) -> Array:

@@ -1,25 +1,25 @@
 """Do the labels differ in a confound, and does the score hold without it?"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.errors import unless_refused
+from workbench.core.notes import note
 from workbench.core.progress import Progress, sub_progress
 from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns
-from workbench.learning.dataset.table import FeatureTable, build_table
+from workbench.learning.dataset.table import Dataset
 from workbench.learning.evaluation.checks.confounds import Confound
 from workbench.learning.evaluation.checks.raw import RawEpochs
 from workbench.learning.evaluation.checks.removal import table_without
-from workbench.learning.evaluation.checks.report import CheckResult
-from workbench.learning.evaluation.cross_validation import score_and_test
+from workbench.learning.evaluation.checks.report import Check
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.significance import ALPHA
-from workbench.learning.evaluation.splits import CVSplits, make_folds
 from workbench.learning.recipe.recipe import Recipe
-from workbench.study.study import Study
+from workbench.stats.design import ALPHA
 
 # A confound is flagged if by itself it gives this share of the result's lead over chance.
 _RIVALLING_LEAD = 0.5
@@ -40,54 +40,49 @@ def flagging_threshold(result: Result, n_controls: int) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Controls:
-    """The result that is being checked, with its data and folds."""
+    """The result that is being checked, with what it came from."""
 
-    study: Study
+    evaluation: Evaluation
     result: Result
-    table: FeatureTable
     raw: RawEpochs
-    folds: CVSplits
 
     def run(
-        self, confound: Confound, p_value: float, flagged: bool, progress: Progress
-    ) -> CheckResult:
-        """Word one control, and score the recipe without a flagged confound."""
-        assert confound.values is not None
-        result, alone = (
-            self.result,
-            self._score_alone(confound.values, sub_progress(progress, 0, 0.1)),
-        )
-        score = alone.score() if alone else None
-        if alone and confound.removal and not flagged and self._rivals(alone):
-            assert alone.significance
+        self, name: str, confound: Confound, p_value: float, flagged: bool, progress: Progress
+    ) -> Check:
+        """Settle one control. A result that beats chance is scored without a flagged confound."""
+        result, metric = self.result, self.result.metric
+        alone = self._score_alone(confound.values, sub_progress(progress, 0, 0.1))
+        if (
+            alone
+            and alone.significance
+            and confound.removal
+            and not flagged
+            and self._rivals(alone)
+        ):
             flagged, p_value = True, min(p_value, alone.significance.narrowest_p_value)
+        score = alone.score() if alone else None
+        notes = [note(f"{'differs' if flagged else 'clear'}.{name}", p=p_value, **confound.details)]
         if not flagged:
-            message = (
-                f"No sign that the labels differ in {confound.description} (p = {p_value:.2g})."
-            )
-            return CheckResult(False, message, True, score, p_value)
-        figures = f"p = {p_value:.2g}"
+            return Check("clear", notes, p_value, score)
         if alone and alone.beats_chance:
-            figures += f"; alone it gives {alone.score_text()}"
-        message = f"The labels differ in {confound.description} ({figures})."
-        check = CheckResult(True, message, True, score, p_value, rerun=self._rerun(confound))
+            notes.append(
+                note("check.alone", score=metric.beside_chance(alone.score(), alone.chance_score))
+            )
+        check = Check("may_explain", notes, p_value, score, rerun=self._rerun(confound))
         if not (confound.removal or "windows" in confound.rerun):
-            return replace(check, visible=True, message=f"{message} {self._order_advice()}")
-        if not result.is_significant:
+            is_undated = any(stored.started is None for stored in self.raw.recordings.values())
+            notes += [note("check.drift"), *([note("check.undated")] if is_undated else [])]
             return check
-        without = self._score_without(confound, sub_progress(progress, 0.1, 1))
-        if without is None:
-            outcome = "The recipe can't be scored without it, so the score may come from it."
-            return replace(check, visible=True, message=f"{message} {outcome}")
+        if not result.is_significant:
+            return replace(check, outcome="differs")
+        if not (without := self._score_without(confound, sub_progress(progress, 0.1, 1))):
+            notes.append(note("check.needed"))
+            return check
+        holds = without.is_significant and result.is_matched_by(without.score())
+        how = "holds" if holds else "lower" if without.is_significant else "lost"
+        notes.append(note(f"check.{how}", score=without.score(), metric=metric.id))
         check = replace(check, score_without=without.score())
-        message += f" With it removed, the recipe scores {result.format_score(without.score())}"
-        if without.is_significant and result.is_matched_by(without.score()):
-            message += ", so the score doesn't depend on it."
-            return replace(check, visible=False, message=message, rerun={})
-        message += (
-            ", which still beats chance." if without.is_significant else ", which may be luck."
-        )
-        return replace(check, visible=True, message=message)
+        return replace(check, outcome="holds_without", rerun={}) if holds else check
 
     def _rivals(self, alone: Result) -> bool:
         """With few blocks or people, a classifier can use what the association test can't prove."""
@@ -99,49 +94,35 @@ class Controls:
         recipe, width = self.result.recipe, values.shape[1]
         classifier = "logistic" if self.result.regression else "lda"
         linear = Recipe.of("mean", classifier, labels=recipe.labels, split=recipe.split)
-        columns = FeatureColumns(self.table.channel_info, ("control",) * width, (width,))
-        table = replace(self.table, values=values[self.raw.of_row], columns=columns)
-        try:
-            return score_and_test(table, linear, self.folds, progress)
-        except CancelledError:
-            raise
-        except WorkbenchError:
-            return None
+        table = self.evaluation.table
+        columns = FeatureColumns(table.channel_info, ("control",) * width, (width,))
+        alone = replace(table, values=values[self.raw.of_row], columns=columns, own_columns={})
+        with unless_refused():
+            return self.evaluation.with_values(lambda *_: alone, progress, linear).score(progress)
+        return None
 
     def _score_without(self, confound: Confound, progress: Progress) -> Result | None:
-        result, recipe, step = self.result, self.result.recipe, sub_progress(progress, 0, 0.3)
-        try:
+        dataset, recipe = self.evaluation.dataset, self.result.recipe
+        step = sub_progress(progress, 0, 0.3)
+        with unless_refused():
             if confound.removal:
-                table = table_without(confound.removal, self.raw, self.table, recipe, step)
-                folds = self.folds
+                change = partial(table_without, confound.removal, dataset, recipe)
+                without = self.evaluation.with_values(change, step)
             else:
                 recipe = recipe.with_values("windows", confound.rerun["windows"])
-                table = build_table(self.study, recipe, result.selection, step)
-                folds = make_folds(table.metadata, recipe.split, result.split)
-            return score_and_test(table, recipe, folds, sub_progress(progress, 0.3, 1))
-        except CancelledError:
-            raise
-        except WorkbenchError:
-            return None
-
-    def _order_advice(self) -> str:
-        advice = "Slow drift is in every signal, so any recipe can read the time from it."
-        if any(recording.started is None for recording in self.raw.recordings.values()):
-            advice += (
-                " The files have no dates, so their order was taken from their sessions and names, "
-                "or else from the import. If it is wrong, number the files in the true order."
-            )
-        return advice
+                dataset = Dataset(dataset.study, recipe, dataset.selection)
+                without = Evaluation(dataset, self.result.split, step)
+            return without.score(sub_progress(progress, 0.3, 1))
+        return None
 
     def _rerun(self, confound: Confound) -> dict[str, dict[str, Any]]:
         """Keep of the remedy what the recipe doesn't do already, and the data allows."""
         recipe = self.result.recipe
         if "split" in confound.rerun:
-            try:
-                make_folds(self.table.metadata, recipe.split, "chronological")
-            except WorkbenchError:
-                return {}
-            return {} if self.result.split == "chronological" else confound.rerun
+            with unless_refused():
+                is_other = self.evaluation.under("chronological") is not self.evaluation
+                return confound.rerun if is_other else {}
+            return {}
         if "preprocessing" not in confound.rerun:
             return confound.rerun
         steps, wanted = recipe.preprocessing, dict(confound.rerun["preprocessing"])

@@ -13,12 +13,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
+from workbench.core.notes import note
 from workbench.core.progress import Progress
 from workbench.core.recording import Array
-from workbench.core.text import pluralise
-from workbench.learning.dataset.metadata import EpochMetadata, Fold
+from workbench.learning.dataset.channels import recording_note
 from workbench.learning.evaluation.checks.raw import RawEpochs
-from workbench.learning.evaluation.checks.report import CheckResult
+from workbench.learning.evaluation.checks.report import Check
+from workbench.trials.metadata import EpochMetadata, Fold
 
 _CHANNELS, _SAMPLES = 4, 256
 _RUN, _SPACING, _SHARED_RUNS = 8, 33, 3
@@ -26,7 +27,7 @@ _MIN_SIMILARITY = 0.6
 _MAX_COPIES = 20
 
 
-def check_duplicates(raw: RawEpochs, folds: Sequence[Fold], progress: Progress) -> CheckResult:
+def check_duplicates(raw: RawEpochs, folds: Sequence[Fold], progress: Progress) -> Check:
     """Flag copies, also those that this split happens to keep together: they count twice."""
     shortest = min(_SAMPLES, round(raw.metadata.duration.min() * raw.lowest_rate))
     phases: dict[int, Array] = {}
@@ -43,7 +44,7 @@ def check_duplicates(raw: RawEpochs, folds: Sequence[Fold], progress: Progress) 
     pairs.update(_similar_pairs(np.array([phases[number] for number in range(len(raw))])))
     pairs = {pair for pair in pairs if not _overlap_a_little(raw.metadata, *pair)}
     if not pairs:
-        return CheckResult(False, "No two windows hold the same signal.")
+        return Check("clear", [note("clear.duplicates")])
     first, second = np.array(sorted(pairs)).T
     apart = np.zeros(len(first), dtype=bool)
     for fold in folds:
@@ -53,19 +54,17 @@ def check_duplicates(raw: RawEpochs, folds: Sequence[Fold], progress: Progress) 
     earlier, later = (
         raw.recordings[raw.metadata.recording[n[apart.argmax()]]] for n in (first, second)
     )
-    names = [str(stored.details.get("source", stored.title)) for stored in (earlier, later)]
-    where = f"within {names[0]}" if earlier is later else f"in {names[0]} and {names[1]}"
-    advice = (
-        "Shorten the span if trials overlap" if earlier is later else "Leave one of the two out"
+    one, other = (
+        note("plain.file", source=stored.source) if stored.source else recording_note(stored)
+        for stored in (earlier, later)
     )
-    harm = (
-        "Copies lie on both sides of the split, which flatters the score"
-        if apart.any()
-        else "This split keeps them on one side, but they count twice"
-    )
-    count = pluralise(len({*first, *second}), "window")
-    message = f"{count} share their signal with another, as {where}. {harm}. {advice}."
-    return CheckResult(True, message, copies=[] if earlier is later else [earlier.name, later.name])
+    where, copies = ("within", []) if earlier is later else ("between", [earlier.name, later.name])
+    notes = [
+        note(f"differs.copies_{where}", n=len({*first, *second}), first=one, second=other),
+        note("check.copies_apart" if apart.any() else "check.copies_together"),
+        note(f"check.mend_{where}"),
+    ]
+    return Check("may_explain", notes, copies=copies)
 
 
 def _overlap_a_little(metadata: EpochMetadata, first: int, second: int) -> bool:

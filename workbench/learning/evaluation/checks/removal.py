@@ -4,6 +4,7 @@ A filter only weakens a band, and logarithms or scaling bring it back. So bands 
 the window's cosine transform, which leaves nothing of them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,7 +16,7 @@ from workbench.core.recording import Array, Indices
 from workbench.dsp.hum import hum_frequencies, remove_line_noise
 from workbench.learning.compute.jobs import Jobs
 from workbench.learning.dataset.columns import ChannelInfo, compute_features
-from workbench.learning.dataset.table import FeatureTable
+from workbench.learning.dataset.table import Dataset, FeatureTable
 from workbench.learning.evaluation.checks.raw import RawEpochs
 from workbench.learning.recipe.recipe import Recipe
 
@@ -33,10 +34,10 @@ class ConfoundRemoval:
     mains: tuple[float, ...] = ()
     below: float = 0.0
     above: float = np.inf
-    channels: tuple[int, ...] = ()
+    channels: tuple[str, ...] = ()
     offset: bool = False
 
-    def apply(self, windows: Array, rate: float, seed: int) -> Array:
+    def apply(self, windows: Array, channels: Sequence[str], rate: float, seed: int) -> Array:
         """Clean `(windows, channels, samples)` µV."""
         length = windows.shape[-1]
         frequencies = np.arange(length) * rate / (2 * length)
@@ -45,28 +46,29 @@ class ConfoundRemoval:
         for hum in hum_frequencies(self.mains, rate):
             removed |= np.abs(frequencies - hum) < _HUM_HALF_WIDTH
         cleaned = remove_line_noise(windows, rate, self.mains).copy()
-        rows = list(self.channels)
+        rows = [row for row, name in enumerate(channels) if name in self.channels]
         cleaned[:, rows] = np.random.default_rng(seed).normal(0, _NOISE, cleaned[:, rows].shape)
         return np.asarray(idct(dct(cleaned) * ~removed))
 
 
 def table_without(
     removal: ConfoundRemoval,
-    raw: RawEpochs,
-    table: FeatureTable,
+    dataset: Dataset,
     recipe: Recipe,
+    table: FeatureTable,
     progress: Progress,
 ) -> FeatureTable:
     """Compute the same rows again from cleaned windows."""
-    recipe = recipe.with_values("preprocessing", {"reject": None})
-    by_window = np.empty((len(raw), len(table.metadata) // len(raw), table.values.shape[1]))
+    recipe, raw = recipe.with_values("preprocessing", {"reject": None}), RawEpochs(dataset, table)
+    by_window = np.zeros((len(raw), len(table.metadata) // len(raw), table.values.shape[1]))
 
     def store(numbers: Indices, values: Array) -> None:
-        by_window[numbers] = values.reshape(len(numbers), *by_window.shape[1:])
+        by_window[numbers, :, : values.shape[1]] = values.reshape(len(numbers), -1, values.shape[1])
 
     with Jobs(progress) as jobs:
         for numbers, windows, rate in raw.batches(recipe.preprocessing):
-            job = (removal, windows, rate, int(numbers[0]), table.channel_info, recipe)
+            info, rows = raw.channels_of(numbers[0])
+            job = (removal, windows[:, rows], rate, int(numbers[0]), info, recipe)
             step = len(numbers) / len(raw), "Extracting features"
             jobs.add(*step, partial(store, numbers), _features, *job)
     return replace(table, values=by_window.reshape(table.values.shape))
@@ -80,6 +82,7 @@ def _features(
     channel_info: ChannelInfo,
     recipe: Recipe,
 ) -> Array:
-    features = compute_features(removal.apply(windows, rate, seed), rate, channel_info, recipe)
+    cleaned = removal.apply(windows, channel_info.inputs, rate, seed)
+    features = compute_features(cleaned, rate, channel_info, recipe)
     assert features, "nothing is rejected"
     return features.values

@@ -1,27 +1,21 @@
 """Running every check on a result."""
 
-import re
 from dataclasses import replace
 
-import numpy as np
-
-from workbench.core.errors import CancelledError, WorkbenchError
+from workbench.core.errors import CancelledError, WorkbenchError, error_note
+from workbench.core.notes import note
 from workbench.core.progress import Progress, no_progress, sub_progress, with_message
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.dataset.table import FeatureTable
 from workbench.learning.evaluation.checks import confounds
-from workbench.learning.evaluation.checks.association import AssociationTest
 from workbench.learning.evaluation.checks.controls import Controls, flagging_threshold
 from workbench.learning.evaluation.checks.duplicates import check_duplicates
 from workbench.learning.evaluation.checks.measures import measure
 from workbench.learning.evaluation.checks.raw import RawEpochs
-from workbench.learning.evaluation.checks.report import CHECKS, CheckReport, CheckResult, SplitScore
-from workbench.learning.evaluation.cross_validation import cross_validate
-from workbench.learning.evaluation.reproduction import rebuild_table
+from workbench.learning.evaluation.checks.report import Check, CheckReport, SplitScore, check_title
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.splits import SPLITS, make_folds
-from workbench.learning.evaluation.units import Units, exchangeable_units
-from workbench.study.study import Study
+from workbench.learning.evaluation.splits import SplitImpossibleError, held_out
+from workbench.stats.association import AssociationTest
+from workbench.stats.design import Design
 
 _EASY_TO_HARD = (
     "shuffled", "trial", "block", "chronological", "recording", "session", "participant",
@@ -29,7 +23,7 @@ _EASY_TO_HARD = (
 
 
 def run_checks(
-    study: Study,
+    evaluation: Evaluation,
     result: Result,
     progress: Progress = no_progress,
     every_split: bool = False,
@@ -39,74 +33,70 @@ def run_checks(
 
     A search is repeated under the other splits only with `every_split`, since each takes as long.
     """
-    table = rebuild_table(study, result, sub_progress(progress, 0, 0.1))
-    units = exchangeable_units(table.metadata)
-    checks = _run_controls(study, result, table, units, sub_progress(progress, 0.1, 0.6))
-    names = [name for name in _EASY_TO_HARD if name != "block" or units.name == "block"]
+    checks = _run_controls(evaluation, result, sub_progress(progress, 0, 0.6))
+    names = [name for name in _EASY_TO_HARD if name != "block" or evaluation.design.unit == "block"]
     names = list(dict.fromkeys([*names, result.split])) if other_splits else []
-    splits = {}
+    splits, rest = {}, sub_progress(progress, 0.6, 1)
     for number, name in enumerate(names):
-        step = sub_progress(
-            progress, 0.6 + 0.4 * number / len(names), 0.6 + 0.4 * (number + 1) / len(names)
-        )
-        step = with_message(step, f"Scoring on {SPLITS[name].title.lower()}")
-        splits[name] = _score_split(name, result, table, every_split, step)
+        step = sub_progress(rest, number / len(names), (number + 1) / len(names))
+        step = with_message(step, f"Scoring on {held_out(name)}")
+        splits[name] = _score_split(name, evaluation, result, every_split, step)
     return replace(result, checks=CheckReport(checks, splits))
 
 
-def _run_controls(
-    study: Study, result: Result, table: FeatureTable, units: Units, progress: Progress
-) -> dict[str, CheckResult]:
-    raw = RawEpochs(study, table)
+def _run_controls(evaluation: Evaluation, result: Result, progress: Progress) -> dict[str, Check]:
+    raw, design = RawEpochs(evaluation.dataset, evaluation.table), evaluation.design
     measures = measure(raw, sub_progress(progress, 0, 0.15))
-    test = AssociationTest(raw.metadata, units, per_participant=result.split != "participant")
+    test = AssociationTest(raw.metadata, design, per_participant=result.split != "participant")
     measured = {
         "mains": confounds.mains(measures, raw),
         "muscle": confounds.muscle(measures, raw, test),
         "eyes": confounds.eyes(measures, raw),
         "offset": confounds.offset(measures),
         "length": confounds.length(raw.metadata, result.recipe),
-        "time_order": confounds.time_order(raw, units),
+        "time_order": confounds.time_order(raw, design),
     }
-    threshold = flagging_threshold(result, sum(c.values is not None for c in measured.values()))
-    folds = make_folds(table.metadata, result.recipe.split, result.split)
-    controls, checks = Controls(study, result, table, raw, folds), {}
+    threshold = flagging_threshold(result, sum(not isinstance(c, Check) for c in measured.values()))
+    controls, checks = Controls(evaluation, result, raw), {}
     for number, (name, confound) in enumerate(measured.items()):
-        step = sub_progress(progress, 0.15 + number / 8, 0.15 + (number + 1) / 8)
-        step = with_message(step, f"Checking {CHECKS[name].title.lower()}")
-        if confound.values is None:
-            checks[name] = CheckResult(False, confound.absent, confound.supported)
+        if isinstance(confound, Check):
+            checks[name] = confound
             continue
+        step = sub_progress(progress, 0.15 + number / 8, 0.15 + (number + 1) / 8)
+        step = with_message(step, f"Checking: {check_title(name)}")
         p_value = test.p_value(confound.values)
-        if name == "time_order" and _has_one_block_per_label(raw.metadata, units):
+        if name == "time_order" and _has_one_block_per_label(design):
             # So few blocks allow no test, though the order plainly gives the label away.
-            by_trial = replace(units, unit_of_trial=np.arange(len(units.trials)))
-            p_value = AssociationTest(raw.metadata, by_trial, False).p_value(confound.values)
-        checks[name] = controls.run(confound, p_value, p_value <= threshold, step)
-    checks["duplicates"] = check_duplicates(raw, folds.folds, sub_progress(progress, 0.9, 1))
+            by_trial = AssociationTest(raw.metadata, design.over("trial"), False)
+            p_value = by_trial.p_value(confound.values)
+        checks[name] = controls.run(name, confound, p_value, p_value <= threshold, step)
+    checks["duplicates"] = check_duplicates(
+        raw, evaluation.cv.folds, sub_progress(progress, 0.9, 1)
+    )
     return checks
 
 
-def _has_one_block_per_label(metadata: EpochMetadata, units: Units) -> bool:
-    alone = not metadata.group_ids("participant").any()
-    return units.name == "block" and alone and units.ids(metadata).max() < len(set(metadata.label))
+def _has_one_block_per_label(design: Design) -> bool:
+    is_alone, units = not design.trials.group_ids("participant").any(), design.units
+    return design.unit == "block" and is_alone and len(units) == len(set(units.label))
 
 
 def _score_split(
-    name: str, result: Result, table: FeatureTable, repeat_search: bool, progress: Progress
+    name: str, evaluation: Evaluation, result: Result, repeat_search: bool, progress: Progress
 ) -> SplitScore:
-    question, significance = SPLITS[name].question, result.significance
+    test = result.significance
     if name == result.split:
-        return SplitScore(question, result.score())
-    if significance and name == significance.split and significance.grouped_score is not None:
-        return SplitScore(question, significance.grouped_score)
+        return SplitScore(result.score())
+    if test and name == test.grouped_split and test.grouped_score is not None:
+        return SplitScore(test.grouped_score)
     try:
-        folds = make_folds(table.metadata, result.recipe.split, name)
+        other = evaluation.under(name, sub_progress(progress, 0, 0))
         if result.recipe.searches and not repeat_search:
-            return SplitScore(question, None, "Not run: it repeats the search.", True)
-        return SplitScore(question, cross_validate(table, result.recipe, folds, progress).score())
+            return SplitScore(why_not=note("split.skipped"), skipped=True)
+        return SplitScore(other.cross_validate(progress).score())
     except CancelledError:
         raise
+    except SplitImpossibleError as error:
+        return SplitScore(why_not=note("split.impossible", reason=error.reason))
     except WorkbenchError as error:
-        why = re.sub(r"Can't hold out [^:]*| Choose another.*", "", str(error))
-        return SplitScore(question, why_not=f"Not possible{why}" if why.startswith(":") else why)
+        return SplitScore(why_not=error_note(error))

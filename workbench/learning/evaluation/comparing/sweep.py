@@ -6,17 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress
+from workbench.core.notes import note
 from workbench.core.registry import choose
 from workbench.core.settings import Setting, settings_of
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.comparing.comparison import (
-    Comparison,
-    ComparisonEntry,
-    score_entries,
-)
+from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
+from workbench.learning.evaluation.comparing.scoring import changes_folds
 from workbench.learning.recipe.recipe import SECTIONS, Recipe
-from workbench.study.study import Study
 
 
 @dataclass(frozen=True)
@@ -33,15 +29,15 @@ class Sweep:
         """The parameter's description."""
         return choose(parameters(self.recipe), self.parameter, "parameter")
 
-    def entries(self) -> list[ComparisonEntry]:
+    def cells(self) -> list[Cell]:
         """Give the recipe at each distinct value, or say which value won't do."""
         setting, (part, _, name) = self.setting, self.parameter.partition(".")
-        split = None if self.parameter == "split.name" else self.split
-        entries: dict[Recipe, ComparisonEntry] = {}
+        split = self.split or ""
+        entries: dict[Recipe, Cell] = {}
         for word in filter(None, map(str.strip, re.split(r",(?![^\[]*\])", self.values))):
             recipe = self.recipe.with_text(part, name, _value(word, setting))
             own = word if self.parameter == "split.name" else split
-            entries.setdefault(recipe, ComparisonEntry(word, recipe, own))
+            entries.setdefault(recipe, Cell(word, recipe, own))
         if len(entries) < 2:
             raise WorkbenchError("A sweep needs at least two values, with commas between them.")
         return list(entries.values())
@@ -75,23 +71,14 @@ def suggested_values(recipe: Recipe, parameter: str) -> str:
     return ", ".join(dict.fromkeys(words))
 
 
-def sweep(
-    study: Study,
-    request: Sweep,
-    selection: Selection,
-    progress: Progress = no_progress,
-    checks: bool = True,
-) -> Comparison:
-    """Score each value on the same folds, unless the parameter is one that makes the folds."""
-    setting, notes = request.setting, []
-    found = score_entries(
-        study, request.recipe.title, request.entries(), selection, progress, checks
-    )
-    if request.parameter.startswith(("labels.", "split.")):
-        notes.append("This parameter changes the labels or the folds, so no pairs are tested.")
-        found = replace(found, cells=[replace(cell, p_value=None) for cell in found.cells])
+def plan_sweep(request: Sweep, selection: Selection) -> Comparison:
+    """List the recipe at each value."""
+    setting = request.setting
     label = f"{setting.label} ({setting.unit})" if setting.unit else setting.label
-    return replace(found, notes=notes, parameter=request.parameter, parameter_label=label)
+    plan = Comparison(
+        request.recipe.title, request.cells(), selection, [], request.parameter, label
+    )
+    return replace(plan, notes=[note("comparison.unpaired")]) if changes_folds(plan) else plan
 
 
 def _value(word: str, setting: Setting) -> Any:

@@ -12,8 +12,8 @@ import numpy as np
 
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Array, Indices
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.evaluation.checks.raw import RawEpochs
+from workbench.learning.evaluation.evaluation import Evaluation
 from workbench.learning.evaluation.explanation.artefacts import artefact_warnings
 from workbench.learning.evaluation.explanation.pairs import choose_pairs
 from workbench.learning.evaluation.explanation.parts import band_parts, channel_parts, trial_times
@@ -21,23 +21,23 @@ from workbench.learning.evaluation.explanation.patterns import activation_patter
 from workbench.learning.evaluation.explanation.refitting import fit_models
 from workbench.learning.evaluation.explanation.report import KINDS, Explanation
 from workbench.learning.evaluation.explanation.swapping import swapped_answers
-from workbench.learning.evaluation.reproduction import rebuild_table
 from workbench.learning.evaluation.result import NoAnswerError, Result
-from workbench.learning.evaluation.splits import make_folds
-from workbench.study.study import Study
+from workbench.stats.scores import ratio_errors
+from workbench.trials.metadata import EpochMetadata
 
 # The work grows with the square of the channel count, so many channels get fewer pairs.
 _PAIRS_TIMES_CHANNELS, _MIN_PAIRS = 2400, 60
 _TOO_WEAK = "The model separates the labels too weakly to say what it used. Record more trials."
 
 
-def explain_result(study: Study, result: Result, progress: Progress = no_progress) -> Explanation:
+def explain_result(
+    evaluation: Evaluation, result: Result, progress: Progress = no_progress
+) -> Explanation:
     """Find what the folds' models used. A result at chance is refused."""
     if reason := result.why_no_explanation:
         raise NoAnswerError(reason)
-    table = rebuild_table(study, result, sub_progress(progress, 0, 0.05))
-    recipe, info, raw = result.recipe, table.channel_info, RawEpochs(study, table)
-    cv = make_folds(table.metadata, recipe.split, result.split)
+    dataset, table, cv = evaluation.dataset, evaluation.table, evaluation.cv
+    recipe, info, raw = result.recipe, table.channel_info, RawEpochs(dataset, table)
     times, bands = trial_times(raw.metadata, recipe), band_parts(raw.lowest_rate)
     limit = max(_MIN_PAIRS, _PAIRS_TIMES_CHANNELS // len(info.channels))
     paired = choose_pairs(raw, cv.folds, times.of_window, limit, recipe.split.seed)
@@ -48,7 +48,7 @@ def explain_result(study: Study, result: Result, progress: Progress = no_progres
         )
     parts = [*channel_parts(info.channels, info.inputs), *bands, *times.parts]
     swapped = parts[: -len(times.parts)] if times.whole else parts
-    models = fit_models(table, raw, recipe, cv, paired, sub_progress(progress, 0.05, 0.3))
+    models = fit_models(table, raw, recipe, cv, paired, sub_progress(progress, 0, 0.3))
     pairs, step = np.vstack([fold.pairs for fold in paired]), sub_progress(progress, 0.3, 0.97)
     answers = swapped_answers(table, raw, recipe, pairs, models, swapped, step)
     separation = _separation(answers, raw.metadata, pairs, result)
@@ -57,7 +57,10 @@ def explain_result(study: Study, result: Result, progress: Progress = no_progres
         raise NoAnswerError(_TOO_WEAK)
     if times.whole:
         moved = np.vstack([moved, _by_position(intact, times.of_window, pairs, len(times.parts))])
-    shares, errors = _ratios(moved, intact, raw.metadata.trial[pairs].min(axis=1))
+    shares, earlier = moved.sum(axis=1) / intact.sum(), raw.metadata.take(pairs.min(axis=1))
+    errors = (
+        ratio_errors(evaluation.design, earlier, moved - shares[:, None] * intact) / intact.sum()
+    )
 
     def by_name(values: Array, kind: str) -> dict[str, float]:
         named = zip(parts, values.tolist(), strict=True)
@@ -78,7 +81,7 @@ def explain_result(study: Study, result: Result, progress: Progress = no_progres
     # Only slow waves keep their timing from trial to trial, and so show in the mean voltage.
     evoked = band.name in ("delta", "theta") and not times.whole
     time = max(times.parts, key=lambda part: found.times[part.name]) if evoked else None
-    held_out = RawEpochs(study, replace(table, metadata=result.metadata))
+    held_out = RawEpochs(dataset, replace(table, metadata=result.metadata))
     patterns = activation_patterns(result, held_out, band, time)
     return replace(found, patterns=patterns, warnings=artefact_warnings(found))
 
@@ -105,12 +108,3 @@ def _by_position(intact: Array, of_window: Indices, pairs: Indices, count: int) 
     inside = of_window[pairs[:, 0]] == np.arange(count)[:, None]
     expected = np.bincount(of_window, minlength=count) / len(of_window) * len(pairs)
     return np.asarray(inside * intact * (expected / np.maximum(inside.sum(axis=1), 1))[:, None])
-
-
-def _ratios(moved: Array, intact: Array, clusters: Indices) -> tuple[Array, Array]:
-    """The ratio estimator of each row of `moved`, with its cluster-robust standard error."""
-    shares = moved.sum(axis=1) / intact.sum()
-    members = clusters == np.unique(clusters)[:, None]
-    residuals = (moved - shares[:, None] * intact) @ members.T
-    variance = (residuals**2).sum(axis=1) * len(members) / max(1, len(members) - 1)
-    return shares, np.sqrt(variance) / intact.sum()

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from workbench.core.recording import Indices
-from workbench.learning.dataset.metadata import EpochMetadata, Fold
 from workbench.learning.evaluation.checks.raw import RawEpochs
+from workbench.trials.metadata import EpochMetadata, Fold
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from scipy.ndimage import uniform_filter1d
 from workbench.core.recording import Array, Indices
 from workbench.dsp.hum import remove_line_noise
 from workbench.dsp.spectra import BANDS, MAINS
-from workbench.learning.dataset.metadata import EpochMetadata
 from workbench.learning.recipe.recipe import Recipe
+from workbench.trials.metadata import EpochMetadata
 
 _MAX_TIMES = 8
 _CROSSFADE = 0.03  # seconds

@@ -74,9 +74,9 @@ def _measures(
     """Return `(windows, channels)` by each measure's name and unit."""
     rows = [raw.channels.index(name) for name in result.channel_info.channels]
     power, voltage = np.zeros((2, len(raw), len(rows)))
-    for numbers, windows, rate in raw.batches():
-        if result.recipe.preprocessing.reference == "average":
-            windows = windows - windows.mean(axis=1, keepdims=True)
+    for numbers, windows, rate in raw.batches(
+        referenced=result.recipe.preprocessing.reference == "average"
+    ):
         signals, samples = detrend(windows[:, rows]), np.arange(windows.shape[2])
         in_band = band.covers(samples * rate / (2 * len(samples)))
         energy = dct(signals, norm="ortho") ** 2 @ in_band
@@ -84,7 +84,7 @@ def _measures(
         if time:
             during = time.covers(samples / rate)
             voltage[numbers] = signals @ during / max(1, during.sum())
-    name = f"power {band.name}" if band.name.startswith("above") else f"{band.name} power"
+    name = f"power {band.name}" if band.stop == np.inf else f"{band.name} power"
     measures: dict[tuple[str, str], Array] = {(name, "dB"): power}
     if time:
         measures[f"voltage at {time.name}", "µV"] = voltage

@@ -13,7 +13,7 @@ from workbench.learning.evaluation.explanation.pairs import PairedFold
 from workbench.learning.evaluation.folds import (
     batch_folds,
     borrows_trials,
-    pick_donors,
+    donors_for,
     with_fold_budget,
 )
 from workbench.learning.evaluation.splits import CVSplits
@@ -29,7 +29,7 @@ def fit_models(
     progress: Progress,
 ) -> list[list[RecipePipeline]]:
     """Return the two models of each pair, which differ only if they are re-centred."""
-    recipe, people = with_fold_budget(recipe, table, cv), table.metadata.participant
+    recipe = with_fold_budget(recipe, table, cv)
     borrows, folds = borrows_trials(table, recipe, cv), [item.fold for item in paired]
     batches = batch_folds(table, folds, borrows)
     by_window: dict[int, dict[int, RecipePipeline]] = {}
@@ -42,7 +42,7 @@ def fit_models(
     with Jobs(progress, recipe.searches and len(batches) > 1) as jobs:
         for key, numbers in batches.items():
             sides = [(table.take(folds[n].train), table.take(folds[n].test)) for n in numbers]
-            donors = pick_donors(table, people != key, recipe.split.seed) if borrows else None
+            donors = donors_for(key, table, recipe) if borrows else None
             step = len(numbers) / len(folds), "Training the folds' models again"
             jobs.add(*step, partial(store, numbers), _fit, sides, donors, recipe)
     return [

@@ -1,7 +1,9 @@
 """What an explanation found."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Self
+from typing import Any
+
+from workbench.core.notes import Note, sentences
 
 KINDS = ("channels", "bands", "times")
 
@@ -29,7 +31,7 @@ class Explanation:
     times: dict[str, float]
     standard_errors: dict[str, dict[str, float]]
     patterns: list[ActivationPattern]
-    warnings: list[str]
+    warnings: list[Note]
     n_pairs: int
     n_folds: int
 
@@ -47,13 +49,6 @@ class Explanation:
         clear = [name for name, share in shares.items() if share > max(2 * errors[name], least)]
         return sorted(clear, key=shares.__getitem__, reverse=True)
 
-    def to_document(self) -> dict[str, Any]:
-        """Return it as JSON values."""
-        return asdict(self)
-
-    @classmethod
-    def from_document(cls, document: dict[str, Any]) -> Self:
-        """Undo `to_document`."""
-        values = dict(document)
-        values["patterns"] = [ActivationPattern(**pattern) for pattern in document["patterns"]]
-        return cls(**values)
+    def to_json(self) -> dict[str, Any]:
+        """Return what the commands print."""
+        return asdict(self) | {"warnings": sentences(self.warnings)}

@@ -22,10 +22,15 @@ _BATCH_VALUES = 1 << 20
 
 @dataclass(frozen=True, eq=False)
 class _PairBatch:
-    """`signals` is `(pairs, 2, inputs, samples)`. `models` has one for each of those epochs."""
+    """`signals` is `(pairs, 2, inputs, samples)`. `models` has one for each of those epochs.
+
+    `rows` are the inputs that those models take.
+    """
 
     signals: Array
     rate: float
+    channel_info: ChannelInfo
+    rows: list[int]
     models: list[RecipePipeline]
 
 
@@ -45,7 +50,8 @@ def swapped_answers(
     recipe = recipe.with_values("preprocessing", {"reject": None})
     with Jobs(progress) as jobs:
         for index, signals, rate in _read_pairs(raw, recipe, pairs):
-            batch = _PairBatch(signals, rate, [model for n in index for model in models[n]])
+            own = [model for n in index for model in models[n]]
+            batch = _PairBatch(signals, rate, *raw.channels_of(pairs[index[0], 0]), own)
             size = max(1, _BATCH_VALUES // signals.size)
             for start in range(0, len(swaps), size):
                 some = swaps[start : start + size]
@@ -54,7 +60,7 @@ def swapped_answers(
                     "Swapping channels, bands and times between held-out trials",
                     partial(answers.__setitem__, (slice(start, start + size), index)),
                     _predict_swapped,
-                    *(batch, some, table.channel_info, recipe),
+                    *(batch, some, recipe),
                 )
     return answers
 
@@ -64,17 +70,17 @@ def _read_pairs(
 ) -> Iterator[tuple[Indices, Array, float]]:
     """Yield pair numbers, their signals and the rate. A pair is cut to its shorter window."""
     epochs: dict[int, tuple[Array, float]] = {}
-    for numbers, windows, rate in raw.batches(recipe.preprocessing):
+    # Referenced first, or a swapped channel would bring the other epoch's reference with it.
+    referenced = recipe.preprocessing.reference == "average"
+    for numbers, windows, rate in raw.batches(recipe.preprocessing, referenced):
         wanted = np.isin(numbers, pairs)
         windows = windows[wanted]
-        if recipe.preprocessing.reference == "average":
-            # Or a swapped channel would bring the other epoch's reference signal with it.
-            windows -= windows.mean(axis=1, keepdims=True)
         epochs |= {n: (w, rate) for n, w in zip(numbers[wanted].tolist(), windows, strict=True)}
     alike = defaultdict(list)
     for number, pair in enumerate(pairs.tolist()):
-        alike[min(epochs[window][0].shape[1] for window in pair), epochs[pair[0]][1]].append(number)
-    for (length, rate), members in alike.items():
+        length = min(epochs[window][0].shape[1] for window in pair)
+        alike[length, epochs[pair[0]][1], raw.channels_of(pair[0])[0]].append(number)
+    for (length, rate, _), members in alike.items():
         # Small batches hold few folds, so that each model answers for many swaps in one call.
         size = max(1, _BATCH_VALUES // (16 * length * len(raw.channels)))
         for index in np.split(np.array(members), range(size, len(members), size)):
@@ -82,9 +88,7 @@ def _read_pairs(
             yield index, np.array(signals), rate
 
 
-def _predict_swapped(
-    batch: _PairBatch, swaps: list[EpochPart | None], channel_info: ChannelInfo, recipe: Recipe
-) -> Array:
+def _predict_swapped(batch: _PairBatch, swaps: list[EpochPart | None], recipe: Recipe) -> Array:
     """Return `(swaps, pairs, 2, labels)`. A window that gives several rows gets their mean."""
     difference = batch.signals[:, 1] - batch.signals[:, 0]
     lead = recipe.preprocessing.lead_samples(batch.rate)
@@ -95,7 +99,7 @@ def _predict_swapped(
             swapped[:, 0] += moved
             swapped[:, 1] -= moved
     flat = windows.reshape(-1, *windows.shape[3:])
-    features = compute_features(flat, batch.rate, channel_info, recipe)
+    features = compute_features(flat[:, batch.rows], batch.rate, batch.channel_info, recipe)
     assert features, "nothing is rejected"
     values = features.values.reshape(len(swaps), len(batch.models), -1, features.values.shape[1])
     answers: dict[int, Array] = {}

@@ -6,19 +6,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from workbench.acquisition.controller import Cue
 from workbench.acquisition.protocol import Label, Phase, Protocol, from_document
-from workbench.acquisition.session import Cue, Span, Status
+from workbench.acquisition.recorder import Span
+from workbench.acquisition.status import Status
 from workbench.core.errors import WorkbenchError
-from workbench.core.text import pluralise
+from workbench.core.notes import counted, note, paragraph
 from workbench.devices.source import StreamInfo
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.evaluation import significance
 from workbench.learning.evaluation.metrics import balanced_weights
-from workbench.learning.evaluation.units import exchangeable_units
 from workbench.learning.inference.live.scorer import Scorer
 from workbench.learning.inference.model import Model, protocol_digest
+from workbench.stats.design import ALPHA, Design
+from workbench.stats.scores import HeldOut, PermutationTest, confidence_interval
 from workbench.study.choosing import in_time_order
 from workbench.study.stored import StoredRecording
+from workbench.trials.cutting import trial_bounds
+from workbench.trials.metadata import EpochMetadata
 
 NAME = "model-test"
 _FEEDBACK_SECONDS = 2.0
@@ -148,15 +151,14 @@ def score(trials: Sequence[CuedTrial], labels: Sequence[str]) -> Score | None:
         duration=zeros,
         target=zeros + np.nan,
     )
-    units = exchangeable_units(metadata)
-    held_out = significance.HeldOut(metadata, predicted, balanced_weights(truth), units, False)
+    held_out = HeldOut(metadata, predicted, balanced_weights(truth), Design.of(metadata), False)
     return Score(
         len(done),
         len(accepted) - len(done),
         float(np.mean([np.mean(predicted[truth == label] == label) for label in labels])),
         1 / len(labels),
-        significance.confidence_interval(held_out),
-        significance.PermutationTest(held_out, seed=0).p_value(),
+        confidence_interval(held_out),
+        PermutationTest(held_out, seed=0).p_value(),
     )
 
 
@@ -165,15 +167,16 @@ def describe(result: Score | None) -> str:
     if result is None:
         return "There is no score until every label has a trial with an answer."
     low, high = result.interval
-    better = result.p_value < significance.ALPHA
-    missing = ""
-    if result.unanswered:
-        missing = f" {pluralise(result.unanswered, 'trial')} got no answer."
-    return (
-        f"{result.balanced_accuracy:.0%} right on {pluralise(result.trials, 'new trial')} "
-        f"(95% interval {low:.0%} to {high:.0%}; chance {result.chance:.0%}): "
-        f"{'better' if better else 'no better'} than chance, p = {result.p_value:.2g}.{missing}"
+    outcome = note(
+        "cued.better" if result.p_value < ALPHA else "cued.no_better",
+        n=result.trials,
+        score=result.balanced_accuracy,
+        low=low,
+        high=high,
+        chance=result.chance,
+        p=result.p_value,
     )
+    return paragraph([outcome, *counted({"cued.unanswered": result.unanswered})])
 
 
 class OnlineEvaluator:
@@ -210,10 +213,9 @@ class OnlineEvaluator:
 
     def _stops(self, span: Span) -> range:
         windows, rate, size = self._model.recipe.windows, self._scorer.rate, self._scorer.size
-        begin, end = windows.span or (0.0, (span.stop - span.start) / rate)
-        end = min(end, begin + windows.limit) if windows.limit else end
-        first, total = span.start + round(begin * rate), round((end - begin) * rate)
-        return range(first + size, first + total + 1, size)
+        used = windows.span_of((span.stop - span.start) / rate)
+        start, stop = trial_bounds(span.start / rate, used, rate)
+        return range(start + size, stop + 1, size)
 
     def _answer(self, span: Span, stops: range) -> CuedTrial:
         predictions = self._scorer.predict(stops) if stops else []

@@ -13,9 +13,8 @@ from workbench.core.files import FileLockedError, remove, retry_if_locked, write
 from workbench.formats.tsv import MISSING, plain_cell
 from workbench.learning.inference.live.cued import CuedTrial, Score
 from workbench.learning.inference.live.prediction import LivePrediction
+from workbench.migrations import FORMATS
 from workbench.study.study import Study
-
-FORMAT = 1
 
 
 class LogFiles:
@@ -65,7 +64,7 @@ class PredictionLog:
         self.start = self.stop = status.run_start
         self.path: Path | None = None
         self._rate, self._labels = status.info.sample_rate, labels
-        self._about: dict[str, Any] = {"format": FORMAT, **about}
+        self._about: dict[str, Any] = {"format": FORMATS["live log"], **about}
         self._recording: Path | None = None
         self._waiting: list[LivePrediction] = []
         columns = [f"score_{plain_cell(label)}" for label in labels]

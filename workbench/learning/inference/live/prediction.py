@@ -7,12 +7,12 @@ import numpy as np
 
 from workbench.acquisition import quality
 from workbench.acquisition.status import Status
-from workbench.core.recording import Array, Gap
+from workbench.core.recording import Array
 from workbench.core.text import join_names
 from workbench.dsp.hum import remove_line_noise
 from workbench.dsp.preprocessing import Preprocessing
 from workbench.dsp.spectra import MAINS
-from workbench.study.segments import exceeds_gap_limit
+from workbench.trials.cutting import gap_flaw
 
 SKIPPED = "The computer could not keep up."
 REJECTED = "The recipe rejects this window as an artefact."
@@ -47,8 +47,7 @@ class LivePrediction:
 def has_gap(start: int, stop: int, status: Status) -> bool:
     """Tell whether too much of a window's time is missing."""
     assert status.info
-    rate = status.info.sample_rate
-    return exceeds_gap_limit(start, stop, [Gap(at / rate, lost) for at, lost in status.gaps], rate)
+    return bool(gap_flaw(start, stop, status.gaps, status.info.sample_rate))
 
 
 def bad_signal(

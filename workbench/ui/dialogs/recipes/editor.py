@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit
 
 from workbench.core.documents import built_in, custom_path
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.learning.evaluation.dry_run import DryRun, dry_run
@@ -22,7 +23,7 @@ from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import column, form, label, push_button, row, set_role
 
-_KINDS, _EDITED = "Recipes (*.toml)", " (edited)"
+_KINDS = "Recipes (*.toml)"
 # A cancelled dry run can't stop in the middle of a feature, so the next one waits for it.
 _DRY_RUN_LOCK = threading.Lock()
 
@@ -128,7 +129,7 @@ class RecipeEditor(QDialog):
         self._workspace.tasks.run("", work, self._show_dry_run, on_error=self._fail, key="forecast")
 
     def _show_dry_run(self, expected: DryRun) -> None:
-        notice = expected.problem or " ".join(expected.notes)
+        notice = expected.problem or paragraph(expected.notes)
         self._show_status(expected.summary(), notice, "bad" if expected.problem else "warning")
 
     def _fail(self, error: Exception) -> None:
@@ -142,8 +143,7 @@ class RecipeEditor(QDialog):
         if not (recipe := self._validate()):
             return
         if recipe != self._initial or self._original is not self._plan.recipe:
-            if any(recipe.title == known.title for known in self._plan.recipes.values()):
-                recipe = replace(recipe, title=recipe.title.removesuffix(_EDITED) + _EDITED)
+            recipe = self._plan.marked_as_edited(recipe)
             self._plan.use(recipe, self._plan.selection, self._split(recipe))
         self.accept()
 
@@ -151,7 +151,7 @@ class RecipeEditor(QDialog):
         """Return the recipe as it is saved, under a title that no built-in one has."""
         if not (recipe := self._validate()):
             return None
-        title, known = recipe.title.removesuffix(_EDITED), self._plan.recipes
+        title, known = self._plan.unmarked_title(recipe), self._plan.recipes
         if any(title == known[name].title for name in built_in("recipe") if name in known):
             title = f"{title} (mine)"
         own = recipe.name in known and known[recipe.name].title == title

@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 
 from workbench.core.documents import built_in
 from workbench.core.errors import WorkbenchError
+from workbench.core.recording import electrode_id
 from workbench.learning.dataset.epochs import Selection, with_marker_span
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.recipe.labelling import relabel
@@ -113,6 +114,16 @@ class AnalysisPlan(QObject):
             self._overrides.setdefault("windows", {})["length"] = _STATE_WINDOW
         self.use(recipe, self.selection, "participant")
 
+    def marked_as_edited(self, recipe: Recipe) -> Recipe:
+        """Give a changed recipe a title of its own, if it still has that of its file."""
+        is_taken = any(recipe.title == r.title for key, r in self.recipes.items() if key != EDITED)
+        return replace(recipe, title=f"{recipe.title} (edited)") if is_taken else recipe
+
+    def unmarked_title(self, recipe: Recipe) -> str:
+        """Undo `marked_as_edited`, unless the user has typed another title since."""
+        known = self.recipes.get(recipe.name, recipe)
+        return known.title if self.marked_as_edited(known).title == recipe.title else recipe.title
+
     def reload_recipes(self) -> None:
         """Read the recipe files again."""
         self.recipes, self.problems = known_recipes()
@@ -131,7 +142,8 @@ class AnalysisPlan(QObject):
     def channels(self) -> list[str]:
         """List the study's channels."""
         montages = dict.fromkeys(tuple(stored.channels) for stored in self._workspace.recordings)
-        return list(dict.fromkeys(name for channels in montages for name in channels))
+        names = {electrode_id(name): name for channels in montages for name in channels}
+        return list(names.values())
 
     def _median_length(self) -> float | None:
         # Each listing is a new list, and a large study has tens of thousands of trials.
@@ -166,9 +178,7 @@ class AnalysisPlan(QObject):
     def _restore(self, saved: dict[str, Any]) -> None:
         recipe = recipe_from_document(saved["recipe"], str(saved["name"]))
         people = {stored.participant for stored in self._workspace.recordings}
-        selection = Selection.from_document(
-            {f.name: saved.get(f.name, ()) for f in fields(Selection)}
-        )
+        selection = Selection(*(tuple(saved.get(f.name, ())) for f in fields(Selection)))
         selection = _renamed(selection, {code: name for name, code in self._codes().items()})
         selection = replace(
             selection, participants=tuple(name for name in selection.participants if name in people)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
 from workbench.learning.dataset.epochs import Selection, plan_epochs
-from workbench.learning.evaluation.splits import SPLITS, make_folds
+from workbench.learning.evaluation.splits import SPLITS, held_out, make_folds
 from workbench.learning.recipe.recipe import Recipe
 from workbench.study.study import Study
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
@@ -27,7 +27,8 @@ def _describe_split(study: Study, recipe: Recipe, selection: Selection, progress
         return own.question
     if used is own:
         return own.question
-    return f"{used.title}, since this data allows no test on {own.title.lower()}. {used.question}"
+    asked = held_out(recipe.split.name)
+    return f"{used.title}, since this data allows no test on {asked}. {used.question}"
 
 
 class SplitHint(QWidget):

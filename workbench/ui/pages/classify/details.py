@@ -3,8 +3,11 @@
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication, QPlainTextEdit, QPushButton, QWidget
 
-from workbench.learning.evaluation.saved_results import SavedResult
+from workbench.learning.analyses.commands import command_of
+from workbench.learning.analyses.store import Analysis
+from workbench.learning.evaluation.result import Result
 from workbench.reports.summary import method_line
+from workbench.study.study import Study
 from workbench.ui.widgets.basic import column, label, push_button, row, scrolling, set_notice
 
 
@@ -27,12 +30,12 @@ class Details(QWidget):
         parts = (self._method, self._notes, heading, self.command, buttons, self._facts, None)
         self.setLayout(column(scrolling(column(*parts, margin=12))))
 
-    def show_result(self, saved: SavedResult) -> None:
+    def show_result(self, saved: Analysis[Result], study: Study | None) -> None:
         """Describe another result."""
-        result = saved.result
+        result = saved.findings
         self._method.setText(method_line(result))
         set_notice(self._notes, "\n".join(f"• {note}" for note in result.notes))
-        self.command.setPlainText(saved.command)
+        self.command.setPlainText(command_of(saved, study))
         lines = [
             f"Made on {saved.made:%Y-%m-%d at %H:%M} in {result.seconds:.1f} s, "
             f"with seed {result.recipe.split.seed}.",

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from workbench.learning.evaluation.checks.report import CHECKS
+from workbench.learning.evaluation.checks.report import check_title
 from workbench.learning.evaluation.result import Result
 from workbench.reports.summary import check_outcome, cleaning_may_help, split_table
 from workbench.ui.services.commands import Commands
@@ -19,7 +19,7 @@ from workbench.ui.widgets.basic import (
     scrolling,
 )
 
-_ROLES = {"passed": "good", "flagged": "bad", "not checked": "hint"}
+_ROLES = {"clear": "good", "holds_without": "warning", "not_run": "hint"}
 _RERUNS = {
     "mains": "Rerun without the hum",
     "muscle": "Rerun without fast waves",
@@ -62,9 +62,8 @@ class ChecksView(QWidget):
         checks.setColumnStretch(1, 1)
         checks.setVerticalSpacing(10)
         for number, (name, check) in enumerate(result.checks.controls.items()):
-            word = check_outcome(result, name)
-            state = label(word, _ROLES.get(word, "warning"), wrap=False)
-            title = column(label(CHECKS[name].title, "heading", wrap=False), state)
+            state = label(check_outcome(check), _ROLES.get(check.outcome, "bad"), wrap=False)
+            title = column(label(str(check_title(name)), "heading", wrap=False), state)
             title.setSpacing(0)
             checks.addLayout(title, number, 0, _TOP)
             message = label(check.message.replace("p = ", "p\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"))

@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.learning.evaluation.result import Result
 from workbench.reports.drawing import Drawing
@@ -105,7 +106,7 @@ class ExplanationView(FollowUpView):
         explanation = result.explanation
         if self._show_state(result, explanation, result.why_no_explanation) and explanation:
             self._answer.setText(explanation_sentence(explanation))
-            set_notice(self._warning, " ".join(explanation.warnings))
+            set_notice(self._warning, paragraph(explanation.warnings))
             self._draw_chosen()
 
     def _draw_chosen(self) -> None:

@@ -3,16 +3,14 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.progress import Progress
-from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.freshness import has_changed
-from workbench.learning.evaluation.saved_results import SavedResult, open_result, stored_paths
-from workbench.learning.evaluation.splits import SPLITS
+from workbench.learning.analyses.store import Analysis, current, open_analysis, stored_paths
+from workbench.learning.evaluation.result import Result
+from workbench.learning.evaluation.splits import held_out
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
@@ -22,45 +20,42 @@ from workbench.ui.widgets.basic import KeyComboBox
 _MAX_RESULTS = 100
 
 
-def _title(saved: SavedResult) -> str:
-    result = saved.result
+def _title(saved: Analysis[Result]) -> str:
+    result = saved.findings
     score = f"error {result.score():.2f}" if result.regression else f"{result.score():.0%}"
-    parts = [f"{saved.made:%d %b %H:%M}", score, result.recipe.title]
+    parts = [f"{saved.made:%d %b %H:%M}", score, saved.name or result.recipe.title]
     if result.recipe.preprocessing.cleaned:
         parts.append("cleaned")
     if not result.recipe.searches:
         parts.append(CLASSIFIERS[result.recipe.classifier.name].title)
-    return " · ".join([*parts, SPLITS[result.split].title.lower()])
+    return " · ".join([*parts, str(held_out(result.split))])
 
 
-class _Listed(NamedTuple):
-    title: str
-    selection: Selection
-    study_state: dict[str, Any]
-
-
-def _list(study: Study, known: dict[str, _Listed], progress: Progress) -> dict[str, _Listed]:
+def _list(
+    study: Study, known: dict[str, Analysis[Result]], progress: Progress
+) -> dict[str, Analysis[Result]]:
     listed = {}
-    for path in stored_paths(study)[:_MAX_RESULTS]:
+    for path in stored_paths(study, "results")[:_MAX_RESULTS]:
         progress(0, "")
         with suppress(WorkbenchError, OSError):
-            if not (entry := known.get(str(path))):
-                saved = open_result(path)
-                entry = _Listed(_title(saved), saved.result.selection, saved.study_state)
-            listed[str(path)] = entry
+            listed[str(path)] = known.get(str(path)) or open_analysis(path)
     return listed
 
 
 def _titles(
-    listed: dict[str, _Listed], recordings: list[StoredRecording], progress: Progress
+    listed: dict[str, Analysis[Result]], recordings: list[StoredRecording], progress: Progress
 ) -> dict[str, str]:
-    titles, stale = {}, {}
-    for path, (title, selection, state) in listed.items():
+    titles, newest = {}, current(list(listed.values()))
+    for path, saved in listed.items():
         progress(0, "")
-        # Most results are of the same data, so each state is checked once.
-        if (key := (selection, str(state))) not in stale:
-            stale[key] = has_changed(state, recordings, selection)
-        titles[path] = f"Out of date · {title}" if stale[key] else title
+        state = (
+            "Replaced"
+            if saved not in newest
+            else "Out of date"
+            if saved.changes(recordings)
+            else ""
+        )
+        titles[path] = " · ".join(filter(None, [state, _title(saved)]))
     return titles
 
 
@@ -73,15 +68,15 @@ class ResultHistory(KeyComboBox):
         super().__init__("Saved results")
         self.setToolTip("Every result is saved in the study.")
         self._workspace = workspace
-        self._known: dict[str, _Listed] = {}
+        self._known: dict[str, Analysis[Result]] = {}
         self.chosen.connect(self._open)
         workspace.study_changed.connect(self._mark_stale)
 
-    def list_results(self, shown: SavedResult | None) -> None:
+    def list_results(self, shown: Analysis[Result] | None) -> None:
         """List the study's results again. Unless one is `shown`, open the newest."""
 
-        def listed(entries: dict[str, _Listed]) -> None:
-            self._known, titles = entries, {path: entry.title for path, entry in entries.items()}
+        def listed(entries: dict[str, Analysis[Result]]) -> None:
+            self._known, titles = entries, {path: _title(saved) for path, saved in entries.items()}
             self.set_items(titles)
             self._mark_stale()
             if shown:
@@ -91,6 +86,8 @@ class ResultHistory(KeyComboBox):
                 self._open()
 
         self._workspace.tasks.cancel("history")
+        if shown:
+            self._known = self._known | {str(shown.path): shown}
         if study := self._workspace.study:
             self._workspace.tasks.run("", partial(_list, study, self._known), listed, key="history")
 
@@ -107,4 +104,4 @@ class ResultHistory(KeyComboBox):
     def _open(self) -> None:
         if self.key:
             path, run = Path(self.key), self._workspace.tasks.run
-            run("", lambda progress: open_result(path), self.opened.emit, key="history")
+            run("", lambda progress: open_analysis(path), self.opened.emit, key="history")

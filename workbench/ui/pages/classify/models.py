@@ -8,20 +8,23 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from workbench.core.errors import WorkbenchError
 from workbench.core.folders import MODELS
+from workbench.core.notes import note, paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.core.recording import Recording
+from workbench.learning.analyses.commands import located
+from workbench.learning.analyses.running import adapt_and_save, train_and_save
+from workbench.learning.analyses.store import Analysis, open_analysis, stored_paths
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.saved_results import SavedResult
-from workbench.learning.evaluation.splits import SPLITS
-from workbench.learning.inference.adaptation import adapt_model, why_not_adaptable
+from workbench.learning.evaluation.splits import has_own_models
+from workbench.learning.inference.adaptation import why_not_adaptable
 from workbench.learning.inference.model import Model
-from workbench.learning.inference.model_file import ENDING, load_model, save_model
+from workbench.learning.inference.model_file import ENDING, load_model
 from workbench.learning.inference.offline import predict
 from workbench.learning.inference.prediction import RecordingPrediction
-from workbench.learning.inference.training import train_model
 from workbench.reports.prediction_text import kept_rows_note
 from workbench.study.stored import StoredRecording
 from workbench.study.study import Study
@@ -49,17 +52,26 @@ def _train_and_save(
     output: OutputFile,
     progress: Progress,
 ) -> None:
-    model = train_model(
-        study, result.recipe, selection, result.split, progress, result, checks=checks
-    )
-    save_model(model, output)
+    train_and_save(study, result.recipe, selection, result.split, output, progress, checks, result)
 
 
 def _adapt_and_save(
     source: Path, study: Study, person: str, checks: bool, output: OutputFile, progress: Progress
 ) -> None:
-    model = adapt_model(load_model(source), study, Selection((person,)), None, progress, checks)
-    save_model(model, output)
+    adapt_and_save(source, study, Selection((person,)), output, progress, checks)
+
+
+def _open(path: Path, study: Study | None, progress: Progress) -> Model:
+    """Load a model. If it was made from this study, a note says what has changed since."""
+    model = load_model(path)
+    for record in stored_paths(study, "models") if study else ():
+        with suppress(OSError, WorkbenchError):
+            saved = open_analysis(record)
+            if study and saved.model and path.samefile(located(saved.model.path, study)):
+                changes = saved.changes(study.recordings())
+                stale = [note("changed.summary", changes=changes)] if changes else []
+                return replace(model, notes=[*model.notes, *stale])
+    return model
 
 
 def _predict_with_session(
@@ -77,7 +89,7 @@ class Models(QObject):
     changed = Signal()
     saved = Signal()
 
-    def __init__(self, workspace: Workspace, shown: Callable[[], SavedResult | None]) -> None:
+    def __init__(self, workspace: Workspace, shown: Callable[[], Analysis[Result] | None]) -> None:
         super().__init__(workspace)
         self._workspace, self._shown, self._tasks = workspace, shown, workspace.tasks
         self.model: Model | None = None
@@ -104,7 +116,7 @@ class Models(QObject):
         """Load a model in the background, and make it the one in use."""
         self._tasks.run(
             "Opening the model",
-            lambda progress: load_model(path),
+            partial(_open, path, self._workspace.study),
             partial(self._use, path, saved),
             key="open-model",
         )
@@ -158,13 +170,9 @@ class Models(QObject):
     def _ask_to_save(self) -> None:
         shown = self._shown()
         assert shown
-        result = shown.result
+        result = shown.findings
         people = list(result.by_participant())
-        if (
-            len(people) < 2
-            or not SPLITS[result.split].per_participant
-            or result.recipe.split.pooled
-        ):
+        if len(people) < 2 or not has_own_models(result.recipe.split, result.split):
             self._ask_where(shown, result.selection)
             return
         choices = {
@@ -176,13 +184,15 @@ class Models(QObject):
         choices["Everybody, in one model"] = partial(self._ask_where, shown, result.selection)
         messages.ask_choice(self._workspace.window, "Save the model", _WHOSE, choices)
 
-    def _ask_where(self, shown: SavedResult, selection: Selection) -> None:
+    def _ask_where(self, shown: Analysis[Result], selection: Selection) -> None:
         study, window = self._workspace.study, self._workspace.window
         assert study
-        people = () if selection == shown.result.selection else selection.participants
+        people = () if selection == shown.findings.selection else selection.participants
         who = {r.code for r in self._workspace.recordings if r.participant in people}
-        name = "_".join([shown.result.recipe.name or "model", *who, f"{shown.made:%Y-%m-%d_%H%M}"])
-        save = partial(self._save, study, shown.result, selection)
+        name = "_".join(
+            [shown.findings.recipe.name or "model", *who, f"{shown.made:%Y-%m-%d_%H%M}"]
+        )
+        save = partial(self._save, study, shown.findings, selection)
         ask = partial(messages.ask_save, window, "Save the model", name + ENDING, _KINDS, save)
         self._from_study_folder(ask, make=True)
 
@@ -207,7 +217,7 @@ class Models(QObject):
         self.changed.emit()
         if saved:
             self.saved.emit()
-        if notes := " ".join([kept_rows_note(model) if saved else "", *model.notes]).strip():
+        if notes := paragraph([kept_rows_note(model) if saved else "", *model.notes]):
             messages.tell(self._workspace.window, notes)
 
     def _predict(self) -> None:

@@ -1,20 +1,21 @@
 """The Classify page. It only assembles its parts."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
-from workbench.learning.evaluation.comparing.saved_comparisons import SavedComparison
+from workbench.core.notes import paragraph
+from workbench.learning.analyses.store import Analysis
 from workbench.learning.evaluation.result import Result
-from workbench.learning.evaluation.saved_results import SavedResult
 from workbench.reports.summary import headline
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
 from workbench.ui.dialogs.recipes.plan_panel import PlanPanel
 from workbench.ui.pages.classify.compare.compare_view import CompareView
 from workbench.ui.pages.classify.compare.saved_view import SavedComparisonView
 from workbench.ui.pages.classify.compare.sweep_view import SweepView
-from workbench.ui.pages.classify.freshness import StaleNotice
+from workbench.ui.pages.classify.freshness import AnalysisHeader
 from workbench.ui.pages.classify.history import ResultHistory
 from workbench.ui.pages.classify.live.live_view import LivePredictionView
 from workbench.ui.pages.classify.models import Models
@@ -22,6 +23,7 @@ from workbench.ui.pages.classify.progress_panel import TrainingProgress
 from workbench.ui.pages.classify.report import add_report_action
 from workbench.ui.pages.classify.result_view import ResultView
 from workbench.ui.pages.classify.training import Training
+from workbench.ui.pages.classify.upkeep import add_upkeep_actions
 from workbench.ui.services.workspace import Page, Workspace
 from workbench.ui.widgets.basic import Placeholder, column, label, panel, row, scrolling
 
@@ -48,21 +50,24 @@ class ClassifyPage(Page):
     def __init__(self, workspace: Workspace, plan: AnalysisPlan) -> None:
         super().__init__(workspace)
         menu, button = self.commands.menu("Classify"), self.commands.button
+        self._is_announced = False
         self.training = Training(workspace, plan)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setAccessibleName("Kinds of result")
         menu.addSeparator()
-        compare = CompareView(workspace, plan, partial(self._show_tab, 1))
-        sweep = SweepView(workspace, plan, partial(self._show_tab, 2))
+        compare = self._compare = CompareView(workspace, plan, partial(self._show_tab, 1))
+        sweep = self._sweep = SweepView(workspace, plan, partial(self._show_tab, 2))
         menu.addSeparator()
         add_report_action(workspace, self._in_view, self.training.extend)
+        add_upkeep_actions(workspace, self._in_view, self._take)
         self.models = Models(workspace, self._result_in_view)
         self.live = LivePredictionView(workspace, self.models, partial(self._show_tab, 3))
         for title, keys in _SUBMENUS.items():
             self.commands.fold("Classify", title, keys)
         self._view, self._history = ResultView(workspace), ResultHistory(workspace)
         self._start = button("find-best", primary=True)
-        shown = column(StaleNotice(workspace, self.training), self._view, grow=self._view)
+        self._header = AnalysisHeader(workspace, lambda: self.saved, self._take)
+        shown = column(self._header, self._view, grow=self._view)
         self._body = Placeholder(panel(shown), self._start)
         actions = button("export-report"), button("save-model")
         self._bar = panel(
@@ -89,37 +94,43 @@ class ClassifyPage(Page):
         self._show()
 
     @property
-    def saved(self) -> SavedResult | None:
+    def saved(self) -> Analysis[Result] | None:
         """The result in view, with its file."""
         return self.training.saved
 
     @property
     def result(self) -> Result | None:
         """The result in view."""
-        return self.saved.result if self.saved else None
+        return self.saved.findings if self.saved else None
 
     def shut_down(self) -> None:
         self.live.shut_down()
 
     def showEvent(self, event: QShowEvent) -> None:
-        if (bar := self.workspace.window.statusBar()).currentMessage().endswith(_ELSEWHERE):
-            bar.clearMessage()
+        if self._is_announced:
+            self.workspace.window.statusBar().clearMessage()
+        self._is_announced = False
 
-    def _in_view(self) -> SavedResult | SavedComparison | None:
+    def _in_view(self) -> Analysis[Any] | None:
         tab = self.tabs.currentWidget()
         return tab.saved if isinstance(tab, SavedComparisonView) else self.saved
 
-    def _result_in_view(self) -> SavedResult | None:
+    def _result_in_view(self) -> Analysis[Result] | None:
         shown = self._in_view()
-        return shown if isinstance(shown, SavedResult) else None
+        return shown if shown and isinstance(shown.findings, Result) else None
+
+    def _take(self, saved: Analysis[Any]) -> None:
+        takers = {"comparisons": self._compare.take, "sweeps": self._sweep.take}
+        takers.get(saved.kind, self.training.take)(saved)
 
     def _announce(self) -> None:
         self._history.list_results(self.saved)
         if self.result and not self.isVisible():
             # No timeout, since the user is on another page.
-            data = " on simulated data" if self.result.simulated else ""
-            text = f"{headline(self.result)}{data}. {_ELSEWHERE}"
+            simulated = "The data is simulated." if self.result.simulated else ""
+            text = paragraph([f"{headline(self.result)}.", simulated, _ELSEWHERE])
             self.workspace.window.statusBar().showMessage(text)
+            self._is_announced = True
 
     def _show_tab(self, tab: int) -> None:
         self.workspace.show_page(self.title)
@@ -145,6 +156,7 @@ class ClassifyPage(Page):
         if self.saved:
             self._body.show_text(None)
             self._view.show_result(self.saved, training.checking)
+            self._header.refresh()
         elif training.problem:
             self._history.setCurrentIndex(-1)
             self._body.show_text(training.problem, "bad")

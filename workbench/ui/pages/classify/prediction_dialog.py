@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtWidgets import QDialog, QHeaderView, QPushButton, QTableView
 
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.learning.inference.prediction import RecordingPrediction, save_csv
 from workbench.reports.prediction_figure import plot_predictions
@@ -63,10 +64,10 @@ class PredictionDialog(QDialog):
         close.clicked.connect(self.accept)
         close.setDefault(True)
         model = prediction.model
-        about = f"The model's own score: {model.score_text()}. {model.validated.verdict}"
+        about = f"The model's own score: {model.score_text()}. {model.validated.verdict.text}"
         parts = [label(headline(prediction), "heading"), label(score_line(model, prediction.score))]
         parts += [label(" ".join(prediction.warnings), "warning")] if prediction.warnings else []
-        parts.append(label(" ".join([about, *prediction.notes]), "hint"))
+        parts.append(label(paragraph([about, *prediction.notes]), "hint"))
         buttons = row(export, picture, None, close)
         self.setLayout(column(*parts, self.plot, table, buttons, grow=self.plot, margin=12))
         self.resize(860, 640)

@@ -5,8 +5,6 @@ from PySide6.QtWidgets import QWidget
 from workbench.ui.services.tasks import TaskBar, Tasks
 from workbench.ui.widgets.basic import column, label, panel, row, set_notice
 
-_LEADING = "Leading: "
-
 
 class TrainingProgress(QWidget):
     """Shows every line of the progress message: a search adds what it tries and what leads."""
@@ -15,14 +13,11 @@ class TrainingProgress(QWidget):
         super().__init__()
         self._tasks = tasks
         self._step, self._trying = label(role="heading"), label()
-        self._leading, self._leaders = label("Leading so far", "heading"), label()
         self._bar = TaskBar("Training progress")
         self._bar.setFixedHeight(12)
         self._bar.message_changed.connect(self._show_message)
         hint = label("You can use the other pages meanwhile.", "hint")
-        lines = column(
-            self._step, self._bar, hint, self._trying, self._leading, self._leaders, None
-        )
+        lines = column(self._step, self._bar, hint, self._trying, None)
         lines.setSpacing(10)
         # A fixed size keeps the first lines still while the others come and go.
         card = panel(lines)
@@ -35,9 +30,6 @@ class TrainingProgress(QWidget):
         self._bar.follow(next((task for task in training if not task.cancelled), None))
 
     def _show_message(self, message: str) -> None:
-        step, *lines = message.split("\n")
-        leaders = [line.removeprefix(_LEADING) for line in lines if line.startswith(_LEADING)]
+        step, _, details = message.partition("\n")
         self._step.setText(step)
-        set_notice(self._trying, "\n".join(line for line in lines if not line.startswith(_LEADING)))
-        self._leading.setVisible(bool(leaders))
-        self._leaders.setText("\n".join(f"{n}. {name}" for n, name in enumerate(leaders, start=1)))
+        set_notice(self._trying, details.strip())

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from workbench.core.outputs import OutputFile
-from workbench.learning.evaluation.comparing.saved_comparisons import SavedComparison
-from workbench.learning.evaluation.saved_results import SavedResult
-from workbench.reports.report import save_comparison_report, save_report
+from workbench.learning.analyses.store import Analysis
+from workbench.learning.evaluation.result import Result
+from workbench.reports.report import save_report
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 
@@ -19,36 +20,28 @@ _KINDS = "Web page (*.html);;PDF document (*.pdf)"
 
 def add_report_action(
     workspace: Workspace,
-    shown: Callable[[], SavedResult | SavedComparison | None],
-    checked: Callable[[SavedResult], object],
+    shown: Callable[[], Analysis[Any] | None],
+    checked: Callable[[Analysis[Result]], object],
 ) -> None:
     """Add the action. `checked` gets the result in view if the report had to check it first."""
 
     def ask() -> None:
         if saved := shown():
-            what = (
-                saved.result.recipe.name
-                if isinstance(saved, SavedResult)
-                else saved.comparison.title
-            )
+            found = saved.findings
+            what = saved.name or (found.recipe.name if isinstance(found, Result) else found.title)
             name = f"Report, {what}, {saved.made:%Y-%m-%d}".replace(".", "-")
             messages.ask_save(
                 workspace.window, "Export the report", name, _KINDS, partial(save, saved)
             )
 
-    def save(saved: SavedResult | SavedComparison, output: OutputFile) -> None:
-        run, study = (
-            partial(workspace.tasks.run, "Writing the report", process=True),
-            workspace.study,
-        )
-        if isinstance(saved, SavedResult):
-            run(partial(save_report, saved, output, study), partial(done, saved, output.path))
-        else:
-            run(partial(save_comparison_report, saved, output, study), lambda _: offer(output.path))
+    def save(saved: Analysis[Any], output: OutputFile) -> None:
+        work = partial(save_report, saved, output, workspace.study)
+        then = partial(done, saved, output.path)
+        workspace.tasks.run("Writing the report", work, then, process=True)
 
-    def done(requested: SavedResult, path: Path, outcome: tuple[SavedResult, str]) -> None:
+    def done(requested: Analysis[Any], path: Path, outcome: tuple[Analysis[Any], str]) -> None:
         saved, unchecked = outcome
-        if shown() is requested and saved.result.checks and not requested.result.checks:
+        if shown() is requested and isinstance(saved.findings, Result):
             checked(saved)
         offer(path, f"\n\nThe checks have not been run. {unchecked}" if unchecked else "")
 

@@ -5,12 +5,13 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from workbench.core.text import pluralise
-from workbench.learning.evaluation.coding import coded_result
-from workbench.learning.evaluation.saved_results import SavedResult
-from workbench.learning.evaluation.splits import SPLITS
+from workbench.learning.analyses.coding import coded
+from workbench.learning.analyses.store import Analysis
+from workbench.learning.evaluation.result import Result
+from workbench.learning.evaluation.splits import held_out
 from workbench.learning.evaluation.verdict import verdict
 from workbench.reports.score_figures import figures_of
-from workbench.reports.summary import chosen_line, headline
+from workbench.reports.summary import basis, chosen_line, headline
 from workbench.ui.pages.classify.details import Details
 from workbench.ui.pages.classify.evidence import ChecksView
 from workbench.ui.pages.classify.follow_ups import ExplanationView, LearningCurveView
@@ -39,7 +40,7 @@ class ResultView(QWidget):
         self._basis.setToolTip(glossary_tip("The p-value is from a permutation test."))
         keys = ("find-best", "check", "explain", "export-report")
         self._steps = {key: workspace.commands.button(key, primary=True) for key in keys}
-        self._shown: SavedResult | None = None
+        self._shown: Analysis[Result] | None = None
         self.tabs = QTabWidget()
         self.tabs.tabBar().setAccessibleName("Parts of the result")
         self.evidence = ChecksView(workspace.commands)
@@ -59,21 +60,21 @@ class ResultView(QWidget):
         lines.setSpacing(3)
         self.setLayout(column(lines, self.tabs, grow=self.tabs))
 
-    def show_result(self, saved: SavedResult, checking: bool) -> None:
+    def show_result(self, saved: Analysis[Result], checking: bool) -> None:
         """Show another result, or the same one with what has been added to it."""
-        result, judgement = saved.result, verdict(saved.result, checking)
+        result, judgement = saved.findings, verdict(saved.findings, checking)
         self._verdict.setText(judgement.text)
         set_role(self._verdict, judgement.tone)
         step = next_step(result, checking)
         self._advice.setText(f"Next: {step.advice}")
         for key, button in self._steps.items():
             button.setVisible(key == step.command)
-        basis = [judgement.figures, f"tested on {SPLITS[result.split].title.lower()}"]
+        facts = [basis(result), f"tested on {held_out(result.split)}"]
         if result.recipe.preprocessing.cleaned:
-            basis.append("cleaned")
+            facts.append("cleaned")
         if result.simulated:
-            basis.append("simulated data")
-        self._basis.setText(" · ".join(filter(None, basis)))
+            facts.append("simulated data")
+        self._basis.setText(" · ".join(filter(None, facts)))
         set_notice(self._winner, chosen_line(result))
         self.evidence.show_result(result, checking)
         for view in self._follow_ups:
@@ -86,15 +87,15 @@ class ResultView(QWidget):
         """Bring the tab that answers a command to the front."""
         self.tabs.setCurrentWidget(next(v for v in self._follow_ups if v.command == command))
 
-    def _fill(self, saved: SavedResult) -> None:
-        result, current_tab = saved.result, self.tabs.tabText(self.tabs.currentIndex())
+    def _fill(self, saved: Analysis[Result]) -> None:
+        result, in_front = saved.findings, self.tabs.currentWidget()
         self._score.setText(headline(result))
         self._score.setToolTip(glossary_tip(headline(result)))
         self._notes.setText(f"Read {pluralise(len(result.notes), 'note')}")
         self._notes.setVisible(bool(result.notes))
-        self._details.show_result(saved)
+        self._details.show_result(saved, self._workspace.study)
         parts: list[tuple[str, QWidget]] = []
-        for title, drawing in figures_of(coded_result(result, self._workspace.study)).items():
+        for title, drawing in figures_of(coded(saved, self._workspace.study)).items():
             if title not in self._figures:
                 self._figures[title] = FigureView(title, self._tasks)
             self._figures[title].show_drawing(drawing)
@@ -106,5 +107,5 @@ class ResultView(QWidget):
         self.tabs.clear()
         for title, part in (*parts, ("Details", self._details)):
             index = self.tabs.addTab(part, title)
-            if title == current_tab:
+            if part is in_front:
                 self.tabs.setCurrentIndex(index)

@@ -1,6 +1,5 @@
 """Training and checking from the Classify menu, and the result that is in view."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,14 +7,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from workbench.core.errors import WorkbenchError, explain
-from workbench.learning.evaluation.saved_results import (
-    SavedResult,
-    add_learning_curve,
-    check_and_save,
+from workbench.learning.analyses.running import (
+    FollowUp,
     evaluate_and_save,
-    explain_and_save,
+    follow_up,
     merge_follow_ups,
 )
+from workbench.learning.analyses.store import Analysis
+from workbench.learning.evaluation.result import Result
 from workbench.study import marks
 from workbench.study.managing import store_marks
 from workbench.study.stored import StoredRecording
@@ -43,10 +42,8 @@ class Training(QObject):
     def __init__(self, workspace: Workspace, plan: AnalysisPlan) -> None:
         super().__init__(workspace)
         self._workspace, self._plan, self._tasks = workspace, plan, workspace.tasks
-        self.saved: SavedResult | None = None
+        self.saved: Analysis[Result] | None = None
         self.problem = ""
-        self.trained_on: object = None
-        """The newest result's time, and the study's recordings when its training began."""
         self._study: Path | None = None
         self._fill_menu()
         self.changed.connect(workspace.commands.refresh)
@@ -82,10 +79,10 @@ class Training(QObject):
         self._auto_check.setChecked(recall("check", True))
         menu.addSeparator()
         hint = "Show which channels, bands and parts of the trial the score depends on."
-        run = partial(self._ask, "explain", "explanation", explain_and_save)
+        run = partial(self._ask, "explain", "explanation")
         add("explain", menu, "What did it use?", run, hint, why_not=self._why_not_explain)
         hint = "Draw the learning curve: train again on fewer trials, and extend the trend."
-        run = partial(self._ask, "learning-curve", "learning_curve", add_learning_curve)
+        run = partial(self._ask, "learning-curve", "learning_curve")
         add("learning-curve", menu, "Would more trials help?", run, hint, why_not=why)
 
     def _toggled(self) -> None:
@@ -97,31 +94,41 @@ class Training(QObject):
         return None if self.saved else "Train and test a recipe first."
 
     def _why_not_check(self) -> str | None:
-        if self.saved and self.saved.result.checks:
+        if self.saved and self.saved.findings.checks:
             return "This result has been checked."
         return "The checks are running." if self.checking else self._why_no_result()
 
     def _why_not_every(self) -> str | None:
-        trust = self.saved and self.saved.result.checks
+        trust = self.saved and self.saved.findings.checks
         if self.checking or not trust:
             return "Check a result first."
         skipped = any(split.skipped for split in trust.splits.values())
         return None if skipped else "Every split that the data supports has been scored."
 
     def _why_not_explain(self) -> str | None:
-        reason = self.saved.result.why_no_explanation if self.saved else None
+        reason = self.saved.findings.why_no_explanation if self.saved else None
         return self._why_no_result() or reason
 
-    def show(self, saved: SavedResult | None, problem: str = "") -> None:
+    def show(self, saved: Analysis[Result] | None, problem: str = "") -> None:
         """Put another result in view."""
         self._cancel_follow_ups()
         self.saved, self.problem = saved, problem
         self.changed.emit()
 
-    def extend(self, saved: SavedResult) -> None:
+    def take(self, saved: Analysis[Result]) -> None:
+        """Put a result in view that is new, or has a new name."""
+        if self.saved and self.saved.made == saved.made:
+            self.extend(saved)
+        else:
+            self.show(saved)
+        self.added.emit()
+
+    def extend(self, saved: Analysis[Result]) -> None:
         """Add what has been found out about the result in view."""
         if self.saved and self.saved.made == saved.made:
-            self.saved = merge_follow_ups(saved, self.saved)
+            self.saved = replace(
+                saved, findings=merge_follow_ups(saved.findings, self.saved.findings)
+            )
             self.changed.emit()
 
     def _cancel_follow_ups(self) -> None:
@@ -130,27 +137,22 @@ class Training(QObject):
 
     def rerun_without(self, check: str) -> None:
         """Train again, with settings that remove a flagged confound."""
-        assert self.saved and self.saved.result.checks
-        if copies := self.saved.result.checks.controls[check].copies:
+        assert self.saved and self.saved.findings.checks
+        if copies := self.saved.findings.checks.controls[check].copies:
             self._ask_which_copy(copies)
             return
-        result, rerun = self.saved.result, self.saved.result.checks.controls[check].rerun
+        result, rerun = self.saved.findings, self.saved.findings.checks.controls[check].rerun
         recipe = result.recipe.with_values("preprocessing", rerun.get("preprocessing", {}))
-        if recipe != result.recipe and not recipe.title.endswith(", filtered"):
-            recipe = replace(recipe, title=f"{recipe.title}, filtered")
+        if recipe != result.recipe and (known := self._plan.recipes.get(recipe.name)):
+            recipe = replace(recipe, title=f"{known.title}, filtered")
         recipe = recipe.with_values("windows", rerun.get("windows", {}))
         self._plan.use(recipe, result.selection, rerun.get("split", {}).get("name", result.split))
-        self._train()
-
-    def repeat(self) -> None:
-        """Train the result in view again, on the study as it is now."""
-        self._reuse()
         self._train()
 
     def clean_and_repeat(self) -> None:
         """Clean the recordings behind the result in view, and train it on the cleaned signal."""
         assert self.saved
-        result, workspace = self.saved.result, self._workspace
+        result, workspace = self.saved.findings, self._workspace
         recordings = list(filter(result.selection.includes, workspace.recordings))
 
         def retrain() -> None:
@@ -176,7 +178,7 @@ class Training(QObject):
         def retrain() -> None:
             if self.saved:
                 # The copy may have been what forced the split, so that is chosen anew.
-                result = self.saved.result
+                result = self.saved.findings
                 self._plan.use(result.recipe, result.selection, self._plan.split)
                 self._train()
 
@@ -196,7 +198,7 @@ class Training(QObject):
 
     def _reuse(self) -> None:
         if self.saved:
-            result = self.saved.result
+            result = self.saved.findings
             self._plan.use(result.recipe, result.selection, result.split)
 
     def _find_best(self) -> None:
@@ -213,7 +215,7 @@ class Training(QObject):
         self._tasks.run(
             "Training",
             work,
-            partial(self._trained, self._workspace.recordings),
+            self._trained,
             on_error=self._fail,
             always=self.changed.emit,
             key="train",
@@ -227,24 +229,22 @@ class Training(QObject):
         if not isinstance(error, WorkbenchError):
             self._workspace.fail(error)
 
-    def _trained(self, recordings: list[StoredRecording], saved: SavedResult) -> None:
-        self.trained_on = (saved.made, recordings, self._workspace.derivatives)
-        self.show(saved)
-        self.added.emit()
+    def _trained(self, saved: Analysis[Result]) -> None:
+        self.take(saved)
         if self._auto_check.isChecked():
             self._check()
 
     def _check(self, every_split: bool = False) -> None:
-        work = partial(check_and_save, every_split=every_split)
-        self._follow_up("check", "Checking the result", work)
+        self._follow_up("check", "Checking the result", "checks", every_split)
 
-    def _ask(self, key: str, field: str, work: Callable[..., SavedResult]) -> None:
+    def _ask(self, key: str, what: FollowUp) -> None:
         assert self.saved
-        if not (getattr(self.saved.result, field) or self._tasks.is_running(key)):
-            self._follow_up(key, "Training again", work)
+        if not (getattr(self.saved.findings, what) or self._tasks.is_running(key)):
+            self._follow_up(key, "Training again", what)
         self.asked.emit(key)
 
-    def _follow_up(self, key: str, title: str, work: Callable[..., SavedResult]) -> None:
-        work = partial(work, self._workspace.study, self.saved)
+    def _follow_up(self, key: str, title: str, what: FollowUp, every_split: bool = False) -> None:
+        assert self._workspace.study and self.saved
+        work = partial(follow_up, self._workspace.study, self.saved, what, every_split=every_split)
         self._tasks.run(title, work, self.extend, always=self.changed.emit, key=key, process=True)
         self.changed.emit()

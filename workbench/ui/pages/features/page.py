@@ -7,11 +7,12 @@ from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QTableView
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.text import pluralise
+from workbench.learning.analyses.coding import coded_table
 from workbench.learning.dataset.exploration import CAUTION, Exploration, explore
 from workbench.learning.dataset.table import FeatureTable, build_table
-from workbench.learning.evaluation.coding import coded_table
 from workbench.learning.evaluation.dry_run import count_transformer_inputs
 from workbench.ui.dialogs.recipes.editor import edit_recipe
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
@@ -130,7 +131,7 @@ class FeaturesPage(Page):
         )
         self._heading.setText(f"{size} (simulated data)" if table.simulated else size)
         raw, note = count_transformer_inputs(self._plan.recipe, table.columns)
-        set_notice(self._notes, " ".join([*table.notes, note] if raw else table.notes))
+        set_notice(self._notes, paragraph([*table.notes, note] if raw else table.notes))
         self._body.show_text(None)
         self._show_plots(None)
         work = partial(explore, table)

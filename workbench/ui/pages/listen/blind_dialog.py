@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
 
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.text import join_names, pluralise
-from workbench.sound.blind_test import ROUNDS, SECONDS, BlindTest, TrialExcerpt
+from workbench.sound.blind_test import ROUNDS, SECONDS, BlindTest
 from workbench.sound.presets import Preset
 from workbench.sound.track import Track
 from workbench.study.segments import AnyRecording
+from workbench.trials.cutting import Epoch
 from workbench.ui.pages.listen.label_comparison import swatch
 from workbench.ui.pages.listen.transport import volume_slider
 from workbench.ui.services.audio import Audio
@@ -47,12 +48,12 @@ class BlindDialog(QDialog):
         sources: Sequence[AnyRecording],
         labels: Sequence[str],
         channels: Sequence[str],
-        without: Sequence[TrialExcerpt] = (),
+        without: Sequence[Epoch] = (),
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Blind listening test")
         self._audio, self._preset, self._labels = audio, preset, labels
-        self._heard: list[TrialExcerpt] = []
+        self._heard: list[Epoch] = []
         self._make = partial(
             BlindTest, sources, labels, channels=channels, known=self._heard, without=without
         )
@@ -143,7 +144,7 @@ class BlindDialog(QDialog):
         if self.test and self.test.current:
             self._play(self.test.current)
 
-    def _play(self, excerpt: TrialExcerpt) -> None:
+    def _play(self, excerpt: Epoch) -> None:
         assert self.test is not None
         names, rate, preset = self.test.channels, excerpt.source.sample_rate, self._preset
         self._audio.play(lambda out: Track(excerpt.read(names), rate, names, preset, out), self)

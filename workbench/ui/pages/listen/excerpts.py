@@ -11,12 +11,13 @@ from workbench.core.text import format_duration
 from workbench.sound.blind_test import SHORTEST_SECONDS
 from workbench.sound.presets import Preset
 from workbench.sound.track import Track
-from workbench.study.segments import trial_bounds
+from workbench.trials.cutting import Cutter, marker_seconds
 
 LONG_SECONDS = 30.0
 """A recording that is longer is shown a part at a time."""
 _PART_SECONDS = 20.0
 _OPENING_CANDIDATES = 12
+_SELECTION, _EXCERPT = "Selection: {:.1f} to {:.1f} s", "Excerpt: {:.1f} to {:.1f} s"
 _AUDIBLE = (1.0, 60.0)  # µV, the standard deviation of a typical channel
 
 
@@ -87,8 +88,9 @@ def excerpts_of(recording: Recording) -> list[Excerpt]:
             f"Whole recording ({format_duration(recording.duration)})", 0, recording.data.shape[1]
         )
     ]
+    cutter, marker = Cutter(recording), marker_seconds([recording])
     for number, event in enumerate((e for e in recording.events if not e.is_note), start=1):
-        start, stop = trial_bounds(recording, event)
+        start, stop = cutter.bounds(event, marker=marker)
         if (seconds := (stop - start) / recording.sample_rate) >= SHORTEST_SECONDS:
             about = format_duration(seconds) + (", rejected" if event.rejected else "")
             title = f"Trial {number}: {event.label} ({about})"
@@ -101,15 +103,13 @@ def opening(recording: Recording) -> Excerpt | None:
 
     It starts at an early trial, reaches another label, and is neither flat nor swamped.
     """
-    trials = [event for event in recording.events if not (event.is_note or event.rejected)]
-    changes = [(a, b) for a, b in pairwise(trials) if a.label != b.label]
+    changes = [(a, b) for a, b in pairwise(recording.trials) if a.label != b.label]
     if recording.duration <= LONG_SECONDS or not changes:
         return None
     candidates = []
     for first, second in changes[:_OPENING_CANDIDATES]:
         start = max(first.onset - 1, second.onset - _PART_SECONDS / 2)
-        stretch = selection(recording, start, start + _PART_SECONDS)
-        candidates.append(replace(stretch, title=stretch.title.replace("Selection", "Excerpt")))
+        candidates.append(selection(recording, start, start + _PART_SECONDS, _EXCERPT))
     return next((part for part in candidates if _is_audible(recording, part)), candidates[0])
 
 
@@ -122,10 +122,9 @@ def _is_audible(recording: Recording, stretch: Excerpt) -> bool:
     return bool(_AUDIBLE[0] < np.median(samples.std(axis=1)) < _AUDIBLE[1])
 
 
-def selection(recording: Recording, start: float, stop: float) -> Excerpt:
+def selection(recording: Recording, start: float, stop: float, title: str = _SELECTION) -> Excerpt:
     """Return the stretch between two times, made long enough to hear."""
     rate, end = recording.sample_rate, recording.data.shape[1]
     length = min(round(max(stop - start, 2 * SHORTEST_SECONDS) * rate), end)
     first = min(max(round(start * rate), 0), end - length)
-    title = f"Selection: {first / rate:.1f} to {(first + length) / rate:.1f} s"
-    return Excerpt(title, first, first + length)
+    return Excerpt(title.format(first / rate, (first + length) / rate), first, first + length)

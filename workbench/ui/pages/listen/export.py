@@ -5,6 +5,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from workbench.core.notes import sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.text import format_duration, pluralise
 from workbench.sound.files import AUDIO_FORMATS, save_sound
@@ -51,7 +52,7 @@ def ask_to_save_trials(workspace: Workspace, channels: Sequence[str], preset: Pr
     def report(folder: Path, saved: SavedTrials) -> None:
         workspace.say(f"Saved {pluralise(len(saved.paths), 'sound')} in {folder}")
         if saved.warnings:
-            messages.tell(workspace.window, "\n".join(saved.warnings))
+            messages.tell(workspace.window, "\n".join(sentences(saved.warnings)))
 
     def ask_folder(ending: str) -> None:
         messages.ask_folder(workspace.window, "Save every trial's sound in", partial(save, ending))

@@ -7,9 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QGridLayout, QPushButton, QWidget
 
-from workbench.sound.blind_test import TrialExcerpt, nearest, trials_by_label
+from workbench.sound.blind_test import nearest, trials_by_label
 from workbench.study.segments import AnyRecording
 from workbench.study.study import natural_key
+from workbench.trials.cutting import Epoch
 from workbench.ui.dialogs.importing.batch import PendingFile
 from workbench.ui.dialogs.importing.dialog import FILE_KINDS, ImportDialog
 from workbench.ui.pages.listen.excerpts import Passage
@@ -30,7 +31,7 @@ def why_no_comparison(workspace: Workspace) -> str | None:
     """Give the reason for greying out what needs two labels."""
     labels = set()
     for source in sources_of(workspace):
-        labels |= {e.label for e in source.events if not (e.rejected or e.is_note)}
+        labels |= {trial.label for trial in source.trials}
         if len(labels) > 1:
             return None
     return "Comparing needs two labels, such as “relaxed” and “concentrating”. Add a file of each."
@@ -70,10 +71,10 @@ class LabelComparison(QWidget):
         super().__init__()
         self._workspace = workspace
         self._passage: Passage | None = None
-        self._trials: dict[str, list[TrialExcerpt]] = {}
-        self._allowed: dict[str, list[TrialExcerpt]] = {}
+        self._trials: dict[str, list[Epoch]] = {}
+        self._allowed: dict[str, list[Epoch]] = {}
         self._suggested: list[str] = []
-        self._last_switch: tuple[TrialExcerpt, TrialExcerpt] | None = None
+        self._last_switch: tuple[Epoch, Epoch] | None = None
         self._choices = [KeyComboBox("First label"), KeyComboBox("Second label")]
         self._buttons = [QPushButton("Hear") for _ in self._choices]
         grid = QGridLayout()
@@ -115,7 +116,7 @@ class LabelComparison(QWidget):
         self._hint.setText(why_no_comparison(self._workspace) or _HINT)
         self._on_chosen(0)
 
-    def restrict(self, trials: dict[str, list[TrialExcerpt]] | None) -> None:
+    def restrict(self, trials: dict[str, list[Epoch]] | None) -> None:
         """Play only these trials of their labels, or all again."""
         self._allowed, self._last_switch = trials or {}, None
 

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QTabWidget, QWidget
 
-from workbench.sound.blind_test import TrialExcerpt
 from workbench.sound.presets import Preset
 from workbench.study.stored import StoredRecording
+from workbench.trials.cutting import Epoch
 from workbench.ui.pages.listen.blind_dialog import BlindDialog
 from workbench.ui.pages.listen.chooser import PassageChooser
 from workbench.ui.pages.listen.excerpts import Passage
@@ -270,7 +270,7 @@ class ListenPage(Page):
         self._refresh()
         self._proposal.search()
 
-    def _hear_trial(self, trial: TrialExcerpt) -> None:
+    def _hear_trial(self, trial: Epoch) -> None:
         current = self.workspace.current
         if isinstance(trial.source, StoredRecording) and current and trial.source != current.source:
             self.workspace.select(trial.source)

@@ -6,8 +6,8 @@ import numpy as np
 
 from workbench.core.progress import Progress
 from workbench.core.recording import Array
+from workbench.sound.analysis import analyse, audio_spectrogram
 from workbench.sound.presets import Preset
-from workbench.sound.track import analyse, audio_spectrogram
 from workbench.study.segments import display_segment, min_max_envelope
 from workbench.ui.pages.listen.excerpts import Passage
 from workbench.ui.plotting.trace_raster import auto_scale

@@ -4,14 +4,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from workbench.sound.blind_test import TrialExcerpt
 from workbench.sound.difference import Proposal, propose
 from workbench.study.segments import AnyRecording
+from workbench.trials.cutting import Epoch
 from workbench.ui.pages.listen.chooser import PassageChooser
 from workbench.ui.pages.listen.label_comparison import LabelComparison, sources_of
 from workbench.ui.pages.listen.preset_editor import PresetEditor
 from workbench.ui.services.workspace import Workspace
-from workbench.ui.widgets.basic import column, label, push_button
+from workbench.ui.widgets.basic import column, label, push_button, set_role
 
 _TASK = "find the difference"
 
@@ -40,7 +40,7 @@ class ProposalPanel(QWidget):
             signal.connect(self._drop_if_stale)
 
     @property
-    def used(self) -> list[TrialExcerpt]:
+    def used(self) -> list[Epoch]:
         """The trials that the present sound was chosen on."""
         return self._proposal.selection if self._proposal else []
 
@@ -64,6 +64,7 @@ class ProposalPanel(QWidget):
     def _apply(self, proposal: Proposal) -> None:
         self._proposal, self._before = proposal, (self._chooser.checked, self._editor.preset)
         self._text.setText(proposal.describe())
+        set_role(self._text, "" if proposal.verdict.level == "supported" else "warning")
         self.show()
         self._editor.show_settings(proposal.preset)
         self._comparison.restrict(proposal.held_out)

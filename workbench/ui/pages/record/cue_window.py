@@ -18,8 +18,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
+from workbench.acquisition.controller import Cue
 from workbench.acquisition.protocol import ProtocolStep
-from workbench.acquisition.session import Cue
 from workbench.acquisition.stimuli import media_kind
 from workbench.acquisition.wording import Wording
 from workbench.core.errors import WorkbenchError

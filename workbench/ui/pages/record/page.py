@@ -6,7 +6,7 @@ from functools import cached_property
 from PySide6.QtWidgets import QHBoxLayout
 
 from workbench.acquisition.protocol import Protocol
-from workbench.acquisition.session import RunPlan
+from workbench.acquisition.run import RunPlan
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.folders import is_study
 from workbench.core.text import format_duration, join_names, pluralise

@@ -12,11 +12,17 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
 from workbench.analysis.averaging import Averages, Subset, label_names
-from workbench.analysis.clusters import ClusterTest, cluster_test
-from workbench.analysis.contrast import Contrast, contrast_labels, default_pair
+from workbench.analysis.contrast import (
+    ClusterTest,
+    Contrast,
+    cluster_test,
+    contrast_labels,
+    default_pair,
+)
 from workbench.analysis.erp import ErpSettings, compute_erps
 from workbench.analysis.time_frequency import TfrSettings, compute_tfrs
 from workbench.core.electrodes import position
+from workbench.core.notes import paragraph, sentences
 from workbench.core.progress import Progress
 from workbench.dsp.spectra import BANDS
 from workbench.reports import average_figures as figures
@@ -213,12 +219,12 @@ class AverageTab(ComputedTab):
         self._channels.pick(_ALL_CHANNELS if grid else view.channel)
         with QSignalBlocker(self._cursor):
             self._cursor.setValue(round(view.time, 3))
-        notes = [view.counts() if averages.unit == "participant" else "", *averages.notes]
+        notes = [view.counts() if averages.unit == "participant" else "", *sentences(view.notes())]
         if view.test and view.test.clusters and not grid and len(averages.channels) >= 8:
             notes.insert(0, "Bold dots are electrodes in a cluster.")
         if (count := len(figures.shown_labels(view))) < len(averages.labels):
             notes.append(f"Only {count} labels are drawn: choose them under Options.")
-        self.notes.setText(" ".join(filter(None, [self.hint, *notes])))
+        self.notes.setText(paragraph([self.hint, *notes]))
         self._say_finding()
         drawing = figures.channels_figure if grid else figures.average_figure
         self.figure.show_drawing(partial(drawing, view), keep_image=True)

@@ -17,7 +17,6 @@ from workbench.study.segments import (
     MAX_VALUES,
     AnyRecording,
     TraceSegment,
-    count_samples,
     display_segment,
 )
 from workbench.ui.plotting.channel_choice import ChannelChoice
@@ -107,7 +106,7 @@ class Browser(QWidget):
             bad_channels=source.bad_channels,
         )
         self.plot.set_traces(marks)
-        if keep_view and before and count_samples(before) == count_samples(source):
+        if keep_view and before and before.samples == source.samples:
             self.overview.update()
             if reference != referenced or _signal_key(before) != _signal_key(source):
                 self._reload()
@@ -117,7 +116,7 @@ class Browser(QWidget):
         if not keep_view:
             self.plot.set_range(0, min(_SECONDS_SHOWN, end))
         self._load_visible()
-        if count_samples(source):
+        if source.samples:
             work, show = partial(activity, source), self.overview.show_activity
             self._tasks.run("", work, show, on_error=self._failed, key=_OVERVIEW)
 
@@ -174,9 +173,9 @@ class Browser(QWidget):
         self.overview.follow(*self.span)
         source = self.source
         # One load at a time. This is called again when it ends, to load the newest view.
-        if not source or not count_samples(source) or self._tasks.is_running(_LOADING):
+        if not source or not source.samples or self._tasks.is_running(_LOADING):
             return
-        rate, length = source.sample_rate, count_samples(source)
+        rate, length = source.sample_rate, source.samples
         start = min(max(math.floor(self.span[0] * rate), 0), length - 1)
         stop = min(math.ceil(self.span[1] * rate) + 1, length)
         limit = MAX_VALUES // len(source.channels)

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QWidget
 
 from workbench.core.errors import explain
 from workbench.core.text import pluralise
-from workbench.study import artefacts
 from workbench.study.stored import StoredRecording
+from workbench.trials import artefacts
 from workbench.ui.pages.review.editor import Editor
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets.basic import KeyComboBox, column, form, label

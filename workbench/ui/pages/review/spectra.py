@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from workbench.analysis.spectra import LabelSpectra, channel_spectra, label_spectra
 from workbench.core.electrodes import position
+from workbench.core.notes import sentences
 from workbench.core.text import join_names
 from workbench.dsp.spectra import BANDS
 from workbench.reports import spectrum_figures as figures
@@ -100,7 +101,7 @@ class LabelTab(_ByLabel):
 
     def present(self, result: LabelSpectra) -> tuple[Drawing, list[str]]:
         self.subject.set_items({"": "All good channels"} | {name: name for name in result.channels})
-        return partial(figures.label_figure, result, self.subject.key), result.notes
+        return partial(figures.label_figure, result, self.subject.key), sentences(result.notes)
 
 
 class HeadTab(_ByLabel):
@@ -114,7 +115,7 @@ class HeadTab(_ByLabel):
         super().__init__("Band power on the head", subject, workspace, browser)
 
     def present(self, result: LabelSpectra) -> tuple[Drawing, list[str]]:
-        notes = list(result.notes)
+        notes = sentences(result.notes)
         if not has_positions(result.channels):
             notes.append("Channels named after their places, such as C3, would be shown on a head.")
         elif unknown := [name for name in result.channels if not position(name)]:

@@ -12,7 +12,7 @@ from workbench.core.documents import list_documents
 from workbench.core.errors import WorkbenchError
 from workbench.core.settings import values_of
 from workbench.core.text import pluralise
-from workbench.learning.evaluation.comparing.designs import Design, built_in_tables
+from workbench.learning.evaluation.comparing.grid import Grid, built_in_tables
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.labelling import LabelSettings
 from workbench.learning.recipe.recipe import Recipe, load_recipe
@@ -26,8 +26,7 @@ _OWN = "Tick the recipes to compare. With no classifier ticked, each recipe uses
 def edited_recipe(plan: AnalysisPlan) -> Recipe | None:
     """Return the plan's unsaved recipe, if it has one, titled so that it can be told apart."""
     if recipe := plan.recipes.get(EDITED):
-        title = f"{recipe.title.removesuffix(' (edited)')} (edited)"
-        return replace(cross_validated(recipe), title=title)
+        return plan.marked_as_edited(cross_validated(recipe))
     return None
 
 
@@ -56,12 +55,12 @@ class CompareDialog(QDialog):
     """Starts from the `last` choices, and hands the new ones to `then`."""
 
     def __init__(
-        self, parent: QWidget, plan: AnalysisPlan, last: Design, then: Callable[[Design], object]
+        self, parent: QWidget, plan: AnalysisPlan, last: Grid, then: Callable[[Grid], object]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Compare recipes")
         self._plan = plan
-        self._tables = {"": Design(description=_OWN)} | built_in_tables()
+        self._tables = {"": Grid(description=_OWN)} | built_in_tables()
         titles = {
             name: item.title if name else "My own choice" for name, item in self._tables.items()
         }
@@ -92,14 +91,14 @@ class CompareDialog(QDialog):
         self._table.chosen.connect(lambda: self._tick(self._tables[self._table.key]))
         self._recipes.itemChanged.connect(self._update_summary)
         self._classifiers.itemChanged.connect(self._update_summary)
-        self.accepted.connect(lambda: then(self._design()))
+        self.accepted.connect(lambda: then(self._grid()))
 
-    def _tick(self, design: Design) -> None:
-        self._recipes.tick(design.recipes)
-        self._classifiers.tick(design.classifiers)
+    def _tick(self, grid: Grid) -> None:
+        self._recipes.tick(grid.recipes)
+        self._classifiers.tick(grid.classifiers)
         self._update_summary()
 
-    def _design(self) -> Design:
+    def _grid(self) -> Grid:
         table, plan = self._tables[self._table.key], self._plan
         windows = values_of(plan.recipe.windows)
         changes: dict[str, Any] = {
@@ -124,11 +123,11 @@ class CompareDialog(QDialog):
         )
 
     def _update_summary(self) -> None:
-        design = self._design()
-        count = len(design.recipes)
-        for factor in (design.classifiers, design.splits, design.variants):
+        grid = self._grid()
+        count = len(grid.recipes)
+        for factor in (grid.classifiers, grid.splits, grid.variants):
             count *= len(factor) or 1
-        self._about.setText(design.description)
+        self._about.setText(grid.description)
         self._count.setText(
             f"{pluralise(count, 'combination')}, on the data that is chosen on the Classify page."
             if count

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+from workbench.learning.analyses.running import run_comparison
 from workbench.learning.evaluation.comparing.comparison import Comparison
-from workbench.learning.evaluation.comparing.designs import Design
-from workbench.learning.evaluation.comparing.saved_comparisons import run_comparison
+from workbench.learning.evaluation.comparing.grid import Grid
 from workbench.reports import comparison_figures
 from workbench.reports.drawing import Drawing
 from workbench.ui.dialogs.recipes.plan import EDITED, AnalysisPlan
@@ -31,7 +31,7 @@ class CompareView(SavedComparisonView):
         self, workspace: Workspace, plan: AnalysisPlan, show: Callable[[], object]
     ) -> None:
         super().__init__(workspace, plan, show)
-        self._last = Design()
+        self._last = Grid()
         self._plot = KeyComboBox("Plot", {"means": "Means", "participants": "By participant"})
         self._plot.setMinimumContentsLength(12)
         self._plot.chosen.connect(self.draw)
@@ -52,10 +52,10 @@ class CompareView(SavedComparisonView):
     def _ask(self) -> None:
         messages.present(CompareDialog(self.window(), self.plan, self._last, self._run))
 
-    def _run(self, design: Design) -> None:
-        self._last = design
+    def _run(self, grid: Grid) -> None:
+        self._last = grid
         if study := self.workspace.study:
             edited = edited_recipe(self.plan)
-            unsaved = {EDITED: edited} if edited and EDITED in design.recipes else {}
-            work = partial(run_comparison, study, design, self.plan.selection, unsaved=unsaved)
+            unsaved = {EDITED: edited} if edited and EDITED in grid.recipes else {}
+            work = partial(run_comparison, study, grid, self.plan.selection, unsaved=unsaved)
             self.start("Comparing", work)

@@ -16,19 +16,16 @@ from PySide6.QtWidgets import (
 )
 
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.notes import sentences
 from workbench.core.outputs import OutputFile
-from workbench.learning.evaluation.coding import coded_comparison
+from workbench.learning.analyses.coding import coded
+from workbench.learning.analyses.commands import command_of
+from workbench.learning.analyses.store import Analysis, open_analysis, stored_paths
 from workbench.learning.evaluation.comparing.comparison import Comparison
-from workbench.learning.evaluation.comparing.saved_comparisons import (
-    SavedComparison,
-    open_comparison,
-)
-from workbench.learning.evaluation.freshness import OUT_OF_DATE
-from workbench.learning.evaluation.saved_results import stored_paths
-from workbench.learning.evaluation.verdict import TONES
 from workbench.reports import comparison_text as words
 from workbench.reports.drawing import Drawing
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
+from workbench.ui.pages.classify.freshness import AnalysisHeader
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
@@ -57,7 +54,7 @@ class SavedComparisonView(QWidget):
         self.workspace, self.plan, self._to_front = workspace, plan, show
         add, why = workspace.commands.add, workspace.why_no_trials
         add(self.key, "Classify", self.action_text, self._ask, self.action_tip, why_not=why)
-        self.saved: SavedComparison | None = None
+        self.saved: Analysis[Comparison] | None = None
         self._study: Path | None = None
         self.table = QTableWidget()
         self.figure = FigureView(f"{self.noun} plot", workspace.tasks)
@@ -65,7 +62,7 @@ class SavedComparisonView(QWidget):
         self._headline, self._method = label(role="heading"), label(role="hint")
         self._verdict, self._ranking = label(), label(role="hint")
         self._verdict.setAccessibleName("Verdict on the best")
-        self._stale = label(OUT_OF_DATE, "warning")
+        self._header = AnalysisHeader(workspace, lambda: self.saved, self.take)
         self._remarks: list[str] = []
         self._notes = push_button("Notes", self._show_notes, "What was left out, and why.")
 
@@ -91,7 +88,7 @@ class SavedComparisonView(QWidget):
             push_button("Save plot…", self.figure.ask_to_save, "Save the plot as PNG or SVG."),
         )
         parts = (self._headline, self._verdict, self._method, self._splitter, self._ranking)
-        shown = column(self._stale, *parts, row(*controls, None, *buttons), grow=self._splitter)
+        shown = column(self._header, *parts, row(*controls, None, *buttons), grow=self._splitter)
         self._body = Placeholder(
             panel(shown), self.workspace.commands.button(self.key, primary=True)
         )
@@ -112,11 +109,11 @@ class SavedComparisonView(QWidget):
         """Bring the plot up to date."""
         self.figure.show_drawing(self.drawing(self._coded) if self.saved else None)
 
-    def start(self, title: str, work: Callable[..., SavedComparison]) -> None:
+    def start(self, title: str, work: Callable[..., Analysis[Comparison]]) -> None:
         """Run `work` in the worker process, and show its result."""
         self._to_front()
         run = self.workspace.tasks.run
-        run(title, work, self._show, on_error=self._fail, key=self.key, process=True)
+        run(title, work, self.take, on_error=self._fail, key=self.key, process=True)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._list_saved()
@@ -131,8 +128,6 @@ class SavedComparisonView(QWidget):
         self._list_saved()
 
     def _list_saved(self) -> None:
-        recordings = self.workspace.recordings
-        self._stale.setVisible(self.saved is not None and self.saved.is_out_of_date(recordings))
         study = self.workspace.study
         paths = stored_paths(study, self.kind) if study else []
         titles = {
@@ -146,7 +141,7 @@ class SavedComparisonView(QWidget):
     def _open(self) -> None:
         if self._stored.key:
             try:
-                self._show(open_comparison(Path(self._stored.key)))
+                self.take(open_analysis(Path(self._stored.key)))
             except (WorkbenchError, OSError) as error:
                 self._fail(error)
 
@@ -156,21 +151,23 @@ class SavedComparisonView(QWidget):
         if not isinstance(error, WorkbenchError | OSError):
             self.workspace.fail(error)
 
-    def _show(self, saved: SavedComparison) -> None:
-        self.saved, comparison = None, saved.comparison
-        self._coded = coded_comparison(comparison, self.workspace.study)
+    def take(self, saved: Analysis[Comparison]) -> None:
+        """Put it in view."""
+        self.saved, comparison = None, saved.findings
+        self._coded = coded(saved, self.workspace.study)
         self._fill(comparison)
         self.saved = saved
         self._headline.setText(words.headline(comparison))
         self._method.setText(words.method_line(comparison))
         self._verdict.setText(words.verdict(comparison))
-        set_role(self._verdict, TONES[comparison.verdict["verdict_level"]])
+        set_role(self._verdict, comparison.judgement.verdict.tone)
         self._ranking.setText(words.paired_test_text(comparison))
         self._remarks = words.error_lines(comparison) + words.note_lines(comparison)
         self._notes.setText(f"Notes ({len(self._remarks)})")
         self._notes.setVisible(bool(self._remarks))
         self._body.show_text(None)
         self._list_saved()
+        self._header.refresh()
         self.draw()
         self.workspace.commands.refresh()
 
@@ -190,7 +187,7 @@ class SavedComparisonView(QWidget):
         for number, (cell, texts) in enumerate(zip(comparison.cells, rows, strict=True)):
             for col, text in enumerate(texts):
                 item = QTableWidgetItem(text)
-                item.setToolTip(cell.problem or "\n".join([text, *cell.notes]))
+                item.setToolTip("\n".join(sentences([cell.problem or text, *cell.notes])))
                 if cell.best:
                     item.setFont(bold)
                 if (col >= n_keys and not cell.problem) or (col < n_keys and comparison.parameter):
@@ -215,7 +212,7 @@ class SavedComparisonView(QWidget):
 
     def _copy(self) -> None:
         if self.saved:
-            QApplication.clipboard().setText(self.saved.command)
+            QApplication.clipboard().setText(command_of(self.saved, self.workspace.study))
             self.workspace.say("The command is on the clipboard.")
 
     def _export(self) -> None:

@@ -64,7 +64,7 @@ class SweepDialog(QDialog):
 
     def _validate(self) -> None:
         try:
-            count = len(self._sweep().entries())
+            count = len(self._sweep().cells())
             text, valid = f"{pluralise(count, 'value')} will be scored.", True
         except WorkbenchError as error:
             text, valid = str(error), False

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from workbench.learning.analyses.running import run_sweep
 from workbench.learning.evaluation.comparing.comparison import Comparison
-from workbench.learning.evaluation.comparing.saved_comparisons import run_sweep
 from workbench.learning.evaluation.comparing.sweep import Sweep
 from workbench.reports import comparison_figures
 from workbench.reports.drawing import Drawing

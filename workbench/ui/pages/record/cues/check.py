@@ -9,7 +9,7 @@ from workbench.acquisition.protocol import Protocol
 from workbench.acquisition.stimuli import check_media, media_kind
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.progress import Progress
-from workbench.sound.output import why_no_audio
+from workbench.sound.speaker import why_no_audio
 from workbench.ui.pages.record.cues.media_player import new_player, read_picture, unplayable
 from workbench.ui.services.tasks import Tasks
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QScreen
 from PySide6.QtWidgets import QApplication
 
-from workbench.acquisition.session import Cue
+from workbench.acquisition.controller import Cue
 from workbench.ui.pages.record.connection import Connection
 from workbench.ui.pages.record.cue_window import CueWindow
 from workbench.ui.pages.record.cues.visibility import Obstacle, find_obstacle, share_a_screen

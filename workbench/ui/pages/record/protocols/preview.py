@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeyEvent
 from PySide6.QtWidgets import QWidget
 
+from workbench.acquisition.controller import Cue
 from workbench.acquisition.protocol import Protocol
-from workbench.acquisition.session import Cue
 from workbench.ui.pages.record.cue_window import CueWindow
 
 

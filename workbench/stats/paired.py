@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-Scores = Mapping[str, float]
+Scores = Mapping[Any, float]
 
 
 def corrected_paired_ttest(first: Scores, second: Scores, overlap: float = 0.0) -> float | None:

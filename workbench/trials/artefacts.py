@@ -11,8 +11,9 @@ from workbench.core.progress import Progress, no_progress
 from workbench.core.recording import Array
 from workbench.core.text import join_names, pluralise
 from workbench.study import marks
-from workbench.study.segments import blocks, trial_bounds
+from workbench.study.segments import blocks
 from workbench.study.stored import StoredRecording
+from workbench.trials.cutting import Cutter, marker_seconds
 
 DEFAULT_THRESHOLD = 150.0  # µV
 
@@ -87,11 +88,12 @@ def measure_amplitudes(
     for done, stored in enumerate(recordings):
         rows = [row for row, name in enumerate(stored.channels) if name not in stored.bad_channels]
         window, peaks = max(2, round(stored.sample_rate)), []
+        cutter, marker = Cutter(stored), marker_seconds([stored])
         for number, event in enumerate(stored.events if rows else []):
             if event.rejected or event.is_note:
                 continue
             largest: Array = np.zeros(len(rows))
-            for _, data in blocks(stored, *trial_bounds(stored, event), overlap=window - 1):
+            for _, data in blocks(stored, *cutter.bounds(event, marker=marker), overlap=window - 1):
                 share = (done + number / len(stored.events)) / len(recordings)
                 progress(share, f"Measuring {stored.title}")
                 largest = np.maximum(largest, _peak_to_peak(data[rows], window))

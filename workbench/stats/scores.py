@@ -1,6 +1,7 @@
 """The permutation test and the confidence interval of a score. Windows are never counted."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,15 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workbench.core.recording import Array, Indices
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.evaluation.units import (
-    N_PERMUTATIONS,
-    Units,
-    is_exact,
-    permutations,
-)
+from workbench.stats.design import ALPHA, N_PERMUTATIONS, Design, sign_flips
+from workbench.trials.metadata import EpochMetadata
 
-ALPHA = 0.05
 # With fewer, even a success in everybody happens by luck in more than one study in twenty.
 MIN_PARTICIPANTS = 6
 # In k-fold cross-validation each sample is both training and test data, so predictions are
@@ -25,41 +20,6 @@ MIN_PARTICIPANTS = 6
 CV_VARIANCE_INFLATION = 2.0
 _MAX_EXACT_SIGNS = 15
 _TIE = 1e-9
-
-
-@dataclass(frozen=True)
-class Significance:
-    """A 95% `interval` of the score, and the chance of one as good with permuted labels.
-
-    Both count `n_units` of `unit`, and are corrected for having picked the best of
-    `n_comparisons`. The test ran on `split`. That differs from the result's own where this has a
-    unit on both sides, and then gave `grouped_score`. It is empty if no test is possible.
-
-    Where people are held out, `p_value` is about people in general and `p_value_within` about
-    these people alone. `chance` is set where permuted labels score above 1 / labels.
-    """
-
-    interval: tuple[float, float]
-    p_value: float
-    unit: str
-    n_units: int
-    split: str
-    grouped_score: float | None = None
-    p_value_within: float | None = None
-    chance: float | None = None
-    n_comparisons: int = 1
-
-    @property
-    def narrowest_p_value(self) -> float:
-        """The p-value of the most modest claim that was tested."""
-        return min(self.p_value, self.p_value_within or 1.0)
-
-    @property
-    def generalises(self) -> bool:
-        """Whether a claim about new people, if one is made, rests on enough people who agree."""
-        if self.p_value_within is None:
-            return True
-        return self.n_units >= MIN_PARTICIPANTS and self.p_value < ALPHA
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +33,7 @@ class HeldOut:
     metadata: EpochMetadata
     predicted: NDArray[Any]
     weights: Array
-    units: Units
+    design: Design
     cross_validated: bool
 
     @property
@@ -95,9 +55,8 @@ class PermutationTest:
 
     def __init__(self, held_out: HeldOut, seed: int, count: int = N_PERMUTATIONS) -> None:
         self._held_out, self._seed, self._count = held_out, seed, count
-        ids = held_out.units.ids(held_out.metadata)
-        self._units = held_out.metadata.take(np.unique(ids, return_index=True)[1])
-        self._strata = self._units.group_ids(held_out.units.stratum)
+        self._design = held_out.design.within(held_out.metadata)
+        ids, self._units = self._design.unit_ids(held_out.metadata), self._design.units
         self._codes = np.unique(self._units.label, return_inverse=True)[1]
         weights = np.bincount(ids, held_out.weights).astype(float)
 
@@ -111,7 +70,7 @@ class PermutationTest:
             votes = np.column_stack([unit_means(held_out.predicted == label) for label in labels])
         scores: list[Array] = []
         expected = np.zeros(len(weights))
-        for orders in permutations(self._strata, seed, count):
+        for orders in self._design.permutations(seed, count):
             if held_out.regression:
                 gains = -np.abs(guesses[orders] - truth) * weights
             else:
@@ -135,28 +94,18 @@ class PermutationTest:
         A retrained classifier scores the same when the labels only swap names, so those
         labellings tie with the observed one.
         """
-        counts = np.bincount(self._strata * (self._codes.max() + 1) + self._codes)
-        labellings = sum(math.lgamma(size + 1) for size in np.bincount(self._strata))
-        labellings -= sum(math.lgamma(count + 1) for count in counts)
         ties = math.lgamma(self._codes.max() + 2) if self._held_out.cross_validated else 0.0
-        return min(1.0, math.exp(ties - labellings) * (1 + _TIE))
+        return min(1.0, math.exp(ties - self._design.log_labellings()) * (1 + _TIE))
 
     def p_value(self) -> float:
         """Test whether the score beats chance on these participants."""
-        return max(self._tail(self._scores, is_exact(self._strata)), self.smallest_p_value)
+        return max(self._tail(self._scores, self._design.is_exact), self.smallest_p_value)
 
     def p_value_across_participants(self) -> float:
         """Test whether it does for people in general, by flipping the sign of each one's lead."""
         leads = np.bincount(self._units.group_ids("participant"), self._excess)
-        exact = len(leads) <= _MAX_EXACT_SIGNS
-        if exact:
-            flips = np.arange(2 ** len(leads))[:, None] >> np.arange(len(leads)) & 1
-        else:
-            flips = np.random.default_rng(self._seed).integers(
-                2, size=(self._count + 1, len(leads))
-            )
-            flips[0] = 0
-        return self._tail(self.null_mean + (1 - 2 * flips) @ leads, exact)
+        signs = sign_flips(len(leads), self._seed, self._count, _MAX_EXACT_SIGNS)
+        return self._tail(self.null_mean + signs @ leads, len(leads) <= _MAX_EXACT_SIGNS)
 
     def _tail(self, scores: Array, exact: bool) -> float:
         """The share of `scores` that reach the first, allowing for cross-validation.
@@ -184,7 +133,7 @@ def confidence_interval(
     from scipy.stats import norm, t
 
     metadata, weights = held_out.metadata, held_out.weights
-    ids = held_out.units.ids(metadata)
+    ids = held_out.design.unit_ids(metadata)
     people = metadata.group_ids("participant")
     if held_out.regression:
         errors = np.abs(held_out.predicted - metadata.target)
@@ -214,6 +163,31 @@ def confidence_interval(
         wide = _wilson(score, effective_n, t.isf(alpha / 2, max(n_people - 1, 1)))
         low, high = min(low, wide[0]), max(high, wide[1])
     return low, high
+
+
+def fisher_exact_p_value(design: Design, rows: EpochMetadata, answers: NDArray[Any]) -> float:
+    """Give the one-sided p of answers to trials of two labels that were put in a random order.
+
+    It is Fisher's exact test within each participant, so that recognising one earns nothing. The
+    same holds for recordings and sessions that differ in their shares of the labels.
+    """
+    groups = rows.group_ids(design.unequal or ("participant" if design.stratum else ""))
+    first = design.trials.label[0]
+    counts, hits = Counter({0: 1}), int(np.sum((rows.label == first) & (answers == first)))
+    for group, size in enumerate(np.bincount(groups).tolist()):
+        true, answered = (int(np.sum(x[groups == group] == first)) for x in (rows.label, answers))
+        before, counts = counts, Counter()
+        for more in range(min(true, answered) + 1):
+            count = math.comb(answered, more) * math.comb(size - answered, true - more)
+            counts.update({total + more: number * count for total, number in before.items()})
+    return sum(number for total, number in counts.items() if total >= hits) / counts.total()
+
+
+def ratio_errors(design: Design, rows: EpochMetadata, residuals: Array) -> Array:
+    """Give the cluster-robust standard error of the sum of each of `(sums, rows)` residuals."""
+    ids = design.unit_ids(rows)
+    sums = residuals @ (ids[:, None] == np.arange(ids.max() + 1))
+    return np.asarray(np.sqrt((sums**2).sum(axis=1) * (ids.max() + 1) / max(1, ids.max())))
 
 
 def _wilson(share: float, n: float, z: float) -> tuple[float, float]:

@@ -7,14 +7,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from workbench.core.notes import Note
 from workbench.core.recording import Indices
+from workbench.study.choosing import in_time_order
+from workbench.study.segments import AnyRecording
+from workbench.study.stored import StoredRecording
+from workbench.study.study import natural_key
+from workbench.trials.cutting import Epoch
 
 
 @dataclass(frozen=True, eq=False)
 class Fold:
     """Row numbers to train on and to test on."""
 
-    name: str
+    name: Note
     train: Indices
     test: Indices
 
@@ -45,6 +51,30 @@ class EpochMetadata:
 
     def __len__(self) -> int:
         return len(self.label)
+
+    @classmethod
+    def of(cls, epochs: Sequence[Epoch], sources: Sequence[AnyRecording]) -> Self:
+        """Describe epochs that are a trial each. `sources` are as the study lists them."""
+        stored = [source for source in sources if isinstance(source, StoredRecording)]
+        ordered = in_time_order(stored) if len(stored) == len(sources) else sources
+        by_person = sorted(ordered, key=lambda source: natural_key(source.participant))
+        places = {id(source): place for place, source in enumerate(by_person)}
+        recording = np.array([places[id(epoch.source)] for epoch in epochs])
+        onset = np.array([epoch.start / epoch.source.sample_rate for epoch in epochs])
+        return cls(
+            np.array([epoch.label for epoch in epochs]),
+            np.array([epoch.source.participant for epoch in epochs]),
+            np.array([epoch.source.session for epoch in epochs]),
+            recording.astype(str),
+            np.argsort(np.lexsort((onset, recording))).astype(np.int64),
+            onset,
+            np.array([epoch.seconds for epoch in epochs]),
+            np.full(len(epochs), np.nan),
+        )
+
+    def one_per_trial(self) -> Self:
+        """Keep each trial's first row, in the order of the trials."""
+        return self.take(np.unique(self.trial, return_index=True)[1])
 
     def take(self, index: NDArray[Any]) -> Self:
         """Keep the rows that an index or a mask picks."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from workbench.core.recording import Array
-from workbench.learning.dataset.metadata import EpochMetadata
-from workbench.learning.evaluation.units import Units, permutations
+from workbench.stats.design import Design, group_means
+from workbench.trials.metadata import EpochMetadata
 
 _N_PERMUTATIONS = 999
 _BATCH_VALUES = 1 << 21
@@ -21,10 +21,8 @@ class AssociationTest:
     and Young, 1993).
     """
 
-    def __init__(self, metadata: EpochMetadata, units: Units, per_participant: bool) -> None:
-        self._ids = units.ids(metadata)
-        first = metadata.take(np.unique(self._ids, return_index=True)[1])
-        self._strata = first.group_ids(units.stratum)
+    def __init__(self, metadata: EpochMetadata, design: Design, per_participant: bool) -> None:
+        self._rows, self._design = metadata, design
         if np.isfinite(metadata.target).any():
             targets = metadata.target[:, None]
         else:
@@ -32,10 +30,10 @@ class AssociationTest:
             # Of two labels, the second says nothing that the first doesn't.
             targets = targets[:, :1] if targets.shape[1] == 2 else targets
         self._targets = self._centred_unit_means(targets)
-        self._orders = np.vstack(list(permutations(self._strata, 0, _N_PERMUTATIONS)))
-        people = first.group_ids("participant")
+        self._orders = np.vstack(list(design.permutations(0, _N_PERMUTATIONS)))
+        people = design.units.group_ids("participant")
         self._groupings = [np.zeros_like(people)]
-        if per_participant and units.stratum and people.any():
+        if per_participant and design.stratum and people.any():
             self._groupings.append(people)
 
     def p_value(self, values: Array) -> float:
@@ -55,8 +53,8 @@ class AssociationTest:
         return float(np.mean(scores >= scores[0] - 1e-6))
 
     def _centred_unit_means(self, values: Array) -> Array:
-        means = _group_means(values, self._ids)
-        return np.asarray(means - _group_means(means, self._strata)[self._strata])
+        means, strata = self._design.unit_means(values, self._rows), self._design.strata
+        return np.asarray(means - group_means(means, strata)[strata])
 
     def _statistics(self, features: Array, members: np.ndarray) -> Array:
         """Return `(permutations, 3)`: the largest, summed and whitened squared correlations."""
@@ -74,12 +72,6 @@ class AssociationTest:
             plain, white = squares[:, :width], squares[:, width:]
             found.append(np.column_stack([plain.max(axis=1), plain.sum(axis=1), white.sum(axis=1)]))
         return np.vstack(found)
-
-
-def _group_means(values: Array, groups: np.ndarray) -> Array:
-    sums = np.zeros((groups.max() + 1, values.shape[1]))
-    np.add.at(sums, groups, values)
-    return np.asarray(sums / np.bincount(groups)[:, None])
 
 
 def _unit_length(columns: Array) -> Array:

@@ -2,34 +2,29 @@
 
 import itertools
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from workbench.core.documents import built_in, check_format, locate, read_toml
+from workbench.core.documents import built_in, locate, read_toml
 from workbench.core.errors import WorkbenchError
-from workbench.core.progress import Progress, no_progress
+from workbench.core.notes import note
 from workbench.core.registry import choose
 from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.comparing.comparison import (
-    Comparison,
-    ComparisonEntry,
-    score_entries,
-)
+from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.recipe.labelling import LabelSettings
-from workbench.learning.recipe.recipe import Recipe, load_recipe
-from workbench.study.study import Study
+from workbench.learning.recipe.recipe import Recipe
+from workbench.migrations import upgrade
 
-FORMAT = 1
 DEFAULT_RECIPES = ("dwt", "sonified-dwt", "band-power", "riemann")
 _LISTS = ("recipes", "classifiers", "splits")
 _KEYS = ("format", "title", "description", *_LISTS, "variants")
 
 
 @dataclass(frozen=True)
-class Design:
+class Grid:
     """With no `classifiers` each recipe keeps its own, and with no `splits` the first's is used.
 
     `changes` maps "part.setting" to a value for every recipe that has the setting. `variants`
@@ -47,7 +42,7 @@ class Design:
 
     def flags(self) -> list[str]:
         """Give the flags of `compare` that ask for the same."""
-        base = load_table(self.table) if self.table else Design(recipes=())
+        base = load_table(self.table) if self.table else Grid(recipes=())
         flags = ["--table", self.table] if self.table else []
         for name in _LISTS:
             if (chosen := getattr(self, name)) != getattr(base, name):
@@ -58,11 +53,11 @@ class Design:
         return flags
 
 
-def load_table(name: str) -> Design:
+def load_table(name: str) -> Grid:
     """Load a ready-made table by name, or the user's by path."""
     path = locate("comparison", name)
     document = read_toml(path)
-    check_format(document, FORMAT, path.name)
+    document = upgrade("table", document, path.name)
     if unknown := [key for key in document if key not in _KEYS]:
         raise WorkbenchError(
             f"{path.name}: a table has no '{unknown[0]}', only {', '.join(_KEYS)}."
@@ -82,10 +77,10 @@ def load_table(name: str) -> Design:
         ) from None
     recipes, classifiers, splits = map(tuple, lists)
     title, description = str(document.get("title", path.stem)), str(document.get("description", ""))
-    return Design(title, description, recipes, classifiers, splits, variants, table=anchored(name))
+    return Grid(title, description, recipes, classifiers, splits, variants, table=anchored(name))
 
 
-def built_in_tables() -> dict[str, Design]:
+def built_in_tables() -> dict[str, Grid]:
     """Load the tables that come with the program."""
     return {name: load_table(name) for name in built_in("comparison")}
 
@@ -95,19 +90,12 @@ def anchored(name: str) -> str:
     return str(Path(name).resolve()) if Path(name).suffix and Path(name).is_file() else name
 
 
-def compare(
-    study: Study,
-    design: Design,
-    selection: Selection,
-    progress: Progress = no_progress,
-    checks: bool = True,
-) -> Comparison:
-    """Score every combination. All get the first recipe's split settings, and the same labels."""
-    if not design.recipes:
+def plan_comparison(grid: Grid, loaded: Sequence[Recipe], selection: Selection) -> Comparison:
+    """List every combination. All get the first recipe's split settings, and the same labels."""
+    if not grid.recipes:
         raise WorkbenchError("There is nothing to compare. Choose at least one recipe.")
-    for split in design.splits:
+    for split in grid.splits:
         choose(SPLITS, split, "split")
-    loaded = [load_recipe(name) for name in dict.fromkeys(design.recipes)]
     labels = next((r.labels for r in loaded if r.labels != LabelSettings()), LabelSettings())
     titles, notes = [recipe.title for recipe in loaded], []
     recipes = []
@@ -116,22 +104,20 @@ def compare(
             f"{recipe.title} ({recipe.name})" if titles.count(recipe.title) > 1 else recipe.title
         )
         shared = replace(recipe, title=title, labels=labels, split=loaded[0].split)
-        names = dict.fromkeys(design.classifiers or [recipe.classifier.name])
+        names = dict.fromkeys(grid.classifiers or [recipe.classifier.name])
         recipes += [shared.with_classifier(name) for name in names]
     if labels.source != "auto" and any(recipe.labels != labels for recipe in loaded):
-        notes.append("The recipes differ in their labels. All were given those made from ratings.")
-    recipes = _changed(recipes, design.changes)
-    variants = (design.variants or {"": {}}).items()
-    entries = [
-        ComparisonEntry(f"{recipe.title}, {title}" if title else recipe.title, recipe, split)
+        notes.append(note("comparison.labels_shared"))
+    recipes = _changed(recipes, grid.changes)
+    variants = (grid.variants or {"": {}}).items()
+    cells = [
+        Cell(f"{recipe.title}, {title}" if title else recipe.title, recipe, split)
         for split, (title, changes) in itertools.product(
-            dict.fromkeys(design.splits) or [None], variants
+            dict.fromkeys(grid.splits) or [""], variants
         )
         for recipe in _changed(recipes, changes)
     ]
-    return replace(
-        score_entries(study, design.title, entries, selection, progress, checks), notes=notes
-    )
+    return Comparison(grid.title, cells, selection, notes)
 
 
 def _changed(recipes: list[Recipe], changes: Mapping[str, Any]) -> list[Recipe]:

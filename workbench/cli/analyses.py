@@ -1,0 +1,157 @@
+"""What the commands that make or show an analysis share: their flags, and what they print."""
+
+import argparse
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from workbench.cli.common import print_json, progress_bar, warn
+from workbench.cli.outputs import output_file, output_folder
+from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note
+from workbench.core.outputs import OutputFile, OutputFolder
+from workbench.learning.analyses.coding import coded
+from workbench.learning.analyses.commands import command_of, located
+from workbench.learning.analyses.running import FollowUp, ResultRun
+from workbench.learning.analyses.store import Analysis, out_of_date
+from workbench.learning.evaluation.comparing.comparison import Comparison
+from workbench.learning.evaluation.result import NoAnswerError, Result
+from workbench.learning.evaluation.verdict import verdict
+from workbench.reports import comparison_figures, comparison_text
+from workbench.reports.drawing import save_drawing
+from workbench.reports.explanation import explanation_text
+from workbench.reports.learning_curve import curve_text
+from workbench.reports.report import figure_file_names
+from workbench.reports.summary import as_text, headline, method_line, verdict_text
+from workbench.study.study import Study
+
+
+def add_naming(parser: argparse.ArgumentParser) -> None:
+    """Add `--name` and `--note`."""
+    parser.add_argument("--name", metavar="TEXT", help="what to call it in lists and reports")
+    parser.add_argument("--note", metavar="TEXT", help="a remark to keep with it")
+
+
+def naming(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the name and the note, where they are given."""
+    return {key: text for key in ("name", "note") if (text := getattr(args, key)) is not None}
+
+
+def add_follow_ups(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that ask more of one result."""
+    hint = "find which channels, bands and parts of the trial the score depends on"
+    parser.add_argument("--explain", action="store_true", help=hint)
+    hint = "train again on fewer trials, to see whether more would help"
+    parser.add_argument("--learning-curve", action="store_true", help=hint)
+    hint = "write the result's figures into this folder as PNG and SVG, and its tables as CSV"
+    parser.add_argument("--plots", type=Path, metavar="FOLDER", help=hint)
+
+
+def run_follow_ups(run: ResultRun, args: argparse.Namespace) -> Analysis[Result]:
+    """Add what the flags ask for. Where the data allows no answer, say why and keep the score."""
+    asked: dict[FollowUp, bool] = {
+        "explanation": args.explain,
+        "learning_curve": args.learning_curve,
+    }
+    for what, is_asked in asked.items():
+        if is_asked and not getattr(run.saved.findings, what):
+            try:
+                with progress_bar() as progress:
+                    run.add(what, progress)
+            except NoAnswerError as error:
+                warn([str(error)])
+    return run.saved
+
+
+def add_outputs(parser: argparse.ArgumentParser) -> None:
+    """Add the output flags of a comparison or sweep."""
+    hint = "save a comparison's or sweep's plot (.png, .svg) or table (.csv); may be repeated"
+    parser.add_argument(
+        "-o", "--output", type=Path, action="append", default=[], metavar="FILE", help=hint
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_naming(parser)
+
+
+def comparison_outputs(args: argparse.Namespace) -> list[OutputFile]:
+    """Claim the files of `add_outputs`."""
+    for path in args.output:
+        if path.suffix.lower() not in (".png", ".svg", ".csv"):
+            raise WorkbenchError(f"Can't save as '{path.name}'. End it in .png, .svg or .csv.")
+    return [output_file(args, path) for path in dict.fromkeys(args.output)]
+
+
+def plots_folder(args: argparse.Namespace) -> OutputFolder | None:
+    """Claim the folder of `--plots`, if there is one."""
+    return output_folder(args, args.plots, figure_file_names()) if args.plots else None
+
+
+def save_outputs(
+    saved: Analysis[Comparison], study: Study | None, outputs: list[OutputFile]
+) -> None:
+    """Save a comparison's or a sweep's table and plot."""
+    comparison = coded(saved, study)
+    plot, height = comparison_figures.plot_means, max(300, 100 + 22 * len(comparison.scored))
+    if comparison.parameter:
+        plot, height = comparison_figures.plot_sweep, 440
+    for output in outputs:
+        if output.suffix == ".csv":
+            comparison_text.save_csv(comparison, output)
+        else:
+            save_drawing(partial(plot, comparison), output, (800, height))
+
+
+def show(
+    saved: Analysis[Any],
+    study: Study | None,
+    as_json: bool,
+    changes: Sequence[Note] = (),
+    score_shown: bool = False,
+) -> None:
+    """Print an analysis. With `score_shown`, leave out a result's score, which came earlier."""
+    if as_json:
+        print_json(document(saved, study, changes))
+        return
+    found, parts = saved.findings, [out_of_date(changes), saved.name, saved.note]
+    if isinstance(found, Comparison):
+        parts.append(comparison_text.as_text(found))
+    else:
+        parts += ["" if score_shown else as_text(found), verdict_text(found)]
+        parts += [explanation_text(found.explanation)] if found.explanation else []
+        parts += [curve_text(found, found.learning_curve)] if found.learning_curve else []
+    print(*filter(None, parts), f"To reproduce it: {command_of(saved, study)}", sep="\n\n")
+
+
+def entry(saved: Analysis[Any], study: Study, changes: Sequence[Note] = ()) -> str:
+    """Describe an analysis in a few lines of a list."""
+    found = saved.findings
+    if isinstance(found, Comparison):
+        score = f"{comparison_text.headline(found)}: {comparison_text.method_line(found)}"
+    else:
+        score = f"{headline(found)}: {method_line(found)}"
+    lines = [str(saved.path), saved.name, score, saved.note, out_of_date(changes)]
+    lines += [f"The model is {located(saved.model.path, study)}"] if saved.model else []
+    lines += [f"It replaces {saved.replaces}"] if saved.replaces else []
+    return "\n  ".join(filter(None, lines))
+
+
+def document(
+    saved: Analysis[Any], study: Study | None, changes: Sequence[Note] = ()
+) -> dict[str, Any]:
+    """Return what `--json` prints."""
+    found, model = saved.findings, saved.model and saved.model.path
+    fields: dict[str, Any] = found.to_json() | {
+        "name": saved.name,
+        "note": saved.note,
+        "file": saved.path and str(saved.path),
+        "made": saved.made.isoformat(),
+        "command": command_of(saved, study),
+        "versions": saved.versions,
+        "replaces": saved.replaces or None,
+        "out_of_date": bool(changes),
+        "changes": [{**vars(change), "message": str(change)} for change in changes],
+    }
+    if model:
+        fields["model"] = located(model, study) if study else model
+    return fields if isinstance(found, Comparison) else fields | verdict(found).to_json()

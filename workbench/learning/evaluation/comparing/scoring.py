@@ -1,0 +1,166 @@
+"""Scoring the cells of a comparison, ranking them, and judging the best."""
+
+import time
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from statistics import fmean
+
+import numpy as np
+
+from workbench.core.errors import CancelledError, WorkbenchError, error_note
+from workbench.core.progress import Progress, no_progress, sub_progress
+from workbench.learning.dataset.epochs import with_marker_span
+from workbench.learning.dataset.table import Dataset
+from workbench.learning.evaluation.comparing.comparison import Cell, Comparison, Judgement
+from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
+from workbench.learning.evaluation.evaluation import Evaluation
+from workbench.learning.evaluation.metrics import Metric
+from workbench.learning.evaluation.result import Result
+from workbench.learning.evaluation.splits import CVSplits
+from workbench.learning.evaluation.verdict import figures, verdict
+from workbench.learning.recipe.recipe import Recipe
+from workbench.stats.paired import compare_with_best
+from workbench.study.study import Study
+from workbench.trials.metadata import EpochMetadata
+
+
+def score_comparison(
+    study: Study, plan: Comparison, progress: Progress = no_progress, checks: bool = True
+) -> Comparison:
+    """Score each cell, and judge the best. Those with the same labels and split share folds."""
+    if len({cell.recipe.labels.regression for cell in plan.cells}) > 1:
+        raise WorkbenchError("A regression's error can't be compared with an accuracy.")
+    progress(0, "Finding the trials")
+    # Loaded now, or the first cell's time would include loading scikit-learn.
+    import workbench.learning.estimators.pipeline  # noqa: F401
+
+    chosen = list(filter(plan.selection.includes, study.recordings()))
+    cells = [Cell(c.title, with_marker_span(c.recipe, chosen), c.split) for c in plan.cells]
+    numbers, results = range(len(cells)), dict[int, Result]()
+
+    @cache
+    def shared_folds(key: Hashable) -> SharedFolds:
+        recipes = [cell.recipe for cell in cells if _fold_key(cell.recipe) == key]
+        return SharedFolds(study, recipes, plan.selection)
+
+    def prepare(cell: Cell, dataset: Dataset, step: Progress) -> Evaluation:
+        def folds(rows: EpochMetadata, split: str | None) -> CVSplits:
+            return shared_folds(_fold_key(cell.recipe)).for_table(rows, split)
+
+        return Evaluation(dataset, cell.split or None, step, cell.recipe, folds)
+
+    def report(start: float, done: float, message: str) -> None:
+        at = len(results) + sum(bool(cell.problem) for cell in cells)
+        progress(
+            0.85 * (at + start + done / 2) / len(cells), f"{at + 1} of {len(cells)}: {message}"
+        )
+
+    for alike in _groups(numbers, lambda n: _table_key(cells[n].recipe)):
+        dataset, extraction = Dataset(study, cells[alike[0]].recipe, plan.selection), 0.0
+        for number in alike:
+            try:
+                began = time.perf_counter()
+                evaluation = prepare(cells[number], dataset, partial(report, 0))
+                extraction = max(extraction, time.perf_counter() - began)
+                results[number] = evaluation.cross_validate(partial(report, 0.5))
+                cells[number] = _scored(cells[number], results[number], evaluation.cv, extraction)
+            except CancelledError:
+                raise
+            # Libraries refuse data that doesn't suit a method with a ValueError.
+            except (WorkbenchError, ValueError, MemoryError) as error:
+                cells[number] = replace(cells[number], problem=error_note(error))
+    if not results:
+        raise WorkbenchError(cells[0].problem)
+    splits = list(_groups(sorted(results), lambda n: cells[n].split))
+    for place, alike in enumerate(splits):
+        best, p_values = _rank([cells[n] for n in alike], plan.metric)
+        for number, p_value in zip(alike, p_values, strict=True):
+            cells[number] = replace(cells[number], p_value=None if changes_folds(plan) else p_value)
+        cell, step = cells[alike[best]], sub_progress(progress, 0.85, 1)
+        step = sub_progress(step, place / len(splits), (place + 1) / len(splits))
+        # The tables were let go, to save memory. This one comes back from the cache.
+        evaluation = prepare(
+            cell, Dataset(study, cell.recipe, plan.selection), sub_progress(step, 0, 0.1)
+        )
+        result = evaluation.test(results[alike[best]], sub_progress(step, 0.1, 0.3), len(results))
+        cells[alike[best]] = replace(cell, judgement=_judge(evaluation, result, checks, step))
+    return replace(plan, cells=cells)
+
+
+def changes_folds(comparison: Comparison) -> bool:
+    """Tell whether a sweep's parameter changes the labels or the folds, so that no pairs exist."""
+    return comparison.parameter.partition(".")[0] in ("labels", "split")
+
+
+def _judge(evaluation: Evaluation, result: Result, checks: bool, progress: Progress) -> Judgement:
+    from workbench.learning.evaluation.checks.run import run_checks
+
+    if checks and result.is_significant:
+        result = run_checks(evaluation, result, sub_progress(progress, 0.3, 1), other_splits=False)
+    test = result.significance
+    assert test
+    controls = result.checks.controls if result.checks else {}
+    return Judgement(verdict(result), figures(result), test.interval, test.p_value or 1.0, controls)
+
+
+def _fold_key(recipe: Recipe) -> Hashable:
+    return recipe.labels, recipe.split
+
+
+def _table_key(recipe: Recipe) -> Hashable:
+    return recipe.features, recipe.labels, recipe.windows, recipe.preprocessing
+
+
+def _groups(numbers: Sequence[int], key: Callable[[int], Hashable]) -> Iterator[list[int]]:
+    for value in dict.fromkeys(map(key, numbers)):
+        yield [number for number in numbers if key(number) == value]
+
+
+def _scored(cell: Cell, result: Result, cv: CVSplits, extraction: float) -> Cell:
+    people, folds = result.by_participant(), result.by_fold()
+    parts = list(people.values() if len(people) > 1 else folds.values())
+    mean, influence = float(np.mean(list(people.values()))), {}
+    if not result.regression and not result.metadata.label_counts("participant").all():
+        # A mean over people who lack labels would be plain accuracy, which favours common labels.
+        mean, weights = result.score(), len(people) * result.weights
+        influence = {
+            name: float(weights[result.metadata.participant == name].sum()) for name in people
+        }
+    return replace(
+        cell,
+        split=result.split,
+        mean=mean,
+        influence=influence,
+        spread=float(np.std(parts, ddof=1)) if len(parts) > 1 else None,
+        score=result.score(),
+        chance=result.chance_score,
+        participants=people,
+        folds=list(folds.items()),
+        overlap=float(np.mean([len(fold.test) / len(fold.train) for fold in cv.folds])),
+        kept=result.inlier_fraction,
+        tested_trials=len(np.unique(result.metadata.trial)),
+        n_windows=result.n_windows,
+        n_features=result.n_features,
+        seconds=result.seconds + extraction,
+        simulated=result.simulated,
+        fingerprint=result.fingerprint,
+        notes=result.notes,
+    )
+
+
+def _rank(cells: list[Cell], metric: Metric) -> tuple[int, list[float | None]]:
+    """Find the best of one split's cells, and test the others against it."""
+    by_person = [{n: s * c.influence.get(n, 1) for n, s in c.participants.items()} for c in cells]
+    means, shared = [cell.mean for cell in cells], set.intersection(*map(set, by_person))
+    if shared and any(len(scores) > len(shared) for scores in by_person):
+        # A row must not win by lacking the person who is hardest to classify.
+        means = [fmean(scores[name] for name in shared) for scores in by_person]
+    best = int(np.argmax(metric.sign * np.array(means)))
+    top = cells[best]
+    if len(top.participants) == 1:
+        return best, compare_with_best(best, [dict(cell.folds) for cell in cells], top.overlap)
+    # Held-out participants are scored by models that share most of their training data.
+    return best, compare_with_best(
+        best, by_person, top.overlap if top.split == "participant" else 0
+    )
