@@ -9,18 +9,18 @@ from workbench.core.errors import WorkbenchError
 TEXT = 'title = "Détente"\nblocks = 2\n'
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_toml_reads_the_same_from_any_editor(tmp_path, encoding, end):
     path = tmp_path / "mine.toml"
-    path.write_bytes(unicodedata.normalize("NFD", TEXT).replace("\n", end).encode(encoding))
+    text = TEXT if encoding == "cp1252" else unicodedata.normalize("NFD", TEXT)
+    path.write_bytes(text.replace("\n", end).encode(encoding))
     assert read_toml(path) == {"title": "Détente", "blocks": 2}
 
 
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (TEXT.encode("cp1252"), "Save it as UTF-8"),
         (TEXT.replace("= 2", "=\xa02").encode(), r"reads 'blocks =\xa02'"),
         (f"```toml\n{TEXT}```".encode(), "reads '```toml'"),
         (b"blocks = [1,", "not valid TOML"),

@@ -333,10 +333,12 @@ def test_a_cut_xdf_is_read_to_its_last_whole_chunk(tmp_path, tail):
 @pytest.mark.parametrize(
     ("encoding", "text"), [("gbk", "睁眼"), ("cp1251", "Глаз"), ("shift-jis", "ひだ")]
 )
-def test_an_encoding_is_proposed_for_annotations_and_applied(tmp_path, encoding, text):
+def test_annotations_in_another_code_page_are_pointed_out_and_read_by_its_name(
+    tmp_path, encoding, text
+):
     path = write_edf(tmp_path)
     replace_in(path, b"left", text.encode(encoding))
-    assert f"'{text}', set the encoding to {encoding}" in read(path).warnings[-1]
+    assert f"{encoding} for" in read(path).warnings[-1]
     assert read(path, ReadOptions(encoding=encoding)).events == [Event(2.5, 1, text)]
 
 

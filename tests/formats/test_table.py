@@ -74,6 +74,19 @@ def test_block_edges_change_nothing(folder, monkeypatch, encoding):
     assert_is_the_clean_recording(read_text(folder, CLEAN.replace("\n", "\r\n").encode(encoding)))
 
 
+@pytest.mark.parametrize("label", ["ação", "à", "sí", "µV", "señal", "þögn", "±"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_short_label_is_spelt_right(folder, label, encoding):
+    content = CLEAN.replace("détente", label).encode(encoding)
+    assert read_text(folder, content).events[0].label == label
+
+
+def test_a_character_that_was_cut_in_half_leaves_the_others_whole(folder):
+    content = CLEAN.encode()
+    cut = content[: content.rindex("é".encode()) + 1]
+    assert read_text(folder, cut).events[0].label == "détente"
+
+
 def test_an_assumed_code_page_is_reported_and_can_be_overruled(folder):
     content = CLEAN.replace("détente", "покой").encode("cp1251")
     assert "set the encoding" in read_text(folder, content).warnings[0]

@@ -84,7 +84,7 @@ def test_answers_are_withheld_over_a_gap_and_while_a_channel_is_bad(model, tmp_p
 def test_hum_that_the_recipe_removes_withholds_nothing(model, tmp_path):
     data = signal(trials("abab"))
     data += 200 * np.sin(2 * np.pi * 50 * np.arange(data.shape[1]) / RATE)
-    assert "(hum)" in replayed(model, tmp_path / "a", data).recent[-1].withheld
+    assert "(hum)" in str(replayed(model, tmp_path / "a", data).recent[-1].withheld)
     notched = replace(model, recipe=model.recipe.with_values("preprocessing", {"notch": "50"}))
     assert not any(
         prediction.withheld for prediction in replayed(notched, tmp_path / "b", data).recent
@@ -127,7 +127,7 @@ def test_windows_that_cannot_be_kept_up_with_are_marked_and_the_newest_is_scored
     outlook = predictor.outlook
     rows = read_tsv(outlook.saved)
     assert len(rows) == 10 * 4 + 1
-    assert sum(row["withheld"] == SKIPPED for row in rows) == outlook.skipped > 0
+    assert sum(row["withheld"] == str(SKIPPED) for row in rows) == outlook.skipped > 0
     assert outlook.recent[-1].scores
 
 
@@ -196,4 +196,4 @@ def test_predictions_go_out_over_lsl_only_when_asked(tmp_path):
 
 def test_a_signal_far_from_the_models_scale_gets_no_answer(model, tmp_path):
     recent = replayed(replace(model, amplitudes=(0.1, 0.2)), tmp_path, signal(trials("ab"))).recent
-    assert recent and all("far larger" in prediction.withheld for prediction in recent)
+    assert recent and all(prediction.withheld.code == "live.too_large" for prediction in recent)

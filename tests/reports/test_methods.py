@@ -5,7 +5,7 @@ import pytest
 from tests.learning.runs import evaluate
 from tests.learning.test_labelling import rated_study
 from tests.studies import make_study, quick_recipe
-from workbench.core.documents import RESOURCES
+from workbench.core.folders import RESOURCES
 from workbench.core.settings import setting, settings_of
 from workbench.features.registry import FEATURES
 from workbench.learning.compute.versions import versions

@@ -8,7 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.ui.recording_steps import connect
-from workbench.core.documents import MANUAL
+from workbench.core.folders import MANUAL
 from workbench.ui.shell.application import catch_failures
 from workbench.ui.shell.manual import Manual, anchor_of
 

@@ -12,8 +12,9 @@ import tomli_w
 
 from workbench.acquisition.stimuli import Draw, check_media, cycle_files, relative_path, sums
 from workbench.acquisition.wording import Wording
-from workbench.core.documents import RESOURCES, locate, read_toml
+from workbench.core.documents import locate, read_toml
 from workbench.core.errors import WorkbenchError
+from workbench.core.folders import RESOURCES
 from workbench.core.outputs import OutputFile
 from workbench.core.settings import setting, values_of, with_values
 from workbench.core.text import format_duration, pluralise

@@ -82,7 +82,7 @@ class LiveConsole:
         text = f"Calibrating for {self._calibrate:g} s. {calibration.instructions(self._model)}"
         print(text, file=sys.stderr, flush=True)
         self._session.connect()
-        last_message = ""
+        last_message = None
         while not signals and not self._predictor.wait(_POLL):
             state = self._predictor.outlook
             if state.calibrated:
@@ -107,7 +107,7 @@ class LiveConsole:
         if self._test or status.cue:
             return ""
         if state.withheld or not state.recent:
-            return state.withheld
+            return str(state.withheld or "")
         newest = state.recent[-1]
         probability = "" if self._model.regression else f" {max(newest.scores):.0%}"
         return newest.answer(self._model.labels) + probability

@@ -59,4 +59,4 @@ class SoundConsole:
     def _on_output_lost(self) -> None:
         self._log.off()
         cause = (self._output and self._output.error) or "The sound ended."
-        warn([f"Warning: {cause.partition(' Check the')[0]} The recording goes on without it."])
+        warn([f"Warning: {cause} The recording goes on without it."])

@@ -6,8 +6,8 @@ import shutil
 import sys
 from pathlib import Path
 
-from workbench.core.documents import RESOURCES
 from workbench.core.errors import WorkbenchError
+from workbench.core.folders import RESOURCES
 from workbench.core.version import VERSION
 
 _NAME = "EEG Workbench"

@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-import unicodedata
 from contextlib import suppress
 from dataclasses import fields
 from functools import cache
@@ -10,12 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.folders import user_folder
+from workbench.core.files import read_text
+from workbench.core.folders import RESOURCES, user_folder
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the resources inside the package; a checkout keeps them beside it.
-RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
-MANUAL = RESOURCES.with_name("docs")
 _MAX_BYTES = 2**22
 _MAX_DEPTH = 32
 _LONG_KEY = re.compile(rf"[\s\[]*+(?:[\w\"' -]++\.){{{_MAX_DEPTH}}}[^=\]]*+[=\]]")
@@ -60,16 +56,11 @@ def locate(kind: str, name: str | Path) -> Path:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Read TOML as any editor saves it, with or without a byte-order mark."""
+    """Read TOML as any editor saves it."""
     if path.stat().st_size > _MAX_BYTES:
         raise WorkbenchError(f"{path.name} is over the limit of {_MAX_BYTES >> 20} MB.")
     too_deep = WorkbenchError(f"{path.name} is nested over {_MAX_DEPTH} levels deep.")
-    raw = path.read_bytes()
-    encoding = "utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    try:
-        lines = re.split(r"\r\n?|\n", unicodedata.normalize("NFC", raw.decode(encoding)))
-    except UnicodeDecodeError:
-        raise WorkbenchError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+    lines = re.split(r"\r\n?|\n", read_text(path))
     # Python's parser needs minutes for a key of thousands of parts.
     if any(_LONG_KEY.match(line) for line in lines):
         raise too_deep

@@ -114,19 +114,34 @@ def read_bytes(path: Path) -> bytes:
     return retry_if_locked(path, path.read_bytes)
 
 
-def read_text(path: Path, *, wait: bool = True) -> str:
-    """Read text as editors and spreadsheets save it: Unicode, or the system's code page."""
+def text_encoding(raw: bytes) -> str:
+    """Name the encoding of text as programs save it: Unicode, or else the system's code page."""
     from charset_normalizer import from_bytes
 
-    encodings = ["utf_8", "utf_16", codecs.lookup(locale.getencoding()).name, "cp1252"]
-    raw = retry_if_locked(path, path.read_bytes, wait=wait)
-    matches = from_bytes(raw, cp_isolation=encodings, threshold=math.inf)
-    # The library ranks by how the text looks, which can put a wrong reading before valid UTF-8.
-    for encoding in encodings:
-        for match in matches:
-            if encoding in match.could_be_from_charset:
-                return unicodedata.normalize("NFC", str(match))
-    raise WorkbenchError(f"{path.name} is not Unicode text. Save it as UTF-8.")
+    system = codecs.lookup(locale.getencoding()).name
+    usual = ["utf_8", "utf_32", "utf_16", system, "cp1252", "latin_1"]
+    matches = from_bytes(
+        raw,
+        cp_isolation=[*usual, "utf_16_le", "utf_16_be"],
+        threshold=math.inf,
+        preemptive_behaviour=False,
+    )
+    # The library ranks by how prose looks, and so misreads labels such as "ação" in valid UTF-8.
+    # Zeros are the exception: they are valid in UTF-8, but mean UTF-16 or UTF-32.
+    fits = [name for match in matches for name in match.could_be_from_charset]
+    preferred = [name for name in usual if name in fits and b"\0" not in raw[:64]]
+    return next(iter(preferred or fits), "utf_8")
+
+
+def decode(raw: bytes) -> str:
+    """Turn bytes of an unknown encoding into text, with each accented letter as one character."""
+    text = raw.decode(text_encoding(raw), "replace")
+    return unicodedata.normalize("NFC", text).removeprefix("\ufeff")
+
+
+def read_text(path: Path, *, wait: bool = True) -> str:
+    """Read and `decode` a file, waiting briefly if it is locked."""
+    return decode(retry_if_locked(path, path.read_bytes, wait=wait))
 
 
 def remove(path: Path, *, wait: bool = True) -> None:

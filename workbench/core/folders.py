@@ -6,6 +6,10 @@ from typing import Literal
 
 import platformdirs
 
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the resources inside the package; a checkout keeps them beside it.
+RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
+MANUAL = RESOURCES.with_name("docs")
 DERIVATIVES = Path("derivatives", "eeg-workbench")
 INDEX = DERIVATIVES / "study.json"
 MODELS = DERIVATIVES / "models"

@@ -1,6 +1,7 @@
 """Facts that are told to the user. Each is kept as a code with values, and worded last."""
 
 import json
+import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -8,6 +9,7 @@ from gettext import ngettext
 from string import Formatter
 from typing import Any
 
+from workbench.core.folders import RESOURCES
 from workbench.core.text import join_names, join_with
 
 
@@ -69,9 +71,7 @@ def format_score(score: float, metric: str) -> str:
 @cache
 def sentence_tables() -> dict[str, dict[str, str | list[str]]]:
     """Return the sentences by topic and name. A pair is a singular and a plural."""
-    from workbench.core.documents import RESOURCES, read_toml
-
-    return read_toml(RESOURCES / "sentences.toml")
+    return tomllib.loads((RESOURCES / "sentences.toml").read_text("utf-8"))
 
 
 class _Wording(Formatter):

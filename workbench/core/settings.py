@@ -65,7 +65,7 @@ class Setting:
             case "range" if is_list and len(value) == 2 and all(map(self._in_range, value)):
                 if value[0] < value[1]:
                     return float(value[0]), float(value[1])
-        raise WorkbenchError(f"'{self.name}' must be {self._expected()}, not {value!r}.")
+        raise WorkbenchError(f"'{self.name}' must be {self.expected()}, not {value!r}.")
 
     def _in_range(self, value: Any) -> bool:
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -78,7 +78,8 @@ class Setting:
     def _allowed(self, value: Any) -> bool:
         return isinstance(value, str) and (not self.choices or value in self.choices)
 
-    def _expected(self) -> str:
+    def expected(self) -> str:
+        """Say what a value must be."""
         limits = f"from {self.low:g} to {self.high:g} {self.unit}".rstrip()
         among = ", ".join(self.choices)
         return {

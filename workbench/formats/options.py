@@ -1,10 +1,14 @@
 """Options for when a file's own information is missing or wrong."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from workbench.core.errors import ReadOptionError
 from workbench.core.settings import setting
 from workbench.formats.limits import MAX_RATE, MIN_RATE
 from workbench.formats.units import UNITS
+
+_ENCODINGS = ("cp1252", "cp1250", "cp1251", "cp1256", "mac-roman", "shift-jis", "gb18030", "euc-kr")
 
 
 @dataclass(frozen=True)
@@ -61,3 +65,29 @@ class ReadOptions:
         "What each axis of an array or table counts, such as samples,channels,trials.",
         advanced=True,
     )
+
+
+def checked_encoding(name: str) -> str:
+    """Refuse a name that is no text encoding."""
+    try:
+        "".encode(name)
+    except (LookupError, ValueError):
+        message = f"There is no text encoding '{name}'."
+        raise ReadOptionError(message, "encoding", _ENCODINGS) from None
+    return name
+
+
+def wrong_encoding(name: str) -> ReadOptionError:
+    """Return the question for text that an encoding can't decode."""
+    return ReadOptionError(f"Its text is not {name}.", "encoding", _ENCODINGS)
+
+
+def encoding_warning(texts: Iterable[str], assumed: str) -> list[str]:
+    """Say that a code page was `assumed`, if that matters to any of the `texts`."""
+    foreign = next((text for text in texts if not text.isascii()), "")
+    if not foreign or not assumed or assumed.startswith("utf"):
+        return []
+    return [
+        f"The text isn't Unicode, and was read as {assumed}. If '{foreign}' is misspelt, set the "
+        "encoding: gbk for Chinese, shift-jis for Japanese, cp1251 for Cyrillic, cp1256 for Arabic."
+    ]

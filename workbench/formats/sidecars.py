@@ -5,12 +5,10 @@ from collections.abc import Collection
 from pathlib import Path, PurePath
 
 from workbench.core.errors import WorkbenchError
+from workbench.formats.labels import LABEL_WORDS, name_words
 from workbench.formats.signatures import read_head
 
 ARRAY_SUFFIXES = (".npy", ".npz", ".mat")
-LABEL_WORDS = {"y", "label", "labels", "classlabel", "class", "classes", "target", "targets"}
-LABEL_WORDS |= {"marker", "markers", "event", "events", "trigger", "triggers", "trig", "stim"}
-LABEL_WORDS |= {"trialinfo", "condition", "conditions", "ytrain", "ytest"}
 _FILLER_WORDS = {"true", "trial", "eeg", "data"}
 _LABEL_SUFFIXES = (*ARRAY_SUFFIXES, ".txt", ".csv", ".tsv")
 _SIDECAR = re.compile(
@@ -20,11 +18,6 @@ _SIDECAR = re.compile(
 _COMPANION_SUFFIXES = {".eeg", ".vmrk", ".vhdr", ".fdt", ".dat", ".lay", ".head", ".json", ".info"}
 _COMPANION_SUFFIXES |= {".dap", ".dpa", ".dpo", ".rs3", ".cef", ".ceo", ".evt", ".pnt", ".21e"}
 _MIN_SAMPLES = 500
-
-
-def name_words(name: str) -> list[str]:
-    """Split `trainLabels_01` into train, labels and 01."""
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
 
 
 def is_visible(name: str) -> bool:

@@ -1,23 +1,15 @@
 """Telling formats apart by their first bytes, without loading any reader."""
 
-import codecs
 import re
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import text_encoding
 
 MFF_SAMPLES = "signal1.bin"
 _HEAD_BYTES = 2**16
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _UNSUPPORTED = {
     rb"%PDF": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
@@ -46,24 +38,13 @@ class FileHead:
     text: str
 
 
-def unicode_encoding(start: bytes) -> str:
-    """Return the Unicode encoding that a byte-order mark or a pattern of zeros shows, or ""."""
-    for bom, encoding in _BOMS.items():
-        if start.startswith(bom):
-            return encoding
-    even, odd = start[0::2].count(0), start[1::2].count(0)
-    if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.01 * len(start):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return ""
-
-
 def read_head(path: Path) -> FileHead:
     """Read the start of a file."""
     if path.exists() and not path.is_file():
         raise WorkbenchError("It is not a file. Choose the recordings themselves.")
     with path.open("rb") as file:
         start = file.read(_HEAD_BYTES)
-    text = start.decode(unicode_encoding(start) or "utf-8", errors="replace")
+    text = start.decode(text_encoding(start[:128]), "replace").removeprefix("\ufeff")
     if not text.strip():
         raise WorkbenchError("The file is empty.")
     # A crash can leave zeros at the end of a text file, and DOS programs an end mark.

@@ -7,9 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from workbench.core.documents import RESOURCES
 from workbench.core.errors import CancelledError, WorkbenchError
-from workbench.core.folders import study_folder_of
+from workbench.core.folders import RESOURCES, study_folder_of
 from workbench.core.outputs import OutputFile, OutputFolder
 from workbench.core.progress import Progress, no_progress, sub_progress, with_message
 from workbench.learning.analyses.coding import coded, mentions, renamed, renamed_notes, renamed_rows

@@ -200,7 +200,7 @@ def _error_message(error: Exception) -> str:
         return f"The sound stopped. {explain(error)}"
     lost = type(error).__name__ == "PortAudioError"
     cause = error.args[0] if lost else explain(error)
-    return f"The sound stopped ({cause}). Check the audio output and play again."
+    return f"The sound stopped ({cause}). Check the audio output."
 
 
 class Player:

@@ -9,7 +9,7 @@ from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Event, Recording
 from workbench.formats.archive import split_member, unpacked_member
 from workbench.formats.datasets.bids_folder import is_bids_recording, read_with_sidecars
-from workbench.formats.labels import SIMILAR, UNLABELLED, merges, similar_label_warnings
+from workbench.formats.labels import UNLABELLED, merges, similar_label_warnings
 from workbench.formats.options import ReadOptions
 from workbench.formats.registry import read
 from workbench.formats.units import require_microvolts
@@ -77,16 +77,20 @@ def _labels(events: Sequence[Event]) -> list[str]:
 
 
 def _with_similar_labels(recording: Recording) -> Recording:
-    """Warn of the labels that look alike now, in place of any earlier such warning."""
-    warnings = [line for line in recording.warnings if not line.startswith(SIMILAR)]
-    return replace(recording, warnings=warnings + similar_label_warnings(_labels(recording.events)))
+    warnings = similar_label_warnings(_labels(recording.events))
+    return replace(recording, warnings=recording.warnings + warnings)
+
+
+def _with_events(recording: Recording, events: list[Event]) -> Recording:
+    """Warn of the labels that look alike now, in place of those that did before."""
+    outdated = similar_label_warnings(_labels(recording.events))
+    warnings = [line for line in recording.warnings if line not in outdated]
+    return _with_similar_labels(replace(recording, events=events, warnings=warnings))
 
 
 def _renamed(recording: Recording, rename: Mapping[str, str]) -> Recording:
-    events = [
-        replace(e, label=rename[e.label]) if e.label in rename else e for e in recording.events
-    ]
-    return _with_similar_labels(replace(recording, events=events))
+    events = [replace(e, label=rename.get(e.label, e.label)) for e in recording.events]
+    return _with_events(recording, events)
 
 
 def read_for_import(path: Path, options: ReadOptions, progress: Progress) -> Recording:
@@ -129,6 +133,6 @@ def apply_labels(
         path,
         options.participant or name_fields.get("participant") or recording.participant,
         options.session or name_fields.get("session") or recording.session,
-        _renamed(replace(recording, events=events), rename),
+        _renamed(_with_events(recording, events), rename),
         int(run) if run.isdecimal() else 0,
     )

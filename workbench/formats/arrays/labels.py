@@ -15,7 +15,8 @@ from workbench.core.text import join_names
 from workbench.formats.arrays import roles
 from workbench.formats.arrays.trials import trial_events
 from workbench.formats.arrays.variables import Values, Variable, Variables, load_variables
-from workbench.formats.sidecars import ARRAY_SUFFIXES, label_files, name_words
+from workbench.formats.labels import name_words
+from workbench.formats.sidecars import ARRAY_SUFFIXES, label_files
 from workbench.formats.tables.layout import split_line
 from workbench.formats.tables.text import read_lines
 

@@ -13,7 +13,7 @@ from workbench.core.text import join_names
 from workbench.formats.arrays.axes import shape_text
 from workbench.formats.arrays.questions import ArrayQuestionError, ChoicePreview
 from workbench.formats.arrays.variables import Values, Variable, Variables
-from workbench.formats.sidecars import LABEL_WORDS, name_words
+from workbench.formats.labels import LABEL_WORDS, name_words
 
 # These are matched against the words of a variable's own name, without the struct around it.
 RATE = re.compile(

@@ -11,6 +11,7 @@ import mne
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import decode
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.formats.binary.assembly import allocate, assemble
@@ -22,7 +23,7 @@ from workbench.formats.binary.guards import (
     find_sidecar,
     reading,
 )
-from workbench.formats.binary.signals import Signal, choose, decode_text
+from workbench.formats.binary.signals import Signal, choose
 from workbench.formats.options import ReadOptions
 from workbench.formats.tables.text import read_lines
 
@@ -77,7 +78,7 @@ def _sections(path: Path) -> _Sections:
         raise WorkbenchError(f"{path.name} is over the limit of {_MAX_TEXT // 2**20} MB.")
     sections: _Sections = defaultdict(dict)
     settings: dict[str, str] = {}
-    for line in re.split(r"[\r\n]+", decode_text(path.read_bytes())):
+    for line in re.split(r"[\r\n]+", decode(path.read_bytes())):
         key, equals, value = (part.strip() for part in line.partition("="))
         if title := re.fullmatch(r"\[(.*)\]", key):
             settings = {} if title[1].lower() == "comment" else sections[title[1].lower()]

@@ -10,7 +10,8 @@ from typing import BinaryIO
 import edfio
 import numpy as np
 
-from workbench.core.errors import ReadOptionError, WorkbenchError
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import text_encoding
 from workbench.core.progress import Progress
 from workbench.core.recording import Array, Event, Gap, Recording
 from workbench.formats.binary.assembly import allocate, assemble
@@ -18,8 +19,12 @@ from workbench.formats.binary.edf_header import Header, read_header
 from workbench.formats.binary.guards import blocks, reading
 from workbench.formats.binary.marks import add_triggers, to_sample_time, trigger_events
 from workbench.formats.binary.signals import Signal, choose, trigger_rows
-from workbench.formats.labels import CODE_PAGES, check_encoding, encoding_warning
-from workbench.formats.options import ReadOptions
+from workbench.formats.options import (
+    ReadOptions,
+    checked_encoding,
+    encoding_warning,
+    wrong_encoding,
+)
 from workbench.formats.vendors.emotiv_markers import read_marker_file, without_lost_time
 
 _ANNOTATION = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*))?\x14(.*)", re.S)
@@ -145,18 +150,13 @@ def _annotations(raw: bytes, events: list[Event]) -> float | None:
 
 def _decoded(events: list[Event], encoding: str, warnings: list[str]) -> list[Event]:
     """Decode the annotations. The standard says UTF-8, but many recorders use a code page."""
-    check_encoding(encoding or "utf-8")
-    labels, assumed = {}, []
-    for text in dict.fromkeys(event.label for event in events):
-        try:
-            labels[text] = text.encode("latin-1").decode(encoding or "utf-8").strip()
-        except UnicodeError:
-            if encoding:
-                message = f"Its annotations are not in {encoding}."
-                raise ReadOptionError(message, "encoding", CODE_PAGES) from None
-            labels[text] = text
-            assumed.append(text)
-    warnings += encoding_warning(assumed, "latin-1")
+    raw = {event.label: event.label.encode("latin-1") for event in events}
+    used = checked_encoding(encoding) if encoding else text_encoding(b"\n".join(raw.values()))
+    try:
+        labels = {label: text.decode(used).strip() for label, text in raw.items()}
+    except UnicodeError:
+        raise wrong_encoding(used) from None
+    warnings += [] if encoding else encoding_warning(labels.values(), used)
     return [
         replace(event, label=label, is_note=bool(_NOTE.fullmatch(label)))
         for event in events

@@ -8,6 +8,7 @@ import numpy as np
 from mne.io.constants import FIFF
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.files import decode
 from workbench.core.progress import Progress, sub_progress
 from workbench.core.recording import Event, Recording
 from workbench.formats.binary.assembly import allocate, assemble
@@ -22,7 +23,7 @@ from workbench.formats.binary.guards import (
 )
 from workbench.formats.binary.marks import epoch_gaps
 from workbench.formats.binary.mne_raw import bad_channels, from_raw, signals_of
-from workbench.formats.binary.signals import choose, decode_text
+from workbench.formats.binary.signals import choose
 from workbench.formats.options import ReadOptions
 
 _CONTINUOUS = {FIFF.FIFFB_RAW_DATA, FIFF.FIFFB_CONTINUOUS_DATA, FIFF.FIFFB_IAS_RAW_DATA}
@@ -66,7 +67,7 @@ def _check_tags(path: Path, earlier: list[Path]) -> tuple[set[int], int]:
             elif kind == FIFF.FIFF_REF_ROLE:
                 role = number
             elif kind == FIFF.FIFF_REF_FILE_NAME and role == FIFF.FIFFV_ROLE_NEXT_FILE:
-                next_file = decode_text(content)
+                next_file = decode(content)
                 if PureWindowsPath(next_file).name != next_file:
                     raise WorkbenchError("It continues in another folder. Save it as one file.")
             if jump < 0:

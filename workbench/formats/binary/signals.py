@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from workbench.core.electrodes import position, standard_name
 from workbench.core.errors import ReadOptionError, WorkbenchError
+from workbench.core.files import decode
 from workbench.core.text import join_names, pluralise
 from workbench.formats.limits import check_channel_count, check_rate
 from workbench.formats.options import ReadOptions
@@ -49,17 +50,9 @@ class SignalSelection:
     warnings: list[str]
 
 
-def decode_text(raw: bytes) -> str:
-    """Read text whose encoding is unknown: as UTF-8, or else Latin-1."""
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")
-
-
 def field_text(raw: bytes) -> str:
     """Read a header field, which writers pad with spaces, or with a zero and junk bytes."""
-    return decode_text(raw.partition(b"\0")[0]).strip()
+    return decode(raw.partition(b"\0")[0]).strip()
 
 
 def unique_names(signals: Sequence[Signal]) -> list[str]:

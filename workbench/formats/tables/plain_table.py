@@ -12,9 +12,8 @@ import numpy as np
 from workbench.core.electrodes import standard_name
 from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.core.recording import Array, Gap, Indices, Recording
-from workbench.formats.labels import encoding_warning
 from workbench.formats.limits import MIN_RATE, check_channel_count, check_rate
-from workbench.formats.options import ReadOptions
+from workbench.formats.options import ReadOptions, encoding_warning
 from workbench.formats.tables.columns import Roles
 from workbench.formats.tables.counters import CounterColumn, counted_losses
 from workbench.formats.tables.labels import RowEvent, events_in
@@ -108,8 +107,7 @@ def to_recording(
         events += events_in(roles.marker, stored, rate, markers=True)
     channels = _unique_names([standard_name(column.name) for column in roles.eeg])
     texts = [*channels, *(event.label for event in events)]
-    if table.assumed_encoding:
-        warnings += encoding_warning(texts, table.assumed_encoding)
+    warnings += encoding_warning(texts, table.assumed_encoding)
     data = data if complete.all() else data[:, complete]
     if not (options.unit or all(voltage_unit(column.unit) for column in roles.eeg)):
         require_microvolts(data, rate)

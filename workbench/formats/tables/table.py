@@ -23,7 +23,7 @@ from workbench.formats.tables.layout import (
     respaced,
     split_line,
 )
-from workbench.formats.tables.text import encodings_for, line_blocks, wrong_encoding
+from workbench.formats.tables.text import encoding_of, line_blocks
 from workbench.formats.units import voltage_unit
 
 _NAME_AND_UNIT = re.compile(r"(.+?)[ _]?(?:[(\[]([^()\[\]]*)[)\]]|[_ /]([mµμun]?[VvSs]))")
@@ -87,15 +87,9 @@ def read_table(
 
     `repair` rewrites each block of lines, one for one, where a format is not quite a table.
     """
-    encodings = encodings_for(path, encoding)
-    for candidate in encodings:
-        try:
-            assumed = candidate if candidate != encodings[0] else ""
-            blocks = line_blocks(path, candidate, progress)
-            return parse_table(map(repair, blocks) if repair else blocks, assumed)
-        except UnicodeError:
-            continue
-    raise wrong_encoding(path, encodings)
+    used = encoding_of(path, encoding)
+    blocks = line_blocks(path, used, progress)
+    return parse_table(map(repair, blocks) if repair else blocks, "" if encoding else used)
 
 
 def parse_table(blocks: Iterable[list[str]], assumed_encoding: str = "") -> Table:

@@ -3,35 +3,25 @@
 import codecs
 import io
 import unicodedata
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator
 from pathlib import Path
 
-from workbench.core.errors import ReadOptionError, WorkbenchError
+from workbench.core.errors import WorkbenchError
+from workbench.core.files import text_encoding
 from workbench.core.progress import Progress
-from workbench.formats.labels import CODE_PAGES, check_encoding, likely_encoding
 from workbench.formats.limits import MAX_LINE, MAX_WHOLE_TEXT
-from workbench.formats.signatures import read_head, unicode_encoding
+from workbench.formats.options import checked_encoding, wrong_encoding
 
 BLOCK_BYTES = 2**22
+_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
-def encodings_for(path: Path, chosen: str = "") -> tuple[str, ...]:
-    """Return the encodings to try in turn. Any but the first is an assumption."""
-    if marked := unicode_encoding(read_head(path).start):
-        return (marked,)
-    if not chosen:
-        return ("utf-8", CODE_PAGES[0])
-    check_encoding(chosen)
-    return (chosen,)
-
-
-def wrong_encoding(path: Path, tried: Sequence[str]) -> ReadOptionError:
-    """Return the question for text that none of the encodings `tried` can decode."""
-    likely = likely_encoding(read_head(path).start.rpartition(b"\n")[0])
-    proposal = f" It is likely {likely}." if likely else ""
-    choices = list(dict.fromkeys(filter(None, [likely, *CODE_PAGES])))
-    return ReadOptionError(f"Its text is not {' or '.join(tried)}.{proposal}", "encoding", choices)
+def encoding_of(path: Path, chosen: str) -> str:
+    """Return a file's encoding. Unless the file has a byte-order mark, a `chosen` one wins."""
+    raw = path.read_bytes()
+    # A crash may have cut the last character in half.
+    found = text_encoding(raw if b"\0" in raw[:8] else raw.rstrip(bytes(range(128, 256))))
+    return checked_encoding(chosen) if chosen and not raw.startswith(_MARKS) else found
 
 
 def read_lines(path: Path, encoding: str, progress: Progress) -> list[str]:
@@ -41,12 +31,8 @@ def read_lines(path: Path, encoding: str, progress: Progress) -> list[str]:
             f"Text in this layout may have {MAX_WHOLE_TEXT >> 20} MB. Split it, or save it with a "
             "sample in each row."
         )
-    encodings = encodings_for(path, encoding)
-    for candidate in encodings:
-        with suppress(UnicodeError):
-            blocks = line_blocks(path, candidate, progress, MAX_WHOLE_TEXT)
-            return [line for block in blocks for line in block]
-    raise wrong_encoding(path, encodings)
+    blocks = line_blocks(path, encoding_of(path, encoding), progress, MAX_WHOLE_TEXT)
+    return [line for block in blocks for line in block]
 
 
 def line_blocks(
@@ -55,7 +41,7 @@ def line_blocks(
     """Yield the lines of a file, a few megabytes at a time.
 
     As with `str.split`, the very last line is "" if the file ends with a line end. It comes in
-    one block with the lines before it. Raises `UnicodeError` if `encoding` doesn't fit.
+    one block with the lines before it.
     """
     size = max(path.stat().st_size, 1)
     # Never told that the input is final, so that a character cut in half is left out.
@@ -65,7 +51,10 @@ def line_blocks(
     with path.open("rb") as file:
         while block := file.read(BLOCK_BYTES):
             last = not file.peek(1)
-            text = rest + line_ends.decode(characters.decode(block), final=last)
+            try:
+                text = rest + line_ends.decode(characters.decode(block), final=last)
+            except UnicodeError:
+                raise wrong_encoding(encoding) from None
             text = text.rstrip("\0\x1a") if last else text
             # macOS stores é as two characters, which would make two labels that look alike.
             text = unicodedata.normalize("NFC", text)

@@ -10,7 +10,7 @@ import numpy as np
 
 from workbench.analysis.cleaning.settings import CleaningSettings
 from workbench.core.errors import WorkbenchError
-from workbench.core.notes import Note
+from workbench.core.notes import Note, note
 from workbench.core.recording import Array, Indices, Recording, find_channels, has_channel
 from workbench.core.text import join_names
 from workbench.dsp.amplitude import typical_amplitude
@@ -108,16 +108,15 @@ class Model:
         score = metric_of(self.recipe).beside_chance(found.score, found.chance)
         return f"{score}, tested on {held_out(found.split)}"
 
-    def scale_problem(self, data: Array, rate: float) -> str:
+    def scale_problem(self, data: Array, rate: float) -> Note | None:
         """Say so if `(channels, samples)` of its channels is far from the scale that it knows."""
         amplitude = typical_amplitude(data, rate).eeg_band
         if not (self.amplitudes and amplitude):
-            return ""
+            return None
         low, high = self.amplitudes
         if low / _MAX_SCALE_RATIO <= amplitude <= high * _MAX_SCALE_RATIO:
-            return ""
-        size = "smaller" if amplitude < low else "larger"
-        return f"The signal is far {size} than what the model was trained on."
+            return None
+        return note("live.too_small" if amplitude < low else "live.too_large")
 
     def for_stream(self, channels: Sequence[str], rate: float) -> "Predictor":
         """Prepare for signals with these channels at this rate, or say why they don't suit."""

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from workbench.core.errors import CancelledError, WorkbenchError, explain
+from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.core.progress import Progress
 from workbench.learning.compute.jobs import stop_workers
 
@@ -142,6 +142,6 @@ def _serve(pipe: Any, niceness: int) -> None:
             except (WorkbenchError, OSError, MemoryError) as error:
                 pipe.send(("failed", error))
             except Exception as error:
-                failure = RuntimeError(explain(error).removeprefix("Unexpected "))
+                failure = RuntimeError(f"{type(error).__name__}: {error}")
                 failure.add_note(traceback.format_exc())
                 pipe.send(("failed", failure))

@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QLineEdit, QListWidget, QPushButton, QTextBrowser, QWidget
 
-from workbench.core.documents import MANUAL
+from workbench.core.folders import MANUAL
 from workbench.ui.widgets import theme
 from workbench.ui.widgets.basic import column, row
 

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QTabWidget,
 )
 
-from workbench.core.documents import RESOURCES
 from workbench.core.errors import WorkbenchError
+from workbench.core.folders import RESOURCES
 from workbench.ui.services.workspace import Page, Workspace
 from workbench.ui.shell.activity import Activity, RecordingIndicator
 from workbench.ui.shell.welcome import Welcome
@@ -183,15 +183,16 @@ class MainWindow(QMainWindow):
     def _conceal(self) -> None:
         reason, bar = self.workspace.why_concealed(), self.tabs.tabBar()
         if reason:
-            self._page_after_run = bar.tabText(bar.currentIndex())
+            self._page_after_run = list(self.pages)[bar.currentIndex()]
             self.tabs.setCurrentWidget(self.pages[_RUN_PAGE])
             self.statusBar().clearMessage()
         for index, title in enumerate(self.pages):
             if title != _RUN_PAGE:
                 bar.setTabEnabled(index, not reason)
                 bar.setTabToolTip(index, reason or "")
+        needed = [self.workspace.commands.menu(name).menuAction() for name in _RUN_MENUS]
         for action in self.menuBar().actions():
-            action.setEnabled(not reason or action.text().replace("&", "") in _RUN_MENUS)
+            action.setEnabled(not reason or action in needed)
         self.setAcceptDrops(not reason)
         if not reason:
             self._show_page(self._page_after_run)

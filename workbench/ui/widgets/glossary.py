@@ -7,9 +7,10 @@ from functools import cache
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QApplication, QToolTip
 
-from workbench.core.documents import MANUAL
+from workbench.core.folders import MANUAL
 
 GLOSSARY = "manual/glossary.md"
+_offered: dict[str, str] = {}  # the heading that each tooltip offers
 
 
 @cache
@@ -27,7 +28,9 @@ def glossary_tip(text: str) -> str:
     lowered = text.lower()
     for name, heading in _terms().items():
         if name.lower() in lowered and re.search(rf"\b{re.escape(name.lower())}s?\b", lowered):
-            return f"{text}\nF1 explains “{heading}”."
+            tip = f"{text}\nF1 explains “{heading}”."
+            _offered[tip] = heading
+            return tip
     return text
 
 
@@ -38,5 +41,4 @@ def current_term() -> str:
         while widget and not widget.toolTip():
             widget = widget.parentWidget()
         tips.append(widget.toolTip() if widget else "")
-    match = re.search(r"F1 explains “(.+)”", "\n".join(tips))
-    return match[1] if match else ""
+    return next((_offered[tip] for tip in tips if tip in _offered), "")

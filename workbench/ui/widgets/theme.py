@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from workbench.core.documents import RESOURCES
+from workbench.core.folders import RESOURCES
 from workbench.reports.colours import DARK, LIGHT, Colours, label_colour
 
 __all__ = ["CHOICES", "apply", "applying", "colours", "label_colour", "notifier"]

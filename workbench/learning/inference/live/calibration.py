@@ -6,6 +6,7 @@ import numpy as np
 
 from workbench.analysis.cleaning.settings import MIN_SECONDS
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note
 from workbench.core.recording import Array
 from workbench.core.text import join_names
 from workbench.learning.inference.live.scorer import Scorer
@@ -40,7 +41,7 @@ class Calibration:
     def __init__(self, seconds: float, start: int, size: int, rate: float) -> None:
         self.seconds = seconds
         self.windows: list[Array] = []
-        self.trouble = ""
+        self.trouble: Note | None = None
         self._hop, self._next = max(1, size // 2), start + size
         self._wanted = max(2, math.floor((seconds * rate - size) / self._hop) + 1)
 
@@ -54,8 +55,8 @@ class Calibration:
         if stops := range(self._next, end + 1, self._hop)[: self._wanted - len(self.windows)]:
             cut = scorer.cut(stops)
             self._next += self._hop * len(cut)
-            self.windows += [window.copy() for window in cut if not isinstance(window, str)]
-            self.trouble = cut[-1] if isinstance(cut[-1], str) else ""
+            self.windows += [window.copy() for window in cut if not isinstance(window, Note)]
+            self.trouble = cut[-1] if isinstance(cut[-1], Note) else None
 
     def finish(self, scorer: Scorer) -> None:
         """Calibrate on what was collected."""

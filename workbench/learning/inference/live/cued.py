@@ -11,7 +11,7 @@ from workbench.acquisition.protocol import Label, Phase, Protocol, from_document
 from workbench.acquisition.recorder import Span
 from workbench.acquisition.status import Status
 from workbench.core.errors import WorkbenchError
-from workbench.core.notes import counted, note, paragraph
+from workbench.core.notes import Note, counted, note, paragraph
 from workbench.devices.source import StreamInfo
 from workbench.learning.evaluation.metrics import balanced_weights
 from workbench.learning.inference.live.scorer import Scorer
@@ -110,7 +110,7 @@ class CuedTrial:
     stop: int
     label: str
     answer: str = ""
-    withheld: str = ""
+    withheld: Note | None = None
     rejected: bool = False
 
     @property
@@ -223,7 +223,7 @@ class OnlineEvaluator:
         if scores := [prediction.scores for prediction in predictions if prediction.scores]:
             return replace(trial, answer=self._model.labels[int(np.mean(scores, axis=0).argmax())])
         return replace(
-            trial, withheld=predictions[0].withheld if predictions else "The trial was too short."
+            trial, withheld=predictions[0].withheld if predictions else note("live.short_trial")
         )
 
 

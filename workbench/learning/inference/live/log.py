@@ -133,7 +133,7 @@ class PredictionLog:
             f"{seconds:.6f}" for seconds in self._times(prediction.start, prediction.stop).values()
         ]
         if prediction.withheld:
-            rest = [MISSING] * (1 + len(self._labels)) + [plain_cell(prediction.withheld)]
+            rest = [MISSING] * (1 + len(self._labels)) + [plain_cell(str(prediction.withheld))]
         else:
             rest = [
                 plain_cell(prediction.answer(self._labels)),
@@ -142,7 +142,7 @@ class PredictionLog:
             ]
         return (
             "\t".join(
-                [*times, *rest, plain_cell(prediction.doubt) if prediction.doubt else MISSING]
+                [*times, *rest, plain_cell(str(prediction.doubt)) if prediction.doubt else MISSING]
             )
             + "\n"
         )

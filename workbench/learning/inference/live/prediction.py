@@ -7,19 +7,16 @@ import numpy as np
 
 from workbench.acquisition import quality
 from workbench.acquisition.status import Status
+from workbench.core.notes import Note, note
 from workbench.core.recording import Array
-from workbench.core.text import join_names
 from workbench.dsp.hum import remove_line_noise
 from workbench.dsp.preprocessing import Preprocessing
 from workbench.dsp.spectra import MAINS
 from workbench.trials.cutting import gap_flaw
 
-SKIPPED = "The computer could not keep up."
-REJECTED = "The recipe rejects this window as an artefact."
-UNCALIBRATED = "The model needs calibrating first."
-CALIBRATING = "Calibrating."
-GAP = "Samples were lost in this window."
-BAD_SIGNAL = "The signal is bad"
+SKIPPED, REJECTED, GAP = note("live.skipped"), note("live.rejected"), note("live.gap")
+UNCALIBRATED = note("live.uncalibrated")
+BAD_SIGNAL = "live.bad_signal"
 _FILTERED = 5  # Hz above a low-pass filter's edge from which hum counts as removed
 
 
@@ -34,8 +31,8 @@ class LivePrediction:
     start: int
     stop: int
     scores: tuple[float, ...] = ()
-    withheld: str = ""
-    doubt: str = ""
+    withheld: Note | None = None
+    doubt: Note | None = None
 
     def answer(self, labels: Sequence[str]) -> str:
         """Name the likeliest label, or give the rating."""
@@ -52,7 +49,7 @@ def has_gap(start: int, stop: int, status: Status) -> bool:
 
 def bad_signal(
     data: Array, size: int, used: Sequence[int], status: Status, steps: Preprocessing
-) -> str:
+) -> Note | None:
     """Name the channels that are bad in the last `size` samples of `data`, if there are any.
 
     Hum that the recipe's `steps` remove doesn't count, but what lies under it does.
@@ -72,5 +69,5 @@ def bad_signal(
         ):
             (found[row],) = quality.assess(remove_line_noise(signals[[row]], rate, removed), rate)
         bad |= {info.channels[n]: q.status for n, q in zip(used, found, strict=True) if not q.good}
-    names = join_names([f"{name} ({word})" for name, word in bad.items()], 4)
-    return f"{BAD_SIGNAL} at {names}." if bad else ""
+    channels = [f"{name} ({word})" for name, word in bad.items()]
+    return note(BAD_SIGNAL, channels=channels) if bad else None

@@ -12,6 +12,7 @@ from typing import Any
 
 from workbench.acquisition.session import Session, Status
 from workbench.core.errors import WorkbenchError, explain
+from workbench.core.notes import Note, note
 from workbench.learning.inference.live import cued
 from workbench.learning.inference.live.calibration import (
     Calibration,
@@ -21,7 +22,6 @@ from workbench.learning.inference.live.calibration import (
 from workbench.learning.inference.live.log import PredictionLog
 from workbench.learning.inference.live.outlet import Outlet
 from workbench.learning.inference.live.prediction import (
-    CALIBRATING,
     SKIPPED,
     UNCALIBRATED,
     LivePrediction,
@@ -38,6 +38,7 @@ _HISTORY = 480
 
 _log = logging.getLogger(__name__)
 _log.addHandler(logging.NullHandler())
+_STARTING = note("live.starting")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class PredictorStatus:
     """
 
     recent: tuple[LivePrediction, ...] = ()
-    withheld: str = "Getting the model ready."
+    withheld: Note | None = _STARTING
     rate: float = 0.0
     windows: int = 0
     skipped: int = 0
@@ -162,7 +163,8 @@ class LivePredictor:
         self.session.followers.remove(self)
         self._outlet = None
         ended = {"over": True, "testing": False, "calibrating": None, "feedback": None}
-        self._publish(error=failure, withheld=failure or "Prediction has stopped.", **ended)
+        why = note("plain.text", text=failure) if failure else note("live.stopped")
+        self._publish(error=failure, withheld=why, **ended)
 
     def _follow(self, scorer: Scorer) -> None:
         session, info = self.session, self.session.status.info
@@ -170,7 +172,7 @@ class LivePredictor:
         step = max(1, round(STEP * scorer.rate))
         first = session.buffer.end if info.real_time else self._from
         upcoming = scorer.size + step * max(0, -((scorer.size - first) // step))
-        self._publish(rate=scorer.rate, withheld="Waiting for the first window.")
+        self._publish(rate=scorer.rate, withheld=note("live.waiting"))
         while True:
             ending, status, end = self._ending(), session.status, session.buffer.end
             scorer.lenient = self.lenient
@@ -187,10 +189,13 @@ class LivePredictor:
             if not predictions:
                 self._stopping.wait(_POLL)
 
-    def _held(self) -> str:
+    def _held(self) -> Note | None:
         if self._calibration:
-            return f"{CALIBRATING} {self._calibration.trouble}".strip()
-        return UNCALIBRATED if self.model.needs_calibration and not self._calibrations else ""
+            trouble = self._calibration.trouble
+            return note(
+                "live.calibration_trouble" if trouble else "live.calibrating", trouble=trouble
+            )
+        return UNCALIBRATED if self.model.needs_calibration and not self._calibrations else None
 
     def _calibrate(self, scorer: Scorer, end: int) -> None:
         if asked := self._asked:
@@ -219,7 +224,8 @@ class LivePredictor:
         return late + predictions
 
     def _announce(self, predictions: list[LivePrediction]) -> None:
-        before, alarm = self.outlook, self.session.status.device_alarm
+        before, device_alarm = self.outlook, self.session.status.device_alarm
+        alarm = note("plain.text", text=device_alarm) if device_alarm else None
         if predictions:
             self._publish(
                 recent=(*before.recent, *predictions)[-_HISTORY:],

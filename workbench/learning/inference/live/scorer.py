@@ -8,6 +8,7 @@ from workbench.acquisition import quality
 from workbench.acquisition.session import BUFFER_SECONDS, Session
 from workbench.analysis.cleaning.cleaner import Cleaner, fit_cleaner
 from workbench.core.errors import WorkbenchError
+from workbench.core.notes import Note
 from workbench.core.recording import Array, Gap, Recording
 from workbench.learning.inference.cleaning import mismatch
 from workbench.learning.inference.live.prediction import (
@@ -58,22 +59,22 @@ class Scorer:
         data, end = self._session.buffer.since(index)
         return data, end - data.shape[1]
 
-    def cut(self, stops: Sequence[int]) -> list[Array | str]:
+    def cut(self, stops: Sequence[int]) -> list[Array | Note]:
         """Give the window that ends at each of `stops`, or the reason why it is unfit."""
         return [window for window, _ in self._judge(stops)]
 
-    def _judge(self, stops: Sequence[int]) -> list[tuple[Array | str, str]]:
+    def _judge(self, stops: Sequence[int]) -> list[tuple[Array | Note, Note | None]]:
         reach = max(self.size, round(quality.SECONDS * self.rate))
         context = reach + self._predictor.lead
         data, first = self.since(min(stops) - context)
         # Read after the samples, so that it knows of every gap among them.
         status = self._session.status
-        windows: list[tuple[Array | str, str]] = []
+        windows: list[tuple[Array | Note, Note | None]] = []
         for stop in stops:
             if stop - self.size < first:
-                windows.append((SKIPPED, ""))
+                windows.append((SKIPPED, None))
             elif has_gap(stop - self.size, stop, status):
-                windows.append((GAP, ""))
+                windows.append((GAP, None))
             else:
                 begin = max(first, stop - context)
                 recent = data[:, begin - first : stop - first]
@@ -82,23 +83,22 @@ class Scorer:
                 doubt = bad_signal(
                     recent[:, -reach:], self.size, self._uncalibrated.picked, status, self._steps
                 )
-                usable = self.lenient or not doubt
+                unfit = None if self.lenient else doubt
                 gaps = [at - begin for at, _ in status.gaps]
                 window = self._predictor.cut(recent, (stop - self.size - begin, stop - begin), gaps)
-                if usable and (unfit := self._predictor.model.scale_problem(window, self.rate)):
-                    usable, doubt = False, unfit
-                windows.append((window if usable else doubt, doubt))
+                unfit = unfit or self._predictor.model.scale_problem(window, self.rate)
+                windows.append((unfit or window, doubt))
         return windows
 
     def predict(self, stops: Sequence[int]) -> list[LivePrediction]:
         """Score the windows that end at `stops`, all at once."""
         windows = self._judge(stops)
-        fit = [window for window, _ in windows if not isinstance(window, str)]
+        fit = [window for window, _ in windows if not isinstance(window, Note)]
         scores: Iterator[Array] = iter(self._predictor.predict_proba(np.stack(fit)) if fit else ())
         predictions = []
         for stop, (window, doubt) in zip(stops, windows, strict=True):
             start = stop - self.size
-            if isinstance(window, str):
+            if isinstance(window, Note):
                 predictions.append(LivePrediction(start, stop, withheld=window))
             elif np.isfinite(row := next(scores)).all():
                 predictions.append(

@@ -72,12 +72,13 @@ class Question(QWidget):
 
     def _answer(self) -> None:
         value = self._value()
+        if value in ("", ()):
+            self._error_label.setText("Give an answer first.")
+            return
         try:
-            if value in ("", ()):
-                raise WorkbenchError("Give an answer first.")
             value = self._option.check(value)
-        except WorkbenchError as error:
-            self._error_label.setText(str(error).replace(f"'{self._option.name}'", "It"))
+        except WorkbenchError:
+            self._error_label.setText(f"It must be {self._option.expected()}.")
         else:
             self.answered.emit({self._option.name: value})
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QHBoxLayout
 
@@ -37,13 +38,20 @@ from workbench.ui.widgets.basic import (
 )
 
 _SIDE = 270  # pixels
-_ENDED = "The replay has ended."
 _MENU = (
     ("connect-headset", "connect", "disconnect", "channels", "impedances", "test-headset"),
     ("edit-protocol", "open-protocol", "cue-window"),
     ("start", "stop"),
     ("pause", "resume", "repeat-trial", "run-note", "move-run"),
 )
+
+
+class _Outcome(NamedTuple):
+    """How the last run or connection ended, and the device's `error` that the text includes."""
+
+    text: str = ""
+    role: str = ""
+    error: str = ""
 
 
 class RecordPage(Page):
@@ -57,7 +65,7 @@ class RecordPage(Page):
         self._device, self._run = DeviceForm(workspace), RunForm(workspace)
         self.cues = CuePresenter(workspace, self.connection, self._run.cue_screen)
         self.cue_window = self.cues.window
-        self._outcome = ("", "")
+        self._outcome = _Outcome()
         self._fill_menu()
         self._controls = RunControls(workspace, self.connection)
         self._alarm = Alarm(workspace, self.connection)
@@ -174,7 +182,7 @@ class RecordPage(Page):
 
     def _connect(self) -> None:
         self.workspace.show_page(self.title)
-        self._outcome = ("", "")
+        self._outcome = _Outcome()
         try:
             self.connection.open(self._device.source())
         except WorkbenchError as error:
@@ -184,7 +192,7 @@ class RecordPage(Page):
         if reason := self._why_not_connect():
             self.workspace.say(reason)
         else:
-            self._outcome = ("", "")
+            self._outcome = _Outcome()
             if isinstance(source, ReplaySource):
                 self._device.show_replay(source.settings)
             self.connection.open(source)
@@ -219,7 +227,7 @@ class RecordPage(Page):
         except (OSError, WorkbenchError) as error:
             self._show_error(error)
             return
-        self._outcome = ("", "")
+        self._outcome = _Outcome()
         if protocol:
             self.cues.begin()
         self.connection.start(plan)
@@ -232,7 +240,7 @@ class RecordPage(Page):
                 theme.label_colour(name)
 
     def _show_error(self, error: Exception) -> None:
-        self._outcome = (explain(error), "bad")
+        self._outcome = _Outcome(explain(error), "bad")
         self.workspace.show_page(self.title)
         self._show_state()
 
@@ -245,7 +253,7 @@ class RecordPage(Page):
         saved = f"Saved {format_duration(status.elapsed)}{trials} in the study “{folder.name}”."
         text = f"{status.error} {saved if path else 'Nothing was recorded.'} {problem}".strip()
         role = "good" if path and not problem else "warning"
-        self._outcome = (text, "bad" if status.error else role)
+        self._outcome = _Outcome(text, "bad" if status.error else role, status.error)
         self.workspace.say(text)
         if path and folder != plan.study.path and is_study(folder):
             self.workspace.use_study(Study(folder), path)
@@ -256,10 +264,8 @@ class RecordPage(Page):
 
     def _follow_connection(self) -> None:
         connection, status = self.connection, self.connection.status
-        if status.state == "closed" and status.ended and not self._outcome[0].startswith(_ENDED):
-            self._outcome = (f"{_ENDED} {self._outcome[0]}".strip(), self._outcome[1])
-        if status.state == "failed" and not self._outcome[0].startswith(status.error):
-            self._outcome = (status.error, "bad")
+        if status.state == "failed" and self._outcome.error != status.error:
+            self._outcome = _Outcome(status.error, "bad", status.error)
             self.workspace.say(status.error)
         session = connection.session if connection.streaming else None
         if session is not self.workspace.session:
@@ -275,7 +281,7 @@ class RecordPage(Page):
         self._device.setEnabled(not connection.session)
         info = connection.status.info if connection.streaming else None
         self._impedances.setVisible(bool(info and info.has_impedance))
-        text, role = self._outcome
+        text, role, _ = self._outcome
         waiting = "" if connection.status.paused else self.cues.why_waiting
         if plan and connection.status.paused and self.commands["resume"].isEnabled():
             cause = self.cues.why_paused or "Paused. The signal is still stored."
@@ -291,7 +297,9 @@ class RecordPage(Page):
         elif connection.session:
             connecting = f"Connecting…\n{connection.status.connect_step}".strip()
             self._body.show_text("Disconnecting…" if connection.closing else connecting)
-        elif role == "bad" or text.startswith(_ENDED):
+        elif role != "bad" and connection.status.state == "closed" and connection.status.ended:
+            self._body.show_text(f"The replay has ended. {text}".strip(), role)
+        elif role == "bad":
             self._body.show_text(text, role)
         else:
             self._body.show_text("Choose a device and click Connect to see its signal here.")

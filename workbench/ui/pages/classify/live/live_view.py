@@ -294,7 +294,7 @@ class LivePredictionView(QWidget):
             left = f"{outlook.calibrating:.0f} s of good signal to go."
             return f"{outlook.withheld} {left} {calibration.instructions(model)}", "warning"
         if outlook.withheld:
-            advice = _BAD_SIGNAL_ADVICE if outlook.withheld.startswith(BAD_SIGNAL) else ""
+            advice = _BAD_SIGNAL_ADVICE if outlook.withheld.code == BAD_SIGNAL else ""
             return f"No answer. {outlook.withheld}{advice}", "warning"
         if outlook.testing:
             return "A test is under way. Answers show in the cue window, after each trial.", "hint"

@@ -86,5 +86,4 @@ class Relay(QObject):
                     speaker.write(np.concatenate([lead, block]))
                     lead = lead[:0]
         except Exception as error:
-            cause = explain(error).partition(". ")[0].rstrip(".")
-            self.failed.emit(f"The sound was not played. {cause}.")
+            self.failed.emit(f"The sound was not played. {explain(error)}")

@@ -35,5 +35,4 @@ class Tone(QObject):
                 output.play(AudioClip(wave, output.rate, output.rate), _RISE_SECONDS)
                 output.wait()
         except Exception as error:
-            cause = explain(error).partition(". ")[0].rstrip(".")
-            self.failed.emit(f"The tone was not played. {cause}.")
+            self.failed.emit(f"The tone was not played. {explain(error)}")
