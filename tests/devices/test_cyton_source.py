@@ -16,8 +16,7 @@ from workbench.acquisition.connection import DeviceConnection
 from workbench.cli.main import main
 from workbench.core.errors import CancelledError, WorkbenchError
 from workbench.devices import cyton
-from workbench.devices.board_settings import SerialSettings
-from workbench.devices.boards import BOARDS
+from workbench.devices.boards import BOARDS, SerialSettings
 from workbench.devices.impedance import describe, impedance
 from workbench.devices.ports import latency_hint, lock_port
 from workbench.devices.registry import make_source

@@ -5,10 +5,9 @@ from tests.devices import lsl_scenes
 from tests.devices.lsl_namespace import isolated
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Gap
-from workbench.devices.lsl_columns import LslColumn, pick_eeg
+from workbench.devices.lsl import StampCounter
 from workbench.devices.lsl_markers import MarkerDecoder
-from workbench.devices.lsl_streams import LslStream, StreamSelector
-from workbench.devices.stamp_counter import StampCounter
+from workbench.devices.lsl_streams import LslColumn, LslStream, StreamSelector, pick_eeg
 from workbench.study.study import Study
 
 

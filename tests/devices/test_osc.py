@@ -10,8 +10,7 @@ from tests.devices import network_scenes
 from tests.devices.lsl_namespace import isolated
 from tests.devices.network_scenes import osc_message
 from workbench.core.errors import WorkbenchError
-from workbench.devices.osc import SenderFilter
-from workbench.devices.osc_packets import parse_packet
+from workbench.devices.osc import SenderFilter, parse_packet
 from workbench.devices.registry import make_source
 from workbench.study.study import Study
 

@@ -66,7 +66,7 @@ def test_from_a_folder_to_a_checked_result_a_report_and_a_running_model(driver, 
     driver.wait(lambda: live.predictor and live.predictor.outlook.windows > (60 if FOLDER else 8))
     # This recording has the strongest hum, which is no reason to withhold an answer.
     assert driver.workspace.current.stored.trial_counts() == {"concentrating": 1}
-    assert not any("hum" in item.withheld for item in live.predictor.outlook.recent)
+    assert not any("hum" in str(item.withheld) for item in live.predictor.outlook.recent)
     driver.wait(lambda: driver.find("Answer").text() == "concentrating")
     window.statusBar().clearMessage()
     shot("classifying-live", window)

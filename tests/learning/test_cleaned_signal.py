@@ -19,7 +19,7 @@ from workbench.devices.registry import make_source
 from workbench.learning.analyses.running import evaluate_and_save
 from workbench.learning.dataset.epochs import Selection, plan_epochs
 from workbench.learning.dataset.table import build_table
-from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
+from workbench.learning.evaluation.comparing.scoring import SharedFolds
 from workbench.learning.inference.live.predictor import LivePredictor
 from workbench.learning.inference.model_file import load_model, save_model
 from workbench.learning.inference.offline import predict

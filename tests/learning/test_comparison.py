@@ -25,7 +25,7 @@ from workbench.learning.evaluation.comparing.grid import (
     load_table,
     plan_comparison,
 )
-from workbench.learning.evaluation.comparing.shared_folds import SharedFolds
+from workbench.learning.evaluation.comparing.scoring import SharedFolds
 from workbench.learning.evaluation.comparing.sweep import Sweep, parameters, suggested_values
 from workbench.learning.recipe.recipe import load_recipe
 from workbench.reports.comparison_text import as_text, paired_test_text

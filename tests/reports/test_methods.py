@@ -14,9 +14,8 @@ from workbench.learning.dataset.table import build_table
 from workbench.learning.estimators.pipeline import make_pipeline
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import FitSettings, Recipe, load_recipe
-from workbench.reports.credits import CREDITS, credits_of
 from workbench.reports.data_summary import summarise
-from workbench.reports.methods import methods
+from workbench.reports.methods import CREDITS, credits_of, methods
 from workbench.stats.design import N_PERMUTATIONS
 
 

@@ -134,6 +134,7 @@ def test_evaluate_reports_a_regression_as_pdf_and_still_prints_only_json(run, tm
 def test_long_tables_and_commands_survive_page_breaks(tmp_path):
     rows = [["Label", "Words"], *([f"row{n}", f"begin{n} {'word ' * 40}end{n}"] for n in range(40))]
     words = ["eeg-workbench", "evaluate", *(f"--label=it's label {n}" for n in range(12))]
+    words += ["--recording", ",".join(f"P{n}/1/1-3" for n in range(30))]
     blocks = [TableBlock(rows, (1, 3), "LL"), Text(shlex.join(words), "command")]
     (out := tmp_path / "long.pdf").write_bytes(as_pdf(Contents("Title", "", {"Data": blocks})))
     pages = pdf_text(out).split("\f")[:-1]

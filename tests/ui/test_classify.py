@@ -29,7 +29,7 @@ def test_saved_results_open_in_every_tab_and_restore_their_settings(driver, tmp_
         driver.tab(title.removesuffix(" and participants"))
         driver.wait(lambda title=title: driver.find(title).image)
     driver.tab("Each label")
-    assert driver.find("Scores of each label").item(3, 0).text() == "Mean"
+    assert driver.find("Scores of each label").model().index(3, 0).data() == "Mean"
     driver.tab("Details")
     assert driver.find("Command").toPlainText() == command_of(newest, driver.workspace.study)
     driver.choose("Saved results", driver.find("Saved results").itemText(1))

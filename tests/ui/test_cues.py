@@ -16,7 +16,7 @@ from tests.ui.cue_files import cue, write_picture, write_video
 from tests.ui.driver import LEFT, TIMEOUT_MS
 from workbench.acquisition.protocol import SCALES
 from workbench.ui.pages.record.cue_window import CueWindow
-from workbench.ui.pages.record.cues.routing import matching_output
+from workbench.ui.pages.record.cues.media_player import matching_output
 from workbench.ui.pages.record.cues.scales import cells
 from workbench.ui.widgets.preferences import remember
 
@@ -107,7 +107,7 @@ def test_a_broken_media_file_falls_back_to_the_text_and_is_reported(window, qtbo
 
 
 def test_a_tone_that_cannot_sound_is_reported(window, qtbot, monkeypatch):
-    monkeypatch.setattr("workbench.sound.output.why_no_audio", lambda: "No output. Save it.")
+    monkeypatch.setattr("workbench.sound.output.why_no_audio", lambda: "No output.")
     with qtbot.waitSignal(window.problem, timeout=TIMEOUT_MS) as trouble:
         window.show_cue(cue(tone=True))
     assert trouble.args == ["The tone was not played. No output."]

@@ -12,8 +12,7 @@ from tests.ui.recording_steps import (
 )
 from workbench.acquisition.protocol import Label, load_protocol
 from workbench.core.documents import built_in
-from workbench.ui.pages.record.protocols.editor import name_for
-from workbench.ui.pages.record.protocols.preview import ProtocolPreview
+from workbench.ui.pages.record.protocols.editor import ProtocolPreview, name_for
 
 
 def edit(driver, title=None):

@@ -8,7 +8,7 @@ from workbench.acquisition.buffer import LiveBuffer
 from workbench.acquisition.protocol import ProtocolStep
 from workbench.acquisition.session import Cue
 from workbench.ui.pages.record.cue_window import CueWindow
-from workbench.ui.pages.record.display_buffer import DisplayBuffer
+from workbench.ui.pages.record.live_plot import DisplayBuffer
 
 
 @given(st.lists(st.integers(0, 70), max_size=30))

@@ -25,8 +25,13 @@ from workbench.core.recording import Recording
 from workbench.core.settings import settings_of, with_values
 from workbench.core.text import join_names
 from workbench.reports.average_figures import average_figure, channels_figure
-from workbench.reports.average_report import FIGURE_SIZE, add_to_report, save_average_report
-from workbench.reports.average_tables import average_document, save_average_csv
+from workbench.reports.average_tables import (
+    FIGURE_SIZE,
+    add_to_report,
+    average_document,
+    save_average_csv,
+    save_average_report,
+)
 from workbench.reports.average_view import AverageView
 from workbench.reports.colours import colour_labels
 from workbench.reports.drawing import save_drawing

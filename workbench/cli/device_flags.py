@@ -6,8 +6,7 @@ from typing import Any
 
 from workbench.cli.common import parse_names, parse_pair, parse_value
 from workbench.core.errors import WorkbenchError
-from workbench.core.registry import choose
-from workbench.core.settings import settings_of
+from workbench.core.settings import choose, settings_of
 from workbench.devices.registry import devices, make_source
 from workbench.devices.source import Source
 

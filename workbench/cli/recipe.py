@@ -14,8 +14,7 @@ from workbench.core.documents import built_in, custom_folder
 from workbench.core.errors import WorkbenchError
 from workbench.core.notes import sentences
 from workbench.learning.evaluation.dry_run import dry_run
-from workbench.learning.recipe.library import known_recipes
-from workbench.learning.recipe.recipe import save_recipe
+from workbench.learning.recipe.recipe import known_recipes, save_recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.study.study import Study
 

@@ -157,3 +157,10 @@ def values_of(options: object) -> dict[str, Any]:
 @dataclasses.dataclass(frozen=True)
 class NoSettings:
     """The options of something that has none."""
+
+
+def choose(registry: Mapping[str, T], name: str, kind: str) -> T:
+    """Return the entry called `name`, or say which names there are."""
+    if name not in registry:
+        raise WorkbenchError(f"There is no {kind} '{name}'. Choose from: {', '.join(registry)}.")
+    return registry[name]

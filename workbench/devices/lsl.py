@@ -8,19 +8,53 @@ from typing import Any
 import numpy as np
 
 from workbench.core.errors import WorkbenchError
-from workbench.core.recording import Array
+from workbench.core.recording import Array, Indices
 from workbench.core.settings import setting, values_of
-from workbench.devices.lsl_columns import LslColumn, pick_eeg
 from workbench.devices.lsl_markers import MarkerDecoder
-from workbench.devices.lsl_streams import LslStream, StreamSelector, lsl_library, resolve
+from workbench.devices.lsl_streams import (
+    LslColumn,
+    LslStream,
+    StreamSelector,
+    lsl_library,
+    pick_eeg,
+    resolve,
+)
 from workbench.devices.source import Chunk, Marker, PacketCounter, Source, StreamInfo, host_time
-from workbench.devices.stamp_counter import StampCounter
 from workbench.formats.units import MICROVOLTS_IN
 
+_TOLERANCE = 0.02  # samples by which a step may differ from a whole number
+_MIN_REGULAR_STEPS = 100  # before a new stream's timestamps are trusted
+_RECOVERY_SECONDS = 10.0  # before they are trusted again after an irregular step
 _TIMEOUT = 5.0  # seconds for each answer from a stream
 _MAX_CLOCK_OFFSET = 10.0  # seconds; a first timestamp further off is not LSL time
 # UnicornLSL's columns: 8 of EEG, 3 of acceleration, 3 of rotation, battery, counter, validity.
 _UNICORN_EEG, _UNICORN_COUNTER = 8, 15
+
+
+class StampCounter:
+    """Numbers samples, skipping those that regular timestamps show to be missing.
+
+    Many senders timestamp each burst on arrival. Such irregular steps are never taken as losses.
+    """
+
+    def __init__(self, sample_rate: float) -> None:
+        self._rate = sample_rate
+        self._stamp: float | None = None
+        self._number, self._countdown = -1, _MIN_REGULAR_STEPS
+
+    def __call__(self, stamps: Array) -> Indices:
+        numbers = []
+        for stamp in stamps.tolist():
+            step = 1 if self._stamp is None else (stamp - self._stamp) * self._rate
+            rounded = round(step) if math.isfinite(step) else 0
+            regular = rounded >= 1 and abs(step - rounded) <= _TOLERANCE
+            self._number += rounded if regular and self._countdown <= 0 else 1
+            self._countdown = (
+                self._countdown - 1 if regular else round(_RECOVERY_SECONDS * self._rate)
+            )
+            self._stamp = stamp
+            numbers.append(self._number)
+        return np.array(numbers, np.int64)
 
 
 @dataclass(frozen=True)

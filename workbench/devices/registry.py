@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from workbench.core.registry import choose
-from workbench.core.settings import settings_of, with_values
+from workbench.core.settings import choose, settings_of, with_values
 from workbench.devices.adjusted import AdjustedSource
 from workbench.devices.boards import COMMON_BOARDS, OTHER_BOARDS, Board, Verification
 from workbench.devices.brainflow_board import BrainFlowSource

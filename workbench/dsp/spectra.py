@@ -1,4 +1,6 @@
-"""Power spectra, and the power in the usual bands."""
+"""Power spectra, the power in the usual bands, and how large a signal is."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,10 @@ BANDS = {
 }
 """In Hz. Gamma ends below the mains."""
 MAINS = (50.0, 60.0)
+_BAND = (3.0, 30.0)
+_MAX_SEGMENTS = 30
+# Changes this small beside the offset are rounding, as in a channel that is stuck at its limit.
+_ROUNDING = 1e-9
 
 
 def spectrum(
@@ -40,3 +46,33 @@ def power_between(frequencies: Array, density: Array, low: float, high: float) -
 def band_powers(frequencies: Array, density: Array) -> Array:
     """Return the power in µV² of each of `BANDS`, along the last axis."""
     return np.stack([power_between(frequencies, density, *band) for band in BANDS.values()], -1)
+
+
+class Amplitude(NamedTuple):
+    """Root mean squares, as the median over channels and seconds. Both are 0 if all is flat."""
+
+    broadband: float
+    eeg_band: float
+    """From 3 to 30 Hz, where scalp EEG has 2 to 50 µV."""
+
+
+def typical_amplitude(data: Array, rate: float) -> Amplitude:
+    """Measure `(channels, samples)` in up to 30 evenly spread seconds."""
+    size = min(round(rate), data.shape[1])
+    if size < 4:
+        return Amplitude(0.0, 0.0)
+    starts = np.linspace(0, data.shape[1] - size, min(_MAX_SEGMENTS, data.shape[1] // size))
+    segments = np.vstack([data[:, at : at + size] for at in starts.astype(int)], dtype=float)
+    segments = segments[np.isfinite(segments).all(axis=1)]
+    changes = segments - segments.mean(axis=1, keepdims=True)
+    ramp = np.arange(size) - (size - 1) / 2
+    changes -= np.outer(changes @ ramp / (ramp @ ramp), ramp)
+    moving = changes.std(axis=1) > _ROUNDING * np.abs(segments).max(axis=1, initial=0)
+    if not moving.any():
+        return Amplitude(0.0, 0.0)
+    taper, frequencies = np.hanning(size), np.fft.rfftfreq(size, 1 / rate)
+    power = 2 * np.abs(np.fft.rfft(changes[moving] * taper)) ** 2 / (size * (taper @ taper))
+    in_band = power[:, (frequencies >= _BAND[0]) & (frequencies <= _BAND[1])].sum(axis=1)
+    return Amplitude(
+        float(np.median(changes[moving].std(axis=1))), float(np.median(in_band) ** 0.5)
+    )

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.recording import Array
-from workbench.core.registry import choose
-from workbench.core.settings import NoSettings
+from workbench.core.settings import NoSettings, choose
 from workbench.features import (
     amplitude,
     cepstra,

@@ -2,7 +2,7 @@
 
 from workbench.core.errors import ReadOptionError
 from workbench.core.recording import Array
-from workbench.dsp.amplitude import Amplitude, typical_amplitude
+from workbench.dsp.spectra import Amplitude, typical_amplitude
 
 MICROVOLTS_IN = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
 _SPELLINGS = {"v": "V", "mv": "mV", "uv": "uV", "μv": "uV", "nv": "nV"}

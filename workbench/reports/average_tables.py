@@ -1,7 +1,10 @@
-"""Averages as JSON and as CSV."""
+"""Averages as JSON and as CSV, and in a report."""
 
 import itertools
 from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +12,13 @@ import numpy as np
 from workbench.core.notes import sentences
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress, no_progress
+from workbench.reports.added_figures import add_figure
+from workbench.reports.average_figures import average_figure
 from workbench.reports.average_view import AverageView
+from workbench.reports.drawing import render
+from workbench.study.study import Study
+
+FIGURE_SIZE = (1008, 532)  # the proportions of a report's figures
 
 
 def average_document(view: AverageView) -> dict[str, Any]:
@@ -80,3 +89,23 @@ def _rows(view: AverageView, progress: Progress) -> Iterator[list[object]]:
             for point, numbers, mark in zip(points, np.transpose(columns), marks, strict=True):
                 cells = ["" if np.isnan(number) else float(f"{number:.6g}") for number in numbers]
                 yield [*start, channel, *point, *cells, mark]
+
+
+def add_to_report(view: AverageView, study: Study, progress: Progress = no_progress) -> Path:
+    """Store the figure for the study's reports, and return its file."""
+    pair = f", {view.contrast.name}" if view.contrast else ""
+    return add_figure(study, f"{view.title}, {view.channel}{pair}", view.caption(), _png(view))
+
+
+def save_average_report(view: AverageView, output: OutputFile) -> None:
+    """Write the figure and its caption as HTML or PDF."""
+    # These load scikit-learn's side of the program, which averages don't otherwise need.
+    from workbench.reports.contents import Contents, ImageBlock
+    from workbench.reports.report import write_report
+
+    figure = ImageBlock(_png(view), view.caption())
+    write_report(Contents(view.title, str(date.today()), {"The effect": [figure]}), output)
+
+
+def _png(view: AverageView) -> bytes:
+    return render(partial(average_figure, view), FIGURE_SIZE)

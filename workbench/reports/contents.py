@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from workbench.core.files import read_bytes
@@ -10,8 +11,11 @@ from workbench.core.text import join_names
 from workbench.learning.analyses.commands import command_of
 from workbench.learning.analyses.store import Analysis, out_of_date
 from workbench.learning.evaluation.checks.report import check_title
+from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.verdict import verdict
+from workbench.reports import comparison_figures as figures
+from workbench.reports import comparison_text as words
 from workbench.reports.added_figures import added_figures
 from workbench.reports.data_summary import DataSummary, facts, label_table
 from workbench.reports.drawing import render
@@ -207,3 +211,34 @@ def _figures(result: Result) -> list[Block]:
         )
         for number, (title, drawing) in enumerate(drawings.items(), start=1)
     ]
+
+
+def comparison_contents(saved: Analysis[Comparison], changes: Sequence[Note]) -> Contents:
+    """Give the verdict, the table and the plot."""
+    comparison = saved.findings
+    verdict: list[Block] = [
+        *preface(saved, changes),
+        Text(words.headline(comparison), "lead"),
+        Text(words.verdict(comparison), comparison.judgement.verdict.tone),
+    ]
+    heading, *rows = words.table(comparison)
+    n_keys, n_figures = len(heading) - len(words.HINTS), len(words.HINTS)
+    scored = [row for row in rows if len(row) == len(heading)]
+    table = TableBlock(
+        [heading, *scored], (5,) * n_keys + (2,) * n_figures, "L" * n_keys + "R" * n_figures
+    )
+    notes = [words.paired_test_text(comparison), *words.error_lines(comparison)]
+    notes += words.note_lines(comparison)
+    plot = figures.plot_sweep if comparison.parameter else figures.plot_means
+    picture = render(partial(plot, comparison), FIGURE_SIZE, scale=2.5)
+    kind = "sweep" if comparison.parameter else "comparison"
+    return Contents(
+        f"EEG report: {saved.name or kind}",
+        f"{words.method_line(comparison)} · scored on {saved.made:%Y-%m-%d at %H:%M}",
+        {
+            "Verdict": verdict,
+            "Scores": [table, *map(Text, filter(None, notes))],
+            "Figure": [ImageBlock(picture, f"{words.metric_name(comparison)} of each row.")],
+            "To get this result again": [Text(command_of(saved, None), "command")],
+        },
+    )

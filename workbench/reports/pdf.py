@@ -56,14 +56,17 @@ def _texts(contents: Contents) -> Iterator[str]:
 
 
 def _wrap_command(command: str) -> str:
-    """Break a command between its words, so that it still runs when copied from the page."""
+    """Break a command into lines, so that it still runs when copied from the page."""
     if os.name == "nt":
         return command
     lines = [""]
     for word in re.findall(r"""(?:--[a-z-]+ (?!-))?(?:'[^']*'|"[^"]*"|\S)+""", command):
-        if lines[-1] and len(lines[-1]) + len(word) > _COMMAND_WIDTH:
-            lines.append("")
-        lines[-1] += f"{word} "
+        # A list of recordings can be longer than a line. Only within quotes is a break literal.
+        is_quoted = "'" in word or '"' in word
+        for piece in [f"{word} "] if is_quoted else re.split(r"(?<=,)", f"{word} "):
+            if lines[-1] and len(lines[-1]) + len(piece) > _COMMAND_WIDTH + 1:
+                lines.append("")
+            lines[-1] += piece
     return "\\\n".join(lines).rstrip()
 
 

@@ -17,11 +17,16 @@ from workbench.learning.analyses.store import Analysis, open_analysis
 from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.learning.evaluation.result import Result
 from workbench.reports.colours import LIGHT, colour_labels, label_colour
-from workbench.reports.comparison_report import comparison_contents
-from workbench.reports.contents import Contents, added_figure_blocks, contents_of
+from workbench.reports.contents import (
+    Contents,
+    added_figure_blocks,
+    comparison_contents,
+    contents_of,
+)
 from workbench.reports.data_summary import summarise
 from workbench.reports.drawing import save_drawing
-from workbench.reports.result_tables import tables_of
+from workbench.reports.explanation import IMPORTANCE, explanation_table
+from workbench.reports.learning_curve import CURVE, curve_table
 from workbench.reports.score_figures import FIGURE_CAPTIONS, figures_of, follow_up_figures
 from workbench.study.pseudonyms import pseudonyms
 from workbench.study.study import Study
@@ -145,3 +150,13 @@ def _assign_colours(result: Result, study: Study | None) -> None:
     colour_labels(trial.label for stored in recordings for trial in stored.trials)
     for label in result.labels:
         label_colour(label)
+
+
+def tables_of(result: Result) -> dict[str, list[list[str | float]]]:
+    """List the tables that a result has, by the titles of their figures."""
+    tables = {}
+    if result.explanation:
+        tables[IMPORTANCE] = explanation_table(result.explanation)
+    if result.learning_curve:
+        tables[CURVE] = curve_table(result.learning_curve)
+    return tables

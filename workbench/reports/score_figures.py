@@ -1,4 +1,4 @@
-"""Drawings of a result."""
+"""Drawings of a result, and of a model's predictions."""
 
 from collections import Counter
 from functools import partial
@@ -8,6 +8,7 @@ import numpy as np
 
 from workbench.learning.evaluation.metrics import roc_curve
 from workbench.learning.evaluation.result import Result
+from workbench.learning.inference.prediction import RecordingPrediction
 from workbench.reports.colours import Colours, label_colour
 from workbench.reports.drawing import Drawing
 from workbench.reports.explanation import CAPTIONS, explanation_figures
@@ -17,6 +18,7 @@ from workbench.study.study import natural_key
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
 
 _MAX_BARS = 20
 FIGURE_CAPTIONS = {
@@ -153,3 +155,30 @@ def chosen_triple(result: Result, figure: "Figure", colours: Colours) -> None:
     bars.set(xlabel="Folds that chose it", xlim=(0, counts.total()))
     bars.set_ylim(max(len(names), 4) - 0.5, -0.5)
     bars.locator_params(axis="x", integer=True)
+
+
+def plot_predictions(prediction: RecordingPrediction, figure: "Figure", colours: Colours) -> None:
+    """Draw each label's probability as a step line, and shade trials by their true label."""
+    model, windows = prediction.model, prediction.windows
+    axes = figure.subplots()
+    starts = np.array([epoch.onset for epoch in windows])
+    ends = starts + [epoch.duration for epoch in windows]
+    scores = np.repeat([epoch.probabilities for epoch in windows], 3, axis=0)
+    # The third point of each step breaks the line, unless the next window follows at once.
+    scores[2::3][np.append(starts[1:], np.inf) - ends > 1e-6] = np.nan
+    times = np.column_stack([starts, ends, ends]).ravel()
+    lines = [
+        axes.plot(times, column, color=label_colour(name), linewidth=1.8)[0]
+        for name, column in zip(model.labels, scores.T, strict=True)
+    ]
+    labelled = [row for row in prediction.trials if row.trial and row.trial.label in model.labels]
+    for row in labelled:
+        colour = label_colour(str(prediction.truth(row)))
+        axes.axvspan(row.onset, row.onset + row.duration, color=colour, alpha=0.15, linewidth=0)
+    axes.set_xlabel("Time (s). Shading shows each trial's own label." if labelled else "Time (s)")
+    if model.regression:
+        axes.set_ylabel(f"Predicted {model.labels[0]}")
+        return
+    axes.set(ylabel="Probability", ylim=(-0.03, 1.03))
+    axes.axhline(1 / len(lines), color=colours.disabled, linestyle=":", linewidth=1)
+    figure.legend(lines, model.labels, loc="outside upper center", ncols=min(len(lines), 5))

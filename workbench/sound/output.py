@@ -1,8 +1,11 @@
 """Playing sound in the background. Nothing here touches PortAudio until it is called."""
 
+import gc
 import math
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from time import monotonic
 from typing import Protocol
@@ -13,7 +16,6 @@ from numpy.typing import ArrayLike
 from workbench.core.errors import WorkbenchError, explain
 from workbench.core.recording import Array
 from workbench.sound.clip import AudioClip
-from workbench.sound.gil_switching import fast_gil_switching
 from workbench.sound.limiter import Limiter
 from workbench.sound.samples import as_audio
 from workbench.sound.speaker import BUFFER_SECONDS, Speaker, output_devices, why_no_audio
@@ -25,6 +27,10 @@ FADE_IN_SECONDS = 0.3
 _BLOCK_SECONDS = 0.02
 _CLIP_FADE_SECONDS = 0.01
 _CLOSE_SECONDS = 2.0
+_SWITCH_SECONDS = 0.0005
+_OLDEST_GENERATION = 2
+_lock = threading.Lock()
+_saved_intervals: list[float] = []
 
 
 class Sound(Protocol):
@@ -232,3 +238,32 @@ class Player:
                 self._output.wait()
         finally:
             self.stop()
+
+
+@contextmanager
+def fast_gil_switching() -> Iterator[None]:
+    """Shorten the GIL switch interval, and exempt long-lived objects from garbage collection.
+
+    Rendering a block releases the GIL dozens of times, and a busy GUI thread would keep it for 5 ms
+    each time. A full collection of the loaded libraries' objects stops every thread.
+    """
+    with _lock:
+        _saved_intervals.append(sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        gc.callbacks.append(_freeze_survivors)
+        gc.freeze()
+        # Instant after a freeze. It makes the next full collection early and small.
+        gc.collect()
+    try:
+        yield
+    finally:
+        with _lock:
+            sys.setswitchinterval(_saved_intervals.pop())
+            gc.callbacks.remove(_freeze_survivors)
+            if not _saved_intervals:
+                gc.unfreeze()
+
+
+def _freeze_survivors(phase: str, info: dict[str, int]) -> None:
+    if phase == "stop" and info["generation"] == _OLDEST_GENERATION:
+        gc.freeze()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import permutations
 from typing import TypeAlias
 
@@ -10,14 +11,36 @@ import numpy as np
 from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.core.recording import Array
 from workbench.core.text import pluralise
-from workbench.formats.arrays.questions import ArrayQuestionError, ChoicePreview
 from workbench.formats.limits import MAX_CHANNELS
 
+_PREVIEW_CHANNELS = 4
+_PREVIEW_SAMPLES = 500
 Axes: TypeAlias = tuple[str, ...]
 
 _ORDER = ("trials", "labels", "channels", "samples")
 _SYNONYMS = {"epochs": "trials", "classes": "labels", "electrodes": "channels", "times": "samples"}
 _COMMON_CAPS = (62, 64, 128, 256)
+
+
+@dataclass(frozen=True, eq=False)
+class ChoicePreview:
+    """One answer in words, and the first `(channels, samples)` that it gives."""
+
+    text: str
+    traces: Array
+
+    @classmethod
+    def of(cls, text: str, signal: Array) -> "ChoicePreview":
+        """Keep only the start of a `(channels, samples)` signal."""
+        return cls(text, np.array(signal[:_PREVIEW_CHANNELS, :_PREVIEW_SAMPLES], float))
+
+
+class ArrayQuestionError(ReadOptionError):
+    """Asks for a variable or an order of axes. `previews` has an item for each choice."""
+
+    def __init__(self, message: str, option: str, previews: Mapping[str, ChoicePreview]) -> None:
+        super().__init__(message, option, list(previews))
+        self.previews = dict(previews)
 
 
 def parse_axes(text: str) -> Axes:

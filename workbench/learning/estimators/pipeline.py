@@ -22,13 +22,16 @@ from workbench.core.recording import Array
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
 from workbench.learning.dataset.table import DonorTrials, FeatureTable
 from workbench.learning.estimators.classifiers import decision_values, make_estimator
-from workbench.learning.estimators.recentring import Recentring
-from workbench.learning.estimators.samplers import OutlierRejection, SmallSampleSMOTETomek
 from workbench.learning.estimators.search.donors import Donors, donor_labels
 from workbench.learning.estimators.search.ensemble import EnsembleSearch
 from workbench.learning.estimators.search.evaluator import balanced_log_loss
 from workbench.learning.estimators.search.inner_cv import inner_folds
-from workbench.learning.estimators.transformers import FeatureTransformers
+from workbench.learning.estimators.spatial import Recentring
+from workbench.learning.estimators.transformers import (
+    FeatureTransformers,
+    OutlierRejection,
+    SmallSampleSMOTETomek,
+)
 from workbench.learning.recipe.classifiers import CLASSIFIERS
 from workbench.learning.recipe.recipe import Recipe
 from workbench.trials.metadata import EpochMetadata

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from workbench.core.errors import WorkbenchError
 from workbench.core.notes import Note, note
 from workbench.core.recording import Indices
-from workbench.core.registry import choose
+from workbench.core.settings import choose
 from workbench.learning.recipe.recipe import CVSettings
 from workbench.stats.design import Design
 from workbench.trials.metadata import EpochMetadata, Fold

@@ -13,9 +13,9 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.notes import Note, note
 from workbench.core.recording import Array, Indices, Recording, find_channels, has_channel
 from workbench.core.text import join_names
-from workbench.dsp.amplitude import typical_amplitude
 from workbench.dsp.filters import resample
 from workbench.dsp.preprocessing import cut_window
+from workbench.dsp.spectra import typical_amplitude
 from workbench.learning.dataset.columns import FeatureColumns, compute_features
 from workbench.learning.dataset.table import DonorTrials
 from workbench.learning.evaluation.metrics import metric_of

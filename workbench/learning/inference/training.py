@@ -11,7 +11,7 @@ from workbench.core.errors import WorkbenchError
 from workbench.core.notes import note
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import electrode_id, find_channels
-from workbench.dsp.amplitude import typical_amplitude
+from workbench.dsp.spectra import typical_amplitude
 from workbench.learning.compute.versions import versions
 from workbench.learning.dataset.columns import FeatureColumns
 from workbench.learning.dataset.epochs import Selection

@@ -1,5 +1,6 @@
 """A recipe: the whole way from trials to a score, as data. It never names code to import."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -7,11 +8,10 @@ from typing import Any
 
 import tomli_w
 
-from workbench.core.documents import locate, read_toml
-from workbench.core.errors import WorkbenchError
+from workbench.core.documents import built_in, list_documents, locate, read_toml
+from workbench.core.errors import WorkbenchError, explain
 from workbench.core.outputs import OutputFile
-from workbench.core.registry import choose
-from workbench.core.settings import setting, settings_of, values_of, with_values
+from workbench.core.settings import choose, setting, settings_of, values_of, with_values
 from workbench.dsp.preprocessing import Preprocessing
 from workbench.features.registry import FEATURES
 from workbench.learning.recipe.classifiers import CLASSIFIERS
@@ -280,3 +280,20 @@ def _step(registry: Mapping[str, Any], table: Any, kind: str) -> RecipeStep:
 def _step_document(step: RecipeStep) -> dict[str, Any]:
     only = {"channels": list(step.channels)} if step.channels else {}
     return {"name": step.name, **only, **values_of(step.settings)}
+
+
+def known_recipes() -> tuple[dict[str, Recipe], list[str]]:
+    """Load them all, and say what is wrong with each file that can't be loaded."""
+    found, problems = {}, []
+    for name, path in list_documents("recipe").items():
+        try:
+            found[name] = load_recipe(path)
+        except (OSError, WorkbenchError) as error:
+            problems.append(explain(error))
+    return found, problems
+
+
+def name_for(title: str) -> str:
+    """Make a file's name from a title, never that of a built-in recipe."""
+    name = re.sub(r"[\W_]+", "-", title.lower())[:60].strip("-") or "recipe"
+    return f"my-{name}" if name in built_in("recipe") else name

@@ -7,10 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
-    QHeaderView,
     QListWidget,
     QListWidgetItem,
-    QTableWidget,
     QTableWidgetItem,
     QWidget,
 )
@@ -29,6 +27,7 @@ from workbench.ui.widgets.basic import (
     row,
     set_notice,
 )
+from workbench.ui.widgets.tables import renaming_table
 
 _NEW_NAME = 2
 
@@ -113,13 +112,8 @@ class LabelsDialog(QDialog):
         # One recording is selected whenever it is in view, but several only on purpose.
         self._scope.pick("selected" if len(selected) > 1 else "study")
         self._labels: list[str] = []
-        self._table = table = QTableWidget(0, 3)
-        table.setAccessibleName("Labels and their new names")
-        table.setHorizontalHeaderLabels(["Label", "Trials", "New name"])
-        table.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
-        table.verticalHeader().hide()
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        headings = ["Label", "Trials", "New name"]
+        self._table = table = renaming_table("Labels and their new names", headings)
         self._merges = label(role="warning")
         hint = label(
             "Type a new name beside a label. Labels with the same name are merged.", "hint"

@@ -6,10 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
-    QHeaderView,
     QListWidget,
     QListWidgetItem,
-    QTableWidget,
     QTableWidgetItem,
     QWidget,
 )
@@ -24,6 +22,7 @@ from workbench.study.study import Study
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import column, label
+from workbench.ui.widgets.tables import renaming_table
 
 _WHAT = (
     "This writes a zip that other people can open in EEG Workbench, MNE or EEGLAB. It holds the "
@@ -75,13 +74,8 @@ class WordingDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Share the study")
         self._texts = list(texts)
-        self._table = table = QTableWidget(len(texts), 3)
-        table.setAccessibleName("Text that looks personal")
-        table.setHorizontalHeaderLabels(["Text", "Looks like", "Share it as"])
-        table.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
-        table.verticalHeader().hide()
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        table.horizontalHeader().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        headings = ["Text", "Looks like", "Share it as"]
+        self._table = table = renaming_table("Text that looks personal", headings, len(texts))
         for number, (text, kind) in enumerate(texts.items()):
             for place, words in enumerate((text, f"a {kind}", f"hidden{number + 1}")):
                 cell = QTableWidgetItem(words)

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from workbench.core.electrodes import is_near_eyes, position
 from workbench.features.covariances import Band, FilterBank
 from workbench.features.default_feature_set import group_columns
 from workbench.features.registry import FEATURES
 from workbench.learning.dataset.columns import FeatureColumns, step_channels
 from workbench.learning.estimators.search.blocks import FeatureBlock
-from workbench.learning.estimators.search.regions import away_from_eyes, regions
 from workbench.learning.estimators.spatial import CSP
 from workbench.learning.estimators.time_locked import NarrowBandSelector, XdawnTangentSpace
 from workbench.learning.estimators.transformers import ArcsinhScaler, make_transformer
@@ -20,6 +20,8 @@ from workbench.learning.recipe.candidates import features_id
 from workbench.learning.recipe.recipe import Recipe, RecipeStep
 from workbench.trials.metadata import EpochMetadata
 
+_MIN_CHANNELS = 12
+_MIN_REGION, _MAX_SHARE = 3, 0.6
 _SUB_BANKS = ((8, 30), (0, 13), (13, 1e6))
 # Eyes reach up to the first frequency, and muscles dominate above the second.
 _CLEAN_BAND = (7, 32)
@@ -33,6 +35,28 @@ _GROUP_IDS = {
     "waveform": "waveform",
     "wavelet energy of the sound": "sonified_dwt",
 }
+
+
+def regions(channels: Sequence[str]) -> dict[str, tuple[int, ...]]:
+    """Give the rows of each region that is a useful part of these channels.
+
+    Sensorimotor is the FC, C and CP rows without the temples. Posterior is the P row and behind.
+    """
+    if len(channels) < _MIN_CHANNELS:
+        return {}
+    x, y = np.array([position(name) or (np.nan, np.nan) for name in channels]).T
+    masks = {"sensorimotor": (np.abs(y) < 0.25) & (np.abs(x) < 0.7), "posterior": y < -0.35}
+    return {
+        name: tuple(np.flatnonzero(mask).tolist())
+        for name, mask in masks.items()
+        if _MIN_REGION <= mask.sum() <= _MAX_SHARE * len(channels)
+    }
+
+
+def away_from_eyes(channels: Sequence[str]) -> tuple[int, ...]:
+    """Give the rows less Fp, AF, F7 and F8, or nothing if that leaves all or under two."""
+    rows = tuple(row for row, name in enumerate(channels) if not is_near_eyes(name))
+    return rows if 2 <= len(rows) < len(channels) else ()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any
 from workbench.core.documents import built_in, locate, read_toml
 from workbench.core.errors import WorkbenchError
 from workbench.core.notes import note
-from workbench.core.registry import choose
+from workbench.core.settings import choose
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
 from workbench.learning.evaluation.splits import SPLITS

@@ -7,8 +7,7 @@ from typing import Any
 
 from workbench.core.errors import WorkbenchError
 from workbench.core.notes import note
-from workbench.core.registry import choose
-from workbench.core.settings import Setting, settings_of
+from workbench.core.settings import Setting, choose, settings_of
 from workbench.learning.dataset.epochs import Selection
 from workbench.learning.evaluation.comparing.comparison import Cell, Comparison
 from workbench.learning.evaluation.comparing.scoring import changes_folds

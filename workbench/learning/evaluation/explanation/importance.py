@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from workbench.core.electrodes import is_near_eyes, position
+from workbench.core.notes import Note, note
 from workbench.core.progress import Progress, no_progress, sub_progress
 from workbench.core.recording import Array, Indices
 from workbench.learning.evaluation.checks.raw import RawEpochs
 from workbench.learning.evaluation.evaluation import Evaluation
-from workbench.learning.evaluation.explanation.artefacts import artefact_warnings
-from workbench.learning.evaluation.explanation.pairs import choose_pairs
+from workbench.learning.evaluation.explanation.pairs import choose_pairs, fit_models
 from workbench.learning.evaluation.explanation.parts import band_parts, channel_parts, trial_times
 from workbench.learning.evaluation.explanation.patterns import activation_patterns, log_odds
-from workbench.learning.evaluation.explanation.refitting import fit_models
 from workbench.learning.evaluation.explanation.report import KINDS, Explanation
 from workbench.learning.evaluation.explanation.swapping import swapped_answers
 from workbench.learning.evaluation.result import NoAnswerError, Result
@@ -28,6 +28,10 @@ from workbench.trials.metadata import EpochMetadata
 # The work grows with the square of the channel count, so many channels get fewer pairs.
 _PAIRS_TIMES_CHANNELS, _MIN_PAIRS = 2400, 60
 _TOO_WEAK = "The model separates the labels too weakly to say what it used. Record more trials."
+# On the flat head. FT7, T7 and TP7 lie beyond the first. Behind the second are the electrodes at
+# the ears, which also see the back of the brain.
+_TEMPLES, _EARS = 0.75, -0.1
+_SLOW_BANDS = ("delta", "theta", "alpha")
 
 
 def explain_result(
@@ -108,3 +112,31 @@ def _by_position(intact: Array, of_window: Indices, pairs: Indices, count: int) 
     inside = of_window[pairs[:, 0]] == np.arange(count)[:, None]
     expected = np.bincount(of_window, minlength=count) / len(of_window) * len(pairs)
     return np.asarray(inside * intact * (expected / np.maximum(inside.sum(axis=1), 1))[:, None])
+
+
+def artefact_warnings(explanation: Explanation) -> list[Note]:
+    """Say so if the channels by the eyes, or those at the temples, carry the model."""
+    places = {name: xy for name in explanation.channels if (xy := position(name))}
+    fast = max(explanation.bands, key=explanation.bands.__getitem__) not in _SLOW_BANDS
+    eyes = list(filter(is_near_eyes, places))
+    temples = [
+        name
+        for name, (x, y) in places.items()
+        if abs(x) > _TEMPLES and name not in eyes and (fast or y > _EARS)
+    ]
+    regions, speed = {"eyes": eyes, "temples": temples}, "fast" if fast else "slow"
+    return [
+        note(f"importance.{region}_{speed}", channels=names)
+        for region, channels in regions.items()
+        if (names := _carrying(explanation, channels))
+    ]
+
+
+def _carrying(explanation: Explanation, region: list[str]) -> list[str]:
+    """Name a region's leading channels, if it has the top one or half of all the importance."""
+    errors = explanation.standard_errors["channels"]
+    clear = {name: max(0.0, share - errors[name]) for name, share in explanation.channels.items()}
+    leaders = explanation.leaders("channels")
+    own = [name for name in leaders if name in region]
+    share = sum(clear[name] for name in region) / (sum(clear.values()) or 1)
+    return own if own and (own[0] == leaders[0] or share >= 0.5) else []

@@ -1,18 +1,18 @@
 """Where labels, participants and sessions come from."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workbench.core.text import pluralise
 from workbench.formats.labels import UNLABELLED
 from workbench.study.importing import ImportOptions
-from workbench.study.names import split_name, suggest_pattern
+from workbench.study.names import parse_name, split_name, suggest_pattern
 from workbench.ui.dialogs.importing.batch import PendingFile, count_labels
-from workbench.ui.dialogs.importing.name_parts import NameParts
 from workbench.ui.dialogs.importing.renaming import RenameForm
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import (
@@ -26,6 +26,15 @@ from workbench.ui.widgets.basic import (
     row,
 )
 
+_MEANINGS = {
+    "*": "is ignored",
+    "{participant}": "is the participant",
+    "{label}": "is the label",
+    "{session}": "is the session",
+    "{run}": "is the run",
+}
+_SEPARATOR = re.compile(r"([-_ ]+)")
+_MAX_PARTS = 6
 _SOURCES = {
     "events": "Events in the files",
     "column": "A column or variable",
@@ -35,6 +44,58 @@ _PATTERN_HELP = (
     "Write {participant}, {label}, {session} and {run} where they stand in the name, * for "
     "anything else, and / after a folder."
 )
+
+
+class NameParts(QWidget):
+    """A drop-down list for each part of a file's name, and for the folders above it."""
+
+    edited = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._form = form({})
+        self.setLayout(self._form)
+        self._choices: list[KeyComboBox] = []
+        self._separators: list[str] = []
+        self._shown: object = None
+
+    def show_name(self, path: Path, pattern: str, folders: int) -> None:
+        """Show the parts of `path` and its last `folders` folders, as `pattern` reads them."""
+        stem = parse_name(path, "{label}")["label"]
+        pieces = _SEPARATOR.split(stem, _MAX_PARTS - 1)
+        *above, name = pattern.split("/")
+        depth = min(folders, len(path.parents) - 1)
+        texts = [f"Folder “{path.parents[up].name}”" for up in reversed(range(depth))]
+        texts += [f"“{piece}”" for piece in pieces[::2]]
+        self._separators = ["/"] * depth + pieces[1::2]
+        if texts != self._shown:
+            self._build(texts)
+        meanings = (["*"] * depth + above)[len(above) :] + _SEPARATOR.split(name)[::2]
+        for number, choice in enumerate(self._choices):
+            # Without a pattern, the program reads what it can from the names.
+            choice.setItemText(0, _MEANINGS["*"] if pattern else "automatic")
+            choice.pick("*")
+            choice.pick(meanings[number] if number < len(meanings) else "*")
+
+    def _build(self, texts: list[str]) -> None:
+        self._shown = texts
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        self._choices = [KeyComboBox(text, _MEANINGS) for text in texts]
+        for text, choice in zip(texts, self._choices, strict=True):
+            choice.chosen.connect(partial(self._chosen, choice))
+            short = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, 150)
+            self._form.addRow(short.replace("&", "&&"), choice)
+
+    def _chosen(self, chosen: KeyComboBox) -> None:
+        for choice in self._choices:
+            if choice is not chosen and choice.key == chosen.key:
+                choice.pick("*")
+        parts = zip(self._choices, [*self._separators, ""], strict=True)
+        pattern = "".join(choice.key + separator for choice, separator in parts)
+        # Drop ignored parts at both ends, so that names with more or fewer parts still match.
+        pattern = re.sub(r"^(\*/)+|(?<=\*)([-_ ]+\*)+$", "", pattern)
+        self.edited.emit("" if pattern == "*" else pattern)
 
 
 class LabelSourceForm(QWidget):

@@ -1,19 +1,63 @@
 """Asking the user for a read option that a file doesn't specify."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
 from workbench.core.errors import ReadOptionError, WorkbenchError
 from workbench.core.settings import settings_of
-from workbench.formats.arrays.questions import ArrayQuestionError
+from workbench.formats.arrays.axes import ArrayQuestionError, ChoicePreview
 from workbench.formats.options import ReadOptions
-from workbench.ui.dialogs.importing.array_choices import ArrayChoices
-from workbench.ui.widgets import messages
+from workbench.ui.widgets import messages, theme
 from workbench.ui.widgets.basic import KeyComboBox, MultiSelect, column, label, row
+
+
+class ArrayChoices(QWidget):
+    """A list of answers with their sizes, and the first values of the highlighted one."""
+
+    def __init__(self, name: str, previews: Mapping[str, ChoicePreview]) -> None:
+        super().__init__()
+        self._previews = previews
+        self._list = QTreeWidget()
+        self._list.setAccessibleName(name)
+        self._list.setHeaderLabels([name, "Size"])
+        self._list.setRootIsDecorated(False)
+        for key, preview in previews.items():
+            self._list.addTopLevelItem(QTreeWidgetItem([key, preview.text]))
+        self._list.resizeColumnToContents(0)
+        self._list.setMinimumSize(500, 110)
+        self._list.itemSelectionChanged.connect(self._draw)
+        self._plot = pg.PlotWidget(background=None, enableMenu=False)
+        self._plot.setAccessibleName("First values")
+        self._plot.setMouseEnabled(False, False)
+        self._plot.hideButtons()
+        self._plot.hideAxis("left")
+        self._plot.setMinimumSize(220, 90)
+        self._caption = label(role="hint")
+        self.setLayout(row(self._list, column(self._caption, self._plot, grow=self._plot)))
+        self._draw()
+
+    @property
+    def key(self) -> str:
+        """The highlighted answer, or ""."""
+        return next((item.text(0) for item in self._list.selectedItems()), "")
+
+    def _draw(self) -> None:
+        self._plot.clear()
+        self._plot.showAxis("bottom", bool(self.key))
+        if not self.key:
+            self._caption.setText("Click a line to see its first samples.")
+            return
+        self._caption.setText("The first samples of the first channels:")
+        for number, trace in enumerate(self._previews[self.key].traces):
+            trace = np.nan_to_num(trace, posinf=0, neginf=0)
+            scaled = (trace - trace.min()) / (np.ptp(trace) or 1)
+            self._plot.plot(0.9 * scaled - number, pen=theme.colours().accent)
 
 
 class Question(QWidget):

@@ -14,8 +14,7 @@ from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.core.progress import Progress
 from workbench.learning.evaluation.dry_run import DryRun, dry_run
-from workbench.learning.recipe.library import name_for
-from workbench.learning.recipe.recipe import Recipe, load_recipe, save_recipe
+from workbench.learning.recipe.recipe import Recipe, load_recipe, name_for, save_recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
 from workbench.ui.dialogs.recipes.recipe_tabs import RecipeTabs

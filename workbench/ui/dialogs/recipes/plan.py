@@ -15,8 +15,12 @@ from workbench.core.recording import electrode_id
 from workbench.learning.dataset.epochs import Selection, with_marker_span
 from workbench.learning.evaluation.splits import SPLITS
 from workbench.learning.recipe.labelling import relabel
-from workbench.learning.recipe.library import known_recipes
-from workbench.learning.recipe.recipe import EpochSettings, Recipe, recipe_from_document
+from workbench.learning.recipe.recipe import (
+    EpochSettings,
+    Recipe,
+    known_recipes,
+    recipe_from_document,
+)
 from workbench.study.study import natural_key
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets.preferences import recall, remember

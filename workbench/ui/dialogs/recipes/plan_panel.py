@@ -1,18 +1,22 @@
 """The side bar in which the plan is chosen."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFormLayout, QWidget
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
 from workbench.core.settings import settings_of
-from workbench.learning.dataset.epochs import Selection
-from workbench.learning.evaluation.splits import SPLITS
+from workbench.learning.dataset.epochs import Selection, plan_epochs
+from workbench.learning.evaluation.splits import SPLITS, held_out, make_folds
 from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.learning.recipe.recipe import Recipe
 from workbench.learning.recipe.validation import check_recipe
 from workbench.study.stored import participant_columns
-from workbench.study.study import natural_key
+from workbench.study.study import Study, natural_key
 from workbench.ui.dialogs.recipes.editor import edit_recipe
 from workbench.ui.dialogs.recipes.plan import EDITED, AnalysisPlan
 from workbench.ui.dialogs.recipes.recordings_dialog import (
@@ -20,7 +24,6 @@ from workbench.ui.dialogs.recipes.recordings_dialog import (
     describe_choice,
     with_recordings,
 )
-from workbench.ui.dialogs.recipes.split_hint import SplitHint
 from workbench.ui.dialogs.recipes.wording import fill_picker, prepare_fields
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
@@ -39,6 +42,7 @@ from workbench.ui.widgets.basic import (
 from workbench.ui.widgets.fields import Field
 from workbench.ui.widgets.glossary import glossary_tip
 
+_KEY = "split-hint"
 _SHOWN = {
     "labels": ("source", "rating"),
     "windows": ("length", "span", "limit"),
@@ -46,6 +50,43 @@ _SHOWN = {
 }
 _UNCLEANED_HINT = "The cleaning isn't used until you tick this."
 _MARKER_HINT = "These trials are markers with no length, so set “Part of each trial”."
+
+
+def _describe_split(study: Study, recipe: Recipe, selection: Selection, progress: Progress) -> str:
+    own = SPLITS[recipe.split.name]
+    try:
+        rows = plan_epochs(study, recipe, selection).metadata
+        used = SPLITS[make_folds(rows, recipe.split, nested=recipe.searches).split]
+    except (WorkbenchError, OSError):
+        return own.question
+    if used is own:
+        return own.question
+    asked = held_out(recipe.split.name)
+    return f"{used.title}, since this data allows no test on {asked}. {used.question}"
+
+
+class SplitHint(QWidget):
+    """Finds out in the background whether the data forces another split than the recipe's."""
+
+    def __init__(self, workspace: Workspace, plan: AnalysisPlan) -> None:
+        super().__init__()
+        self._workspace, self._plan = workspace, plan
+        self._line = label(role="hint")
+        self.setLayout(column(self._line))
+        plan.changed.connect(self._update)
+        workspace.study_changed.connect(self._update)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update()
+
+    def _update(self) -> None:
+        workspace, plan = self._workspace, self._plan
+        workspace.tasks.cancel(_KEY)
+        if plan.split or not workspace.study or workspace.why_no_trials():
+            self._line.setText(SPLITS[plan.split or plan.recipe.split.name].question)
+        elif self.isVisible():
+            work = partial(_describe_split, workspace.study, plan.recipe, plan.selection)
+            workspace.tasks.run("", work, self._line.setText, key=_KEY)
 
 
 class PlanPanel(QWidget):

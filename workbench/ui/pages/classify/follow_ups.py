@@ -16,7 +16,7 @@ from workbench.reports.explanation import (
     explanation_sentence,
 )
 from workbench.reports.learning_curve import CURVE, CURVE_CAPTION, curve_answer, plot_curve
-from workbench.reports.result_tables import tables_of
+from workbench.reports.report import tables_of
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages

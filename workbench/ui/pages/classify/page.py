@@ -15,7 +15,6 @@ from workbench.ui.dialogs.recipes.plan_panel import PlanPanel
 from workbench.ui.pages.classify.compare.compare_view import CompareView
 from workbench.ui.pages.classify.compare.saved_view import SavedComparisonView
 from workbench.ui.pages.classify.compare.sweep_view import SweepView
-from workbench.ui.pages.classify.freshness import AnalysisHeader
 from workbench.ui.pages.classify.history import ResultHistory
 from workbench.ui.pages.classify.live.live_view import LivePredictionView
 from workbench.ui.pages.classify.models import Models
@@ -23,7 +22,7 @@ from workbench.ui.pages.classify.progress_panel import TrainingProgress
 from workbench.ui.pages.classify.report import add_report_action
 from workbench.ui.pages.classify.result_view import ResultView
 from workbench.ui.pages.classify.training import Training
-from workbench.ui.pages.classify.upkeep import add_upkeep_actions
+from workbench.ui.pages.classify.upkeep import AnalysisHeader, add_upkeep_actions
 from workbench.ui.services.workspace import Page, Workspace
 from workbench.ui.widgets.basic import Placeholder, column, label, panel, row, scrolling
 

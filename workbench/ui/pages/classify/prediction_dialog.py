@@ -1,44 +1,19 @@
 """What a model says of the recording in view."""
 
 from functools import partial
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QDialog, QHeaderView, QPushButton, QTableView
+from PySide6.QtWidgets import QDialog, QPushButton, QTableView
 
 from workbench.core.notes import paragraph
 from workbench.core.outputs import OutputFile
 from workbench.learning.inference.prediction import RecordingPrediction, save_csv
-from workbench.reports.prediction_figure import plot_predictions
 from workbench.reports.prediction_text import headline, prediction_table, score_line
+from workbench.reports.score_figures import plot_predictions
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
 from workbench.ui.widgets.basic import column, label, row
-
-_Index = QModelIndex | QPersistentModelIndex
-_TEXT = Qt.ItemDataRole.DisplayRole
-
-
-class _PredictionModel(QAbstractTableModel):
-    def __init__(self, table: list[list[str]], parent: QDialog) -> None:
-        super().__init__(parent)
-        self._heading, *self._rows = table
-
-    def rowCount(self, parent: _Index | None = None) -> int:
-        return len(self._rows)
-
-    def columnCount(self, parent: _Index | None = None) -> int:
-        return len(self._heading)
-
-    def data(self, index: _Index, role: int = _TEXT) -> Any:
-        if role == Qt.ItemDataRole.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignCenter
-        return self._rows[index.row()][index.column()] if role == _TEXT else None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _TEXT) -> Any:
-        horizontal = orientation == Qt.Orientation.Horizontal
-        return self._heading[section] if horizontal and role == _TEXT else None
+from workbench.ui.widgets.tables import RowsModel, read_only
 
 
 class PredictionDialog(QDialog):
@@ -51,13 +26,10 @@ class PredictionDialog(QDialog):
         self.plot = FigureView("Predictions over time", workspace.tasks)
         self.plot.show_drawing(partial(plot_predictions, prediction))
         self.finished.connect(lambda: self.plot.show_drawing(None))
-        table = QTableView()
-        table.setAccessibleName("Predictions")
-        table.setModel(_PredictionModel(prediction_table(prediction), self))
+        table = read_only(QTableView(), "Predictions")
+        headings, *rows = prediction_table(prediction)
+        table.setModel(RowsModel(headings, rows, self))
         table.setFixedHeight(190)
-        table.setTabKeyNavigation(False)
-        table.verticalHeader().hide()
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         export, picture, close = map(QPushButton, ("Export as CSV…", "Save plot…", "Close"))
         export.clicked.connect(self._ask_to_export)
         picture.clicked.connect(self.plot.ask_to_save)

@@ -1,29 +1,111 @@
 """One result: its score, verdict and next step, with tabs for figures, checks and details."""
 
+from dataclasses import dataclass
 from functools import partial
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QPlainTextEdit,
+    QPushButton,
+    QTableView,
+    QTabWidget,
+    QWidget,
+)
 
 from workbench.core.text import pluralise
 from workbench.learning.analyses.coding import coded
+from workbench.learning.analyses.commands import command_of
 from workbench.learning.analyses.store import Analysis
 from workbench.learning.evaluation.result import Result
 from workbench.learning.evaluation.splits import held_out
 from workbench.learning.evaluation.verdict import verdict
 from workbench.reports.score_figures import figures_of
-from workbench.reports.summary import basis, chosen_line, headline
-from workbench.ui.pages.classify.details import Details
+from workbench.reports.summary import (
+    METRICS,
+    basis,
+    chosen_line,
+    class_table,
+    headline,
+    method_line,
+    other_scores,
+)
+from workbench.study.study import Study
 from workbench.ui.pages.classify.evidence import ChecksView
 from workbench.ui.pages.classify.follow_ups import ExplanationView, LearningCurveView
-from workbench.ui.pages.classify.metrics_table import MetricsTable
-from workbench.ui.pages.classify.next_step import next_step
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
-from workbench.ui.widgets.basic import column, label, push_button, row, set_notice, set_role
+from workbench.ui.widgets.basic import (
+    column,
+    label,
+    push_button,
+    row,
+    scrolling,
+    set_notice,
+    set_role,
+)
 from workbench.ui.widgets.glossary import glossary_tip
+from workbench.ui.widgets.tables import RowsModel, read_only
 
 # All the tabs must fit side by side on a small screen.
 _SHORT_TITLES = {"Folds and participants": "Folds", "Chosen electrodes": "Electrodes"}
+
+
+class MetricsTable(QWidget):
+    """The table, with a sentence on each metric."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.table = read_only(QTableView(), "Scores of each label")
+        self._others = label()
+        meanings = label("\n".join(f"{title}: {text}" for title, text in METRICS.values()), "hint")
+        self.setLayout(column(self._others, self.table, meanings, grow=self.table, margin=8))
+
+    def show_result(self, result: Result) -> None:
+        """Fill the table."""
+        headings, *rows = class_table(result)
+        self._others.setText(other_scores(result))
+        self._model = RowsModel(headings, rows)
+        self.table.setModel(self._model)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+
+
+class Details(QWidget):
+    """The method, notes, command, seed, the data's fingerprint and the libraries' versions."""
+
+    def __init__(self, reuse: QPushButton) -> None:
+        super().__init__()
+        self.command = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.command.setAccessibleName("Command")
+        self.command.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.command.setFixedHeight(80)
+        copy = push_button(
+            "Copy the command", lambda: QApplication.clipboard().setText(self.command.toPlainText())
+        )
+        self._facts = label(role="hint")
+        heading = label("This command gives the same numbers from the same recordings:")
+        buttons = row(copy, reuse, None)
+        self._method, self._notes = label(role="heading"), label()
+        parts = (self._method, self._notes, heading, self.command, buttons, self._facts, None)
+        self.setLayout(column(scrolling(column(*parts, margin=12))))
+
+    def show_result(self, saved: Analysis[Result], study: Study | None) -> None:
+        """Describe another result."""
+        result = saved.findings
+        self._method.setText(method_line(result))
+        set_notice(self._notes, "\n".join(f"• {note}" for note in result.notes))
+        self.command.setPlainText(command_of(saved, study))
+        lines = [
+            f"Made on {saved.made:%Y-%m-%d at %H:%M} in {result.seconds:.1f} s, "
+            f"with seed {result.recipe.split.seed}.",
+            f"Fingerprint of the samples and labels: {result.fingerprint[:16]}",
+            f"Channels: {', '.join(result.channel_info.channels)}",
+            "Versions: " + ", ".join(f"{name} {v}" for name, v in saved.versions.items()),
+            f"Saved in the study as {saved.path.name}" if saved.path else "",
+        ]
+        self._facts.setText("\n".join(lines))
 
 
 class ResultView(QWidget):
@@ -109,3 +191,29 @@ class ResultView(QWidget):
             index = self.tabs.addTab(part, title)
             if part is in_front:
                 self.tabs.setCurrentIndex(index)
+
+
+@dataclass(frozen=True)
+class NextStep:
+    """A sentence of advice, and the key of the command that follows it."""
+
+    advice: str
+    command: str
+
+
+def next_step(result: Result, checking: bool) -> NextStep:
+    """Go from a score that beats chance, through its checks and explanation, to the report."""
+    if not result.is_significant:
+        if not (result.significance and result.significance.p_value):
+            return NextStep("record more, as the verdict says, and train again.", "")
+        if not result.recipe.searches:
+            return NextStep("let the program try other features and classifiers.", "find-best")
+        return NextStep("check the signal on the Review page, or record more trials.", "")
+    if not result.checks and not checking:
+        return NextStep("look for other causes, such as hum or eye movements.", "check")
+    checks = result.checks.controls.values() if result.checks else ()
+    if any(check.outcome == "may_explain" for check in checks):
+        return NextStep("see the evidence, and rerun without the suspected cause.", "")
+    if not result.explanation:
+        return NextStep("see which channels and bands the score depends on.", "explain")
+    return NextStep("write it up, or save the model to use it live.", "export-report")

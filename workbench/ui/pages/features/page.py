@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView
 
 from workbench.core.errors import WorkbenchError, explain
@@ -18,9 +20,8 @@ from workbench.ui.dialogs.recipes.editor import edit_recipe
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
 from workbench.ui.dialogs.recipes.plan_panel import PlanPanel
 from workbench.ui.pages.features.plots import FeatureTabs
-from workbench.ui.pages.features.table_model import FeatureModel
 from workbench.ui.services.workspace import Page, Workspace
-from workbench.ui.widgets import messages
+from workbench.ui.widgets import messages, theme
 from workbench.ui.widgets.basic import (
     Placeholder,
     column,
@@ -31,11 +32,48 @@ from workbench.ui.widgets.basic import (
     scrolling,
     set_notice,
 )
+from workbench.ui.widgets.tables import Index, Role, RowsModel
 
+_ORIGIN = {
+    "Label": "label",
+    "Participant": "participant",
+    "Session": "session",
+    "Onset (s)": "onset",
+}
 _HINT = (
     "Features are the numbers that describe each window (epoch) of EEG. A classifier learns "
     "from them. Choose a recipe on the left, then extract them.\n"
 )
+
+
+class FeatureModel(RowsModel):
+    """The first columns hold each epoch's metadata. Only visible cells are formatted."""
+
+    def __init__(self, table: FeatureTable) -> None:
+        headings = [*_ORIGIN, *(name.replace(":", "\n", 1) for name in table.names)]
+        super().__init__(headings, table.values)
+        self._origin = [getattr(table.metadata, name) for name in _ORIGIN.values()]
+
+    @property
+    def leading(self) -> range:
+        """The metadata columns."""
+        return range(len(self._origin))
+
+    def feature_at(self, index: Index) -> int:
+        """Return a cell's feature index, which is negative in the metadata columns."""
+        return index.column() - len(self._origin)
+
+    def data(self, index: Index, role: int = 0) -> Any:
+        row, column = index.row(), self.feature_at(index)
+        value = self._origin[column][row] if column < 0 else self.rows[row, column]
+        text = isinstance(value, str)
+        if role == Role.DisplayRole:
+            return str(value) if text else f"{value:.4g}"
+        if role == Role.TextAlignmentRole and not text:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.DecorationRole and text and index.column() == 0:
+            return QColor(theme.label_colour(str(value)))
+        return None
 
 
 class FeaturesPage(Page):

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QLineEdit
 
-from workbench.acquisition.identity import DEFAULT_NAME
+from workbench.acquisition.run import DEFAULT_NAME
 from workbench.core.errors import WorkbenchError
 from workbench.study.stored import StoredRecording
 from workbench.ui.services.workspace import Workspace

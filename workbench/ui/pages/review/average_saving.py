@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QMenu, QPushButton
 
 from workbench.core.outputs import OutputFile
 from workbench.reports.added_figures import AddedFigure, added_figures
-from workbench.reports.average_report import add_to_report
-from workbench.reports.average_tables import save_average_csv
+from workbench.reports.average_tables import add_to_report, save_average_csv
 from workbench.reports.average_view import AverageView
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace

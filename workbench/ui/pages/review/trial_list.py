@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     Qt,
     Signal,
 )
@@ -17,38 +14,23 @@ from PySide6.QtWidgets import QHeaderView, QTreeView
 
 from workbench.core.recording import Event
 from workbench.ui.widgets import theme
-
-_Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
-_HEADINGS = ("Label", "Start", "Length")
-_Role = Qt.ItemDataRole
+from workbench.ui.widgets.tables import Index, Role, RowsModel
 
 
-class _Model(QAbstractTableModel):
-    events: Sequence[Event] = ()
+class _Model(RowsModel):
+    rows: Sequence[Event]
 
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.events)
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return len(_HEADINGS)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
-    ) -> Any:
-        return _HEADINGS[section] if role == _Role.DisplayRole else None
-
-    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
-        event, column = self.events[index.row()], index.column()
+    def data(self, index: Index, role: int = 0) -> Any:
+        event, column = self.rows[index.row()], index.column()
         state = "note" if event.is_note else "rejected" if event.rejected else ""
-        if role in (_Role.DisplayRole, _Role.ToolTipRole):
+        if role in (Role.DisplayRole, Role.ToolTipRole):
             name = f"{event.label} ({state})" if state else event.label
             return (name, f"{event.onset:.1f} s", f"{event.duration:.1f} s")[column]
-        if role == _Role.ForegroundRole and state:
+        if role == Role.ForegroundRole and state:
             return QColor(theme.colours().muted)
-        if role == _Role.DecorationRole and not column:
+        if role == Role.DecorationRole and not column:
             return QColor(theme.colours().grid if state else theme.label_colour(event.label))
-        if role == _Role.TextAlignmentRole and column:
+        if role == Role.TextAlignmentRole and column:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         return None
 
@@ -61,7 +43,7 @@ class TrialList(QTreeView):
     def __init__(self) -> None:
         super().__init__()
         self.setAccessibleName("Trials")
-        self._model = _Model(self)
+        self._model = _Model(("Label", "Start", "Length"), (), self)
         self.setModel(self._model)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
@@ -83,19 +65,19 @@ class TrialList(QTreeView):
     @property
     def chosen(self) -> list[Event]:
         """The selected events."""
-        return [self._model.events[number] for number in self.numbers]
+        return [self._model.rows[number] for number in self.numbers]
 
     def show_events(self, events: Sequence[Event], keep: bool) -> None:
         """Replace the rows. With `keep`, the selection stays if it still means the same events."""
-        old = self._model.events
+        old = self._model.rows
         same = keep and [event.onset for event in old] == [event.onset for event in events]
         if same:
-            self._model.events = events
+            self._model.rows = events
             self.viewport().update()
             return
         scrolled = self.verticalScrollBar().value()
         self._model.beginResetModel()
-        self._model.events = events
+        self._model.rows = events
         self._model.endResetModel()
         self.doItemsLayout()
         self.verticalScrollBar().setValue(scrolled if keep else 0)

@@ -1,19 +1,147 @@
-"""The Compare tab and its menu action."""
+"""The Compare tab, and the dialog that asks what to compare."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QWidget
+
+from workbench.core.documents import list_documents
+from workbench.core.errors import WorkbenchError
+from workbench.core.settings import values_of
+from workbench.core.text import pluralise
 from workbench.learning.analyses.running import run_comparison
 from workbench.learning.evaluation.comparing.comparison import Comparison
-from workbench.learning.evaluation.comparing.grid import Grid
+from workbench.learning.evaluation.comparing.grid import Grid, built_in_tables
+from workbench.learning.recipe.classifiers import CLASSIFIERS
+from workbench.learning.recipe.labelling import LabelSettings
+from workbench.learning.recipe.recipe import Recipe, load_recipe
 from workbench.reports import comparison_figures
 from workbench.reports.drawing import Drawing
-from workbench.ui.dialogs.recipes.plan import EDITED, AnalysisPlan
-from workbench.ui.pages.classify.compare.compare_dialog import CompareDialog, edited_recipe
+from workbench.ui.dialogs.recipes.plan import EDITED, AnalysisPlan, cross_validated
 from workbench.ui.pages.classify.compare.saved_view import SavedComparisonView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
-from workbench.ui.widgets.basic import KeyComboBox
+from workbench.ui.widgets.basic import KeyComboBox, column, form, label, row
+from workbench.ui.widgets.messages import ok_cancel
+
+_OWN = "Tick the recipes to compare. With no classifier ticked, each recipe uses its own."
+
+
+def edited_recipe(plan: AnalysisPlan) -> Recipe | None:
+    """Return the plan's unsaved recipe, if it has one, titled so that it can be told apart."""
+    if recipe := plan.recipes.get(EDITED):
+        return plan.marked_as_edited(cross_validated(recipe))
+    return None
+
+
+class _CheckList(QListWidget):
+    """A list of checkable items, each with a title and a tooltip."""
+
+    def __init__(self, name: str, entries: Mapping[str, tuple[str, str]]) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self._items = {key: QListWidgetItem(title, self) for key, (title, _) in entries.items()}
+        for key, item in self._items.items():
+            item.setToolTip(entries[key][1])
+        self.tick(())
+
+    def tick(self, keys: Sequence[str]) -> None:
+        for key, item in self._items.items():
+            item.setCheckState(Qt.CheckState.Checked if key in keys else Qt.CheckState.Unchecked)
+
+    def checked(self, order: Sequence[str]) -> tuple[str, ...]:
+        """Return the checked keys, those in `order` first."""
+        on = [k for k, item in self._items.items() if item.checkState() == Qt.CheckState.Checked]
+        return tuple(key for key in dict.fromkeys([*order, *on]) if key in on)
+
+
+class CompareDialog(QDialog):
+    """Starts from the `last` choices, and hands the new ones to `then`."""
+
+    def __init__(
+        self, parent: QWidget, plan: AnalysisPlan, last: Grid, then: Callable[[Grid], object]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Compare recipes")
+        self._plan = plan
+        self._tables = {"": Grid(description=_OWN)} | built_in_tables()
+        titles = {
+            name: item.title if name else "My own choice" for name, item in self._tables.items()
+        }
+        self._table = KeyComboBox("Table", titles)
+        recipes = {}
+        if edited := edited_recipe(plan):
+            recipes[EDITED] = (edited.title, "Your changes, which are not saved.")
+        for name in list_documents("recipe"):
+            with suppress(WorkbenchError, OSError):
+                recipe = load_recipe(name)
+                recipes[name] = (recipe.title, recipe.description)
+        self._recipes = _CheckList("Recipes", recipes)
+        classifiers = {name: (item.title, item.help) for name, item in CLASSIFIERS.items()}
+        self._classifiers = _CheckList("Classifiers", classifiers)
+        self._about, self._count = label(role="hint"), label(role="hint")
+        buttons, self._ok = ok_cancel(self, "Compare")
+        lists = row(
+            column(label("Recipes", "heading"), self._recipes),
+            column(label("Classifiers", "heading"), self._classifiers),
+        )
+        parts = (form({"Table": self._table}), self._about, lists, self._count, buttons)
+        self.setLayout(column(*parts, grow=lists, margin=12))
+        self.resize(620, 480)
+        self._table.pick(last.table)
+        if plan.key == EDITED and not last.table:
+            last = replace(last, recipes=(EDITED, *last.recipes))
+        self._tick(last)
+        self._table.chosen.connect(lambda: self._tick(self._tables[self._table.key]))
+        self._recipes.itemChanged.connect(self._update_summary)
+        self._classifiers.itemChanged.connect(self._update_summary)
+        self.accepted.connect(lambda: then(self._grid()))
+
+    def _tick(self, grid: Grid) -> None:
+        self._recipes.tick(grid.recipes)
+        self._classifiers.tick(grid.classifiers)
+        self._update_summary()
+
+    def _grid(self) -> Grid:
+        table, plan = self._tables[self._table.key], self._plan
+        windows = values_of(plan.recipe.windows)
+        changes: dict[str, Any] = {
+            f"windows.{name}": windows[name]
+            for name in ("length", "span", "limit", "channels")
+            if windows.get(name)
+        }
+        if plan.recipe.labels != LabelSettings():
+            changes |= {f"labels.{k}": v for k, v in values_of(plan.recipe.labels).items()}
+        if seed := plan.recipe.split.seed:
+            changes["split.seed"] = seed
+        recipes = self._recipes.checked(table.recipes)
+        first = plan.recipes.get(recipes[0]) if recipes else None
+        if first and cross_validated(first) != first and not (table.splits or plan.split):
+            changes["split.name"] = "trial"
+        return replace(
+            table,
+            recipes=recipes,
+            classifiers=self._classifiers.checked(table.classifiers) or table.classifiers,
+            splits=table.splits or ((plan.split,) if plan.split else ()),
+            changes=changes,
+        )
+
+    def _update_summary(self) -> None:
+        grid = self._grid()
+        count = len(grid.recipes)
+        for factor in (grid.classifiers, grid.splits, grid.variants):
+            count *= len(factor) or 1
+        self._about.setText(grid.description)
+        self._count.setText(
+            f"{pluralise(count, 'combination')}, on the data that is chosen on the Classify page."
+            if count
+            else "Tick at least one recipe."
+        )
+        self._ok.setEnabled(bool(count))
 
 
 class CompareView(SavedComparisonView):

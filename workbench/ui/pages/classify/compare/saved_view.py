@@ -25,7 +25,7 @@ from workbench.learning.evaluation.comparing.comparison import Comparison
 from workbench.reports import comparison_text as words
 from workbench.reports.drawing import Drawing
 from workbench.ui.dialogs.recipes.plan import AnalysisPlan
-from workbench.ui.pages.classify.freshness import AnalysisHeader
+from workbench.ui.pages.classify.upkeep import AnalysisHeader
 from workbench.ui.plotting.figure_view import FigureView
 from workbench.ui.services.workspace import Workspace
 from workbench.ui.widgets import messages
@@ -40,6 +40,7 @@ from workbench.ui.widgets.basic import (
     set_role,
 )
 from workbench.ui.widgets.glossary import glossary_tip
+from workbench.ui.widgets.tables import read_only
 
 
 class SavedComparisonView(QWidget):
@@ -56,7 +57,7 @@ class SavedComparisonView(QWidget):
         add(self.key, "Classify", self.action_text, self._ask, self.action_tip, why_not=why)
         self.saved: Analysis[Comparison] | None = None
         self._study: Path | None = None
-        self.table = QTableWidget()
+        self.table = read_only(QTableWidget(), f"{self.noun} table")
         self.figure = FigureView(f"{self.noun} plot", workspace.tasks)
         self._stored = KeyComboBox(f"Saved {self.kind}")
         self._headline, self._method = label(role="heading"), label(role="hint")
@@ -69,13 +70,9 @@ class SavedComparisonView(QWidget):
     def build(self, *controls: QWidget) -> None:
         """Lay the tab out, once its action exists. `controls` go below the plot."""
         table = self.table
-        table.setAccessibleName(f"{self.noun} table")
-        table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         table.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        table.setTabKeyNavigation(False)
         table.setWordWrap(False)
         table.setShowGrid(False)
-        table.verticalHeader().hide()
         table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self._splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._splitter.addWidget(table)

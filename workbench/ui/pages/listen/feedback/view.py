@@ -1,39 +1,107 @@
 """The Neurofeedback tab: the settings, the session under way, and the study's earlier ones."""
 
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from workbench.core.errors import WorkbenchError
+from workbench.core.progress import Progress
 from workbench.feedback.curve import Curve, stored_curves
-from workbench.feedback.settings import DISCLAIMER
+from workbench.feedback.settings import (
+    DEFAULT,
+    DISCLAIMER,
+    FeedbackSettings,
+    feedback_presets,
+    load_feedback_preset,
+)
 from workbench.study.stored import StoredRecording
 from workbench.ui.pages.listen.feedback.control import FeedbackControl
-from workbench.ui.pages.listen.feedback.form import FeedbackForm
 from workbench.ui.pages.listen.feedback.plots import ChangePlot, CurvePlot
 from workbench.ui.pages.listen.transport import volume_slider
 from workbench.ui.services.audio import Audio
 from workbench.ui.services.workspace import Workspace
-from workbench.ui.widgets import theme
+from workbench.ui.widgets import messages, theme
 from workbench.ui.widgets.basic import (
     KeyComboBox,
     Placeholder,
     column,
+    form,
     label,
     panel,
     row,
     scrolling,
     set_notice,
 )
+from workbench.ui.widgets.forms import SettingsForm
 
+_MODEL = "<model>"
+_BAND_ONLY = ("band", "over", "channels", "region", "window")
 _TASK = "neurofeedback sessions"
 _EMPTY = (
     "After a baseline, a chord swells and a circle fills while the chosen rhythm passes a "
     "threshold.\nThe session is recorded for the participant named on the Record page, and its "
     "curve appears here."
 )
+
+
+class FeedbackForm(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._key = workspace, DEFAULT
+        self._model: Path | None = None
+        self._choice = KeyComboBox(
+            "Train", {**feedback_presets(), _MODEL: "A saved model's label…"}
+        )
+        self._choice.chosen.connect(self._chosen)
+        self._label = KeyComboBox("Label")
+        self._form = SettingsForm(load_feedback_preset(DEFAULT), without=("model", "label"))
+        self._top = form({"Train": self._choice, "Label": self._label})
+        self.setLayout(column(self._top, self._form))
+        self._use(DEFAULT, None)
+
+    def settings(self) -> FeedbackSettings:
+        """Return what is entered, or raise `WorkbenchError`."""
+        settings: FeedbackSettings = self._form.options()
+        if self._model:
+            return replace(settings, model=str(self._model), label=self._label.key)
+        return settings
+
+    def _chosen(self) -> None:
+        key = self._choice.key
+        self._choice.pick(self._key)
+        if key == _MODEL:
+            messages.ask_file(self.window(), "Open a model", "Models (*.eegmodel)", self._open)
+            return
+        try:
+            self._form.show_options(load_feedback_preset(key))
+        except (OSError, WorkbenchError) as error:
+            self._workspace.fail(error)
+        else:
+            self._use(key, None)
+
+    def _open(self, path: Path) -> None:
+        def work(progress: Progress) -> list[str]:
+            from workbench.learning.inference.model_file import load_model
+
+            return list(load_model(path).labels)
+
+        def opened(labels: list[str]) -> None:
+            self._label.set_items({name: name for name in labels})
+            self._form.show_options(FeedbackSettings())
+            self._use(_MODEL, path)
+
+        self._workspace.tasks.run("Opening the model", work, opened)
+
+    def _use(self, key: str, model: Path | None) -> None:
+        self._key, self._model = key, model
+        self._choice.pick(key)
+        self._top.setRowVisible(self._label, model is not None)
+        for name in _BAND_ONLY:
+            self._form.fields[name].setEnabled(model is None)
 
 
 class FeedbackView(QWidget):

@@ -1,0 +1,11 @@
+"""What the import contract in pyproject.toml can't say."""
+
+from graphlib import TopologicalSorter
+
+import grimp
+
+
+def test_no_modules_import_each_other():
+    graph = grimp.build_graph("workbench", cache_dir=None)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(TopologicalSorter(imports).static_order())) > 500
